@@ -1,0 +1,72 @@
+import { messageOf, systemCode, WeightliftError } from "../error.ts";
+
+/** A failure that may pass, such as a 503. `waitMs` is how long the server asked us to stay away. */
+export class PassingFault extends Error {
+  readonly waitMs: number | undefined;
+
+  constructor(message: string, waitMs?: number) {
+    super(message);
+    this.waitMs = waitMs;
+  }
+}
+
+export function isPassingStatus(status: number): boolean {
+  return status === 408 || status === 425 || status === 429 || (status >= 500 && status !== 501 && status !== 505);
+}
+
+/** The fault for a reply whose status `isPassingStatus`. Header names are lower case. */
+export function faultOfReply(host: string, status: number, headers: Record<string, string | undefined>): PassingFault {
+  const reason = status === 429 ? "is limiting our request rate (HTTP 429)" : `answered HTTP ${status}`;
+  return new PassingFault(`${host} ${reason}`, requestedWait(status, headers));
+}
+
+function requestedWait(status: number, headers: Record<string, string | undefined>): number | undefined {
+  const waits: number[] = [];
+  const retryAfter = headers["retry-after"]?.trim();
+  if (retryAfter) {
+    // A date is measured against the server's clock, which may differ from ours.
+    const now = Date.parse(headers.date ?? "") || Date.now();
+    waits.push(/^\d+(\.\d+)?$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - now);
+  }
+  // The Hub sends RateLimit on every reply. It explains a refusal only where nothing is left of the quota.
+  for (const bucket of status === 429 ? (headers.ratelimit?.split(",") ?? []) : []) {
+    if (/\b(r|remaining)=0\b/.test(bucket)) waits.push(Number(/\bt=(\d+)/.exec(bucket)?.[1]) * 1000);
+  }
+  if (status === 429) waits.push(Number(headers["ratelimit-reset"]) * 1000);
+  const known = waits.filter((wait) => wait >= 0);
+  return known.length > 0 ? Math.max(...known) : undefined;
+}
+
+const NETWORK_CODE =
+  /^(E(CONN\w+|PIPE|TIMEDOUT|HOST\w+|NET\w+|NOTFOUND|AI_\w+|ADDR\w+|PROTO|MFILE|NFILE|NOBUFS)|UND_ERR_(?!INVALID_ARG)\w+|HPE_\w+|ERR_SSL_\w+|ERR_SOCKET_\w+|ERR_STREAM_PREMATURE_CLOSE|Z_\w+)$/;
+const CERTIFICATE_CODE = /CERT|UNABLE_TO_(VERIFY|GET_ISSUER)|INVALID_CA/;
+
+/**
+ * Sorts what a network call threw: a `PassingFault` is worth another try, a `WeightliftError` is final, and
+ * undefined means that it is no network error.
+ */
+export function classifyFault(thrown: unknown): PassingFault | WeightliftError | undefined {
+  for (let error = thrown, depth = 0; error instanceof Error && depth < 5; error = error.cause, depth++) {
+    if (error instanceof PassingFault || error instanceof WeightliftError) return error;
+    const code = systemCode(error) ?? "";
+    if (CERTIFICATE_CODE.test(code)) {
+      return new WeightliftError("UNAVAILABLE", `The server's TLS certificate is not trusted: ${messageOf(error)}.`, {
+        hint: "For a private CA, name its certificate file in NODE_EXTRA_CA_CERTS or SSL_CERT_FILE.",
+      });
+    }
+    if (code === "ERR_SSL_WRONG_VERSION_NUMBER") {
+      return new WeightliftError("UNAVAILABLE", "The server does not speak TLS on this port.", {
+        hint: "Check whether its URL should begin with http:// instead of https://.",
+      });
+    }
+    if (NETWORK_CODE.test(code)) return new PassingFault(messageOf(error).trim());
+  }
+  return undefined;
+}
+
+/** How long to wait after the nth failure in a row: doubling from 0.25 s to 8 s, with jitter. */
+export function backoff(failures: number, fault: PassingFault): number {
+  const own = Math.min(8000, 125 * 2 ** failures) * (0.5 + Math.random() / 2);
+  // Servers round their waits down to whole seconds, and replicas should not all come back at once.
+  return fault.waitMs === undefined ? own : Math.max(own, fault.waitMs + 100 + Math.random() * 400);
+}

@@ -1,0 +1,83 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { redact, WeightliftError } from "../error.ts";
+import type { Emit } from "../events.ts";
+import { formatSeconds } from "../format.ts";
+import { backoff, classifyFault, PassingFault } from "./faults.ts";
+
+/** How long a first attempt may stay silent. It doubles with each silent one, for a server that is merely slow. */
+const FIRST_SILENCE_MS = 5000;
+const LONGEST_SILENCE_MS = 120_000;
+
+export function allowedSilence(silentAttempts: number): number {
+  return Math.min(LONGEST_SILENCE_MS, FIRST_SILENCE_MS * 2 ** silentAttempts);
+}
+
+export function gaveUp(what: string, retryFor: number, reason: string): WeightliftError {
+  return new WeightliftError(
+    "UNAVAILABLE",
+    `Could not ${what}: ${reason}. No progress for ${formatSeconds(retryFor / 1000)}.`,
+    {
+      hint: "Check the network and the source, or wait longer with --retry-for. What has been downloaded is kept.",
+    },
+  );
+}
+
+export function announceRetry(emit: Emit, what: string, fault: PassingFault, waitMs: number): void {
+  const seconds = Math.round(waitMs) / 1000;
+  const when = waitMs > 0 ? `Trying again in ${formatSeconds(seconds)}` : "Trying again";
+  emit({ event: "retry", message: redact(`Could not ${what}: ${fault.message}. ${when}.`), seconds });
+}
+
+/** Settles as `work` does, or rejects as soon as `signal` aborts, whether or not the work heeds it. */
+export function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    if (signal.aborted) abort();
+    else signal.addEventListener("abort", abort, { once: true });
+    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
+  });
+}
+
+/** Waits, and throws the signal's own reason where it aborts first. */
+export async function pause(ms: number, signal: AbortSignal): Promise<void> {
+  await sleep(Math.min(ms, 2 ** 31 - 1), undefined, { signal }).catch(() => signal.throwIfAborted());
+}
+
+/** Runs `attempt` until it succeeds, fails for good, or has got nowhere for `retryFor` milliseconds. */
+export async function retry<T>(
+  what: string,
+  attempt: (signal: AbortSignal) => Promise<T>,
+  { retryFor, signal, emit }: { retryFor: number; signal: AbortSignal; emit: Emit },
+): Promise<T> {
+  const deadline = performance.now() + retryFor;
+  let silences = 0;
+  for (let failures = 1; ; failures++) {
+    signal.throwIfAborted();
+    const control = new AbortController();
+    const cancel = (): void => control.abort(signal.reason);
+    signal.addEventListener("abort", cancel);
+    const limit = Math.min(allowedSilence(silences), Math.max(1000, deadline - performance.now()));
+    const timer = setTimeout(() => {
+      silences++;
+      control.abort(new PassingFault(`no answer within ${formatSeconds(limit / 1000)}`));
+    }, limit);
+    let fault: PassingFault;
+    try {
+      return await untilAborted(attempt(control.signal), control.signal);
+    } catch (error) {
+      const sorted = classifyFault(error);
+      if (!(sorted instanceof PassingFault)) throw sorted ?? error;
+      fault = sorted;
+    } finally {
+      clearTimeout(timer);
+      signal.removeEventListener("abort", cancel);
+    }
+    const left = deadline - performance.now();
+    if (left <= 0) throw gaveUp(what, retryFor, fault.message);
+    const wait = backoff(failures, fault);
+    announceRetry(emit, what, fault, wait);
+    await pause(Math.min(wait, left), signal);
+    // One last try at the deadline, unless the server has told us that it would be too early.
+    if ((fault.waitMs ?? 0) > left) throw gaveUp(what, retryFor, fault.message);
+  }
+}

@@ -1,0 +1,37 @@
+import { readFileSync } from "node:fs";
+import { createSecureContext, type SecureContext } from "node:tls";
+import { messageOf, WeightliftError } from "../error.ts";
+
+const CA_VARIABLES = ["SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "AWS_CA_BUNDLE"];
+
+let context: SecureContext | undefined;
+
+/**
+ * Node's own roots, and the CA files that the environment names. One context serves a thread's every connection,
+ * since parsing a system bundle takes tens of milliseconds.
+ */
+export function secureContext(): SecureContext {
+  if (context) return context;
+  const made = createSecureContext();
+  const loadedByNode = process.env.NODE_EXTRA_CA_CERTS;
+  const files = new Map<string, string>();
+  for (const variable of CA_VARIABLES) {
+    const file = process.env[variable];
+    if (file && file !== loadedByNode) files.set(file, variable);
+  }
+  // Adding to a context gives it a store of its own, without the certificates that Node loaded at start.
+  if (files.size > 0 && loadedByNode) files.set(loadedByNode, "NODE_EXTRA_CA_CERTS");
+  for (const [file, variable] of files) made.context.addCACert(readCertificates(file, variable));
+  context = made;
+  return made;
+}
+
+function readCertificates(file: string, variable: string): Buffer {
+  try {
+    return readFileSync(file);
+  } catch (error) {
+    throw new WeightliftError("INVALID_INPUT", `Cannot read the CA file that ${variable} names: ${messageOf(error)}.`, {
+      hint: `Correct or unset ${variable}.`,
+    });
+  }
+}

@@ -1,0 +1,24 @@
+import type { Emit, Report } from "../events.ts";
+
+export interface PullOptions {
+  emit?: Emit;
+  /** Cancels the pull, which then fails with `CANCELLED` once its progress is saved. */
+  signal?: AbortSignal;
+  /** Keep what the pull uses in a store or shared cache from being collected, until `release`. */
+  hold?: boolean;
+}
+
+/** A pull under way, as `startPull` gives it. Everything here rejects with a `WeightliftError` only. */
+export interface Pull {
+  /** Settles when every file is verified and in place, or the pull has failed. */
+  done: Promise<Report>;
+  /**
+   * Moves a file, or every file below a folder, to the front, and gives its absolute path once it is in place. A
+   * relative path starts at the job's `baseDir`. One that is not in the plan is `NOT_FOUND`.
+   */
+  waitFor(path: string): Promise<string>;
+  /** Resolves after `done` has settled and the work that no caller waits for, such as filling a cache, has ended. */
+  idle: Promise<void>;
+  /** Ends the `hold`. */
+  release(): Promise<void>;
+}

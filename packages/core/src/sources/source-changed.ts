@@ -1,0 +1,10 @@
+import { WeightliftError } from "../error.ts";
+
+/** A file is no longer the version that was listed. The pull lists again, a few times, before it reports this. */
+export class SourceChanged extends WeightliftError {
+  constructor(name: string) {
+    super("INTEGRITY", `${name} is no longer the version that was listed.`, {
+      hint: "Pull again once nothing is writing to the source. If a manifest pins the old version, lock again.",
+    });
+  }
+}

@@ -1,0 +1,95 @@
+import type { Settings } from "../declare/declaration.ts";
+import type { WeightliftError } from "../error.ts";
+import type { Emit } from "../events.ts";
+import type { Checksum } from "../transfer/digest.ts";
+
+/** One file as its source lists it. Plain data without credentials: it is written into records and manifests. */
+export interface SourceFile {
+  /** Relative to the model's folder, with `/`. Untrusted until the plan has checked it. */
+  path: string;
+  /** The stored length. Absent only where a server does not tell it. */
+  size?: number;
+  /**
+   * Changes whenever the content does: a digest, an ETag or a generation. "" where the source offers nothing of
+   * the kind, so that the file is fetched anew by every pull.
+   */
+  version: string;
+  checksum?: Checksum;
+  /** The source's own name for the file, such as an object's whole key, where that differs from `path`. */
+  key?: string;
+  /** The stored bytes, which `size` and `checksum` describe, are compressed. They are unpacked after the check. */
+  encoding?: "gzip";
+}
+
+export interface Listing {
+  /** The commit of a Hub repo. Other sources leave it out, and the plan derives one from the files' versions. */
+  revision?: string;
+  files: SourceFile[];
+  /** The address names one file, which shares its folder with whatever else is there. */
+  single?: boolean;
+}
+
+/** A GET for one file. It must hold for any `Range` header, which the engine adds. */
+export interface FileRequest {
+  /** Its path and query go out exactly as written, so it must be escaped already. */
+  url: string;
+  /** Lower-case names. They are dropped when a redirect leaves the origin. */
+  headers: Record<string, string>;
+  /** When to ask for a new request, in epoch milliseconds. */
+  expiresAt?: number;
+  /**
+   * Reply headers that pin the version, such as `etag`, by lower-case name. A reply that has one with another
+   * value means that the file has changed. Quotes and `W/` are disregarded.
+   */
+  expect?: Record<string, string>;
+  /** The server is known to ignore `Range`. */
+  oneStream?: boolean;
+}
+
+/** A reply that is neither the bytes nor a redirect. */
+export interface Refusal {
+  status: number;
+  headers: Record<string, string>;
+  /** The first few kilobytes. */
+  body: string;
+}
+
+/** A source lists files and says how to request one. It never moves a byte of them. */
+export interface Source {
+  /**
+   * The revision that `list` would give, where that is cheaper to learn than the listing. A model that is on
+   * disk at this revision is then not listed.
+   */
+  pin?(): Promise<string>;
+
+  /** Lists afresh on every call. `revision` is what `pin` gave. Nothing there is `NOT_FOUND`. */
+  list(revision?: string): Promise<Listing>;
+
+  /** Adds what costs a request for each file, such as its checksum. Called only for files that are not on disk. */
+  inspect?(file: SourceFile): Promise<SourceFile>;
+
+  /**
+   * The engine keeps the request for all of the file's ranges, and asks again when it expires or, with `renew`,
+   * after a 400, 401, 403, 404 or 410. `ranged` says that it will be sent many times, so that following a
+   * redirect once, here, pays.
+   */
+  request(file: SourceFile, purpose: { ranged: boolean; renew: boolean }): Promise<FileRequest>;
+
+  /**
+   * What a refusal means that a new request did not cure. A `SourceChanged` has the model listed again. The
+   * engine itself deals with 408, 412, 416, 429 and 5xx.
+   */
+  explain(file: SourceFile, refusal: Refusal): WeightliftError;
+}
+
+export interface SourceContext {
+  settings: Settings;
+  secretName?: string;
+  signal: AbortSignal;
+  emit: Emit;
+  /**
+   * Runs one call to the source, and again with back-off while it throws a `PassingFault` or a network error, or
+   * hangs. Gives up with `UNAVAILABLE` after `retry_for`. `what` reads like "list s3://models/llama".
+   */
+  retry<T>(what: string, attempt: (signal: AbortSignal) => Promise<T>): Promise<T>;
+}

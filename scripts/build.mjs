@@ -1,0 +1,54 @@
+// Bundles the product and its dependencies into dist/.
+import { chmodSync, copyFileSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
+import { basename, join } from "node:path";
+import { build } from "esbuild";
+
+const root = join(import.meta.dirname, "..");
+const dist = join(root, "dist");
+
+/** Each `NAME.entry.ts`, a program or a thread's script, becomes `dist/NAME.js`. */
+const entryPoints = ["apps", "packages"]
+  .flatMap((group) => readdirSync(join(root, group)).map((name) => join(root, group, name, "src")))
+  .filter((folder) => existsSync(folder))
+  .flatMap((folder) => readdirSync(folder, { recursive: true, encoding: "utf8" }).map((file) => join(folder, file)))
+  .filter((file) => file.endsWith(".entry.ts"))
+  .map((file) => ({ in: file, out: basename(file, ".entry.ts") }));
+
+/**
+ * Puts this platform's CRC32C addon beside the chunks, under its own name, such as `crc32.linux-x64-gnu.node`.
+ * @returns {void}
+ */
+function copyAddons() {
+  const manifest = createRequire(join(root, "packages/core/package.json")).resolve("@node-rs/crc32/package.json");
+  const scope = join(manifest, "..", "..");
+  for (const name of readdirSync(scope).filter((name) => name.startsWith("crc32-"))) {
+    for (const file of readdirSync(join(scope, name)).filter((file) => file.endsWith(".node"))) {
+      copyFileSync(join(scope, name, file), join(dist, file));
+    }
+  }
+}
+
+rmSync(dist, { recursive: true, force: true });
+await build({
+  absWorkingDir: root,
+  entryPoints,
+  outdir: dist,
+  bundle: true,
+  // Every `import()` becomes a chunk of its own, so a run parses only what it uses. All chunks sit side by side,
+  // which lets any of them find a thread's script beside itself.
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  target: "node20.20",
+  mainFields: ["module", "main"],
+  minifyWhitespace: true,
+  minifySyntax: true,
+  legalComments: "none",
+  banner: {
+    js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
+  },
+  logLevel: "warning",
+});
+for (const entry of entryPoints) chmodSync(join(dist, `${entry.out}.js`), 0o755);
+copyAddons();
