@@ -91,7 +91,7 @@ function plainLines(): Screen {
 
 function terminal(): Screen {
   let bars: { (text: string): void; clear(): void } | undefined;
-  let loading: Promise<void> | undefined;
+  let loading = false;
   let closed = false;
   return {
     line(text) {
@@ -100,10 +100,13 @@ function terminal(): Screen {
     },
     progress(progress) {
       if (closed || progress.filesDone === progress.filesTotal) return;
-      // A hidden cursor would need signal handlers of log-update's own to bring it back.
-      loading ??= import("log-update").then(({ createLogUpdate }) => {
-        bars = createLogUpdate(process.stderr, { showCursor: true });
-      });
+      if (!loading) {
+        loading = true;
+        // A hidden cursor would need signal handlers of log-update's own to bring it back.
+        void import("log-update").then(({ createLogUpdate }) => {
+          bars = createLogUpdate(process.stderr, { showCursor: true });
+        });
+      }
       bars?.(progressBars(progress, process.stderr.columns || 80, !process.env.NO_COLOR));
     },
     close() {
