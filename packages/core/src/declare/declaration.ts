@@ -49,7 +49,9 @@ export interface UrlAddress {
 /** Where a model's files are. */
 export type Address = HubAddress | S3Address | GcsAddress | AzureAddress | UrlAddress;
 
-export type Preset = "vllm" | "tei" | "transformers" | "diffusers";
+export const PRESETS = ["vllm", "tei", "transformers", "diffusers"] as const;
+
+export type Preset = (typeof PRESETS)[number];
 
 /** Which of a source's files are wanted. */
 export interface Selection {
@@ -58,13 +60,18 @@ export interface Selection {
   ignore?: string[];
   /** Whose rules the patterns follow. */
   dialect: "hub" | "truss" | "glob";
+  /** Match the patterns against an object's whole key, not against its path below the prefix. */
+  wholeKey?: boolean;
   preset?: Preset;
 }
 
 /** Where the files go. Every path is absolute. */
 export type Destination =
-  /** A plain tree. `slot` names this declaration's share of a folder that several declarations fill. */
-  | { layout: "folder"; path: string; slot?: string }
+  /**
+   * A plain tree. `slot` names this declaration's share of a folder that several declarations fill. With `orFile`,
+   * a source that turns out to be a single file is written to `path` itself.
+   */
+  | { layout: "folder"; path: string; slot?: string; orFile?: boolean }
   /** One file under a name of the user's choice. */
   | { layout: "file"; path: string }
   /** The standard Hub cache, whose root is `path`. */
@@ -112,6 +119,10 @@ export interface Settings {
   sync: boolean;
   /** Accept the charges of a requester-pays bucket. */
   requesterPays: boolean;
+  /** The variable, such as `HF_HUB_OFFLINE`, that forbids requests to the Hub. `offline: false` overrules it. */
+  hubOffline?: string;
+  /** Hub tokens that a config's `secrets` block spells out, by name. Credentials: only `readSecret` looks here. */
+  configSecrets?: Record<string, string>;
 }
 
 /** All that a pull needs, whichever input it was made from. */

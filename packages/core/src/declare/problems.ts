@@ -1,0 +1,70 @@
+import { WeightliftError } from "../error.ts";
+import { printable } from "../format.ts";
+import { nearest } from "./nearest.ts";
+
+const MOST_SHOWN = 50;
+
+/** Where something was written. */
+export interface Place {
+  /** `config.yaml:12`, a flag or a variable. */
+  at: string;
+  /** A dotted path such as `model_cache.0.revision`, or "". */
+  path: string;
+}
+
+export function formatPlace({ at, path }: Place): string {
+  return [at, path].filter(Boolean).join(": ");
+}
+
+/** Collects what is wrong with an input, so that one run tells all of it. */
+export class Problems {
+  readonly warnings: string[] = [];
+  readonly #found = new Map<string, { at: string; message: string; fix: string }>();
+
+  /** Only the first problem of a path counts: the others follow from it. */
+  add(place: Place, message: string, fix: string): void {
+    const key = place.path || `${place.at} ${message}`;
+    if (this.#found.has(key)) return;
+    this.#found.set(key, {
+      at: place.at,
+      message: printable(`${formatPlace(place)}: ${message}`),
+      fix: printable(fix),
+    });
+  }
+
+  warn(place: Place, message: string): void {
+    this.warnings.push(`${formatPlace(place)}: ${message}`);
+  }
+
+  /** Gives what `read` gives, or notes its `INVALID_INPUT` as a problem of this place. */
+  attempt<T>(place: Place, read: () => T): T | undefined {
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof WeightliftError) || error.code !== "INVALID_INPUT") throw error;
+      this.add(place, error.message, error.hint);
+      return undefined;
+    }
+  }
+
+  throwIfAny(): void {
+    const found = [...this.#found.values()];
+    const [first] = found;
+    if (!first) return;
+    if (found.length === 1) throw invalid(first.message, first.fix);
+    found.sort((a, b) => a.at.localeCompare(b.at, "en", { numeric: true }));
+    const lines = found.slice(0, MOST_SHOWN).map(({ message, fix }) => `  ${message} ${fix}`);
+    if (found.length > MOST_SHOWN) lines.push(`  and ${found.length - MOST_SHOWN} more`);
+    throw invalid(`The input has ${found.length} problems:\n${lines.join("\n")}`, "Nothing was downloaded or changed.");
+  }
+}
+
+export function invalid(message: string, hint: string): WeightliftError {
+  return new WeightliftError("INVALID_INPUT", message, { hint });
+}
+
+/** The fix for a name that is none of `names`. */
+export function suggest(typed: string, names: readonly string[]): string {
+  const meant = nearest(typed, names);
+  return meant ? `Did you mean ${meant}?` : `Use one of ${names.join(", ")}.`;
+}

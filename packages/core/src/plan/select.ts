@@ -1,0 +1,76 @@
+import type { Selection } from "../declare/declaration.ts";
+import { WeightliftError } from "../error.ts";
+import { formatCount, formatList, printable } from "../format.ts";
+import type { SourceFile } from "../sources/source.ts";
+
+export interface SelectContext {
+  /** The source as a URI, for messages. */
+  source: string;
+  /** Fetches a small file's text, such as an index of shards. Only a preset calls it. */
+  read(path: string): Promise<string>;
+}
+
+export interface Selected {
+  selected: SourceFile[];
+  skipped: { path: string; size?: number; reason: string }[];
+  /** What the user may want to change, such as weights that come in several formats. */
+  advice: string[];
+}
+
+const PATTERN_RULES: Record<Selection["dialect"], string> = {
+  hub: "A pattern must match the whole path, and case counts. * also matches /, and dir/ is a whole folder.",
+  truss: "With use_volume, a pattern must match the whole path, and only * is special: write dir/* for a folder.",
+  glob: "In weights, * stops at /: write **/*.json for every folder.",
+};
+
+/** Applies the patterns, and then the preset to what they leave. Nothing selected is `NOT_FOUND`. */
+export async function selectFiles(
+  files: SourceFile[],
+  selection: Selection,
+  context: SelectContext,
+): Promise<Selected> {
+  const reasons = await skippedByPatterns(files, selection);
+  const advice: string[] = [];
+  const selected = files.filter((file) => !reasons.has(file));
+  if (selected.length === 0) throw nothingSelected(files, selection, context.source);
+  const skipped = [...reasons].map(([{ path, size }, reason]) => ({ path, size, reason }));
+  return { selected, skipped, advice };
+}
+
+async function skippedByPatterns(files: SourceFile[], selection: Selection): Promise<Map<SourceFile, string>> {
+  const reasons = new Map<SourceFile, string>();
+  if (!selection.allow && !selection.ignore) return reasons;
+  const { compilePattern } = await import("./patterns.ts");
+  const compile = (pattern: string) => compilePattern(pattern, selection.dialect);
+  const allow = selection.allow?.map(compile);
+  const ignore = selection.ignore?.map((pattern) => ({ pattern, matches: compile(pattern) }));
+  for (const file of files) {
+    const name = nameOf(file, selection);
+    const ignored = ignore?.find(({ matches }) => matches(name));
+    if (ignored) reasons.set(file, `excluded by ${ignored.pattern}`);
+    else if (allow && !allow.some((matches) => matches(name))) reasons.set(file, "not included by any pattern");
+  }
+  return reasons;
+}
+
+function nameOf(file: SourceFile, selection: Selection): string {
+  return selection.wholeKey ? (file.key ?? file.path) : file.path;
+}
+
+function nothingSelected(files: SourceFile[], selection: Selection, source: string): WeightliftError {
+  if (files.length === 0) {
+    return new WeightliftError("NOT_FOUND", `${source} holds no files.`, { hint: "Check its path and revision." });
+  }
+  const { allow, ignore } = selection;
+  const filters = [
+    allow && `include ${allow.length > 0 ? formatList(allow) : "nothing"}`,
+    ignore?.length && `exclude ${formatList(ignore)}`,
+  ].filter(Boolean);
+  const names = formatList(
+    files.map((file) => nameOf(file, selection)),
+    30,
+  );
+  const message = `The patterns (${filters.join("; ")}) select no file of ${source}. It holds ${formatCount(files.length, "file")}: ${names}.`;
+  const hint = allow?.length === 0 ? "An empty list allows nothing: leave it out to take every file." : undefined;
+  return new WeightliftError("NOT_FOUND", printable(message), { hint: hint ?? PATTERN_RULES[selection.dialect] });
+}

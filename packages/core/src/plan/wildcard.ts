@@ -1,0 +1,53 @@
+import { Minimatch, type MinimatchOptions } from "minimatch";
+
+export type Matcher = (path: string) => boolean;
+
+/** One character of a pattern, or a class as Python's `fnmatch` finds its end: a `]` in first place is a member. */
+const FNMATCH_TOKEN = /\[(?:!\][^\]]*|![^\]]+|\][^\]]*|[^!\]][^\]]*)\]|./gsu;
+/** Stands for `/`, at which minimatch's `*` would stop. No path holds it. */
+const SLASH = "\0";
+const PLAIN: MinimatchOptions = { dot: true, noext: true, nonegate: true, nocomment: true, platform: "linux" };
+
+/** Shell patterns: `*` stops at `/`, `**` does not, braces expand, and `dir/` is a whole folder. */
+export function compileGlob(pattern: string): Matcher {
+  const glob = new Minimatch(pattern.replace(/^\.\//, "").replace(/\/$/, "/**"), { ...PLAIN, braceExpandMax: 1000 });
+  return (path) => glob.match(path);
+}
+
+/** Python's `fnmatch`: `*` crosses `/`, and only `?`, `[a-c]` and `[!a]` are special besides. */
+export function compileFnmatch(pattern: string): Matcher {
+  return compileSegment((pattern.match(FNMATCH_TOKEN) ?? []).map(translate).join(""));
+}
+
+/** `*` crosses `/`, and nothing else is special. */
+export function compileStars(pattern: string): Matcher {
+  return compileSegment([...pattern].map((character) => (character === "*" ? "*" : literal(character))).join(""));
+}
+
+/** Takes the whole path for one segment. The leading letter keeps minimatch's rules for `.`, `..` and "" out of it. */
+function compileSegment(segment: string): Matcher {
+  const glob = new Minimatch(`x${segment}`, { ...PLAIN, nobrace: true, noglobstar: true, normalize: false });
+  return (path) => glob.match(`x${path.replaceAll("/", SLASH)}`);
+}
+
+function literal(character: string): string {
+  return character === "/" ? SLASH : character.replace(/[\\*?[\]!^:-]/, "\\$&");
+}
+
+function translate(token: string): string {
+  const [, ...rest] = token;
+  if (rest.length === 0) return token === "*" || token === "?" ? token : literal(token);
+  const negated = rest[0] === "!";
+  const members = rest.slice(negated ? 1 : 0, -1).join("");
+  const ranges = [...members.matchAll(/(.)(?:-(.))?/gsu)].map(([, low = "", high = low]) => range(low, high)).join("");
+  // Python drops a range that runs backwards. A class of nothing else matches no character, or negated any.
+  if (ranges === "") return negated ? "?" : `[\u0001]`;
+  return `[${negated ? "!" : ""}${ranges}]`;
+}
+
+function range(low: string, high: string): string {
+  if (low === high) return literal(low);
+  if ((low.codePointAt(0) ?? 0) > (high.codePointAt(0) ?? 0)) return "";
+  const slash = low <= "/" && high >= "/" ? SLASH : "";
+  return `${literal(low === "/" ? "0" : low)}-${literal(high === "/" ? "." : high)}${slash}`;
+}
