@@ -18,7 +18,7 @@ export async function loadJob(given: JobInput, options: { allowEmpty?: boolean }
   checkForm(given);
   const input = options.allowEmpty ? given : withDefaultInput(given);
   if (input.manifest?.length) throw invalid("Manifests are not read yet.", "Use a config.");
-  if (hasConfig(input)) throw invalid("Configs are not read yet.", "Name a source.");
+  if (hasConfig(input)) return (await (await import("./config/load-config.ts")).loadConfig(input, options)).job;
 
   const problems = new Problems();
   const settings = parseSettings(layerSettings(input, {}, problems), problems);

@@ -1,5 +1,6 @@
 import { homedir } from "node:os";
 import { join, relative, resolve, sep } from "node:path";
+import { invalid } from "./problems.ts";
 
 /** Makes a path absolute. No shell has expanded the `~` of one that comes from a file, a variable or `--to=~/x`. */
 export function absolutePath(path: string): string {
@@ -9,6 +10,13 @@ export function absolutePath(path: string): string {
 /** Whether `path` is `folder` or lies below it. Links are not followed. */
 export function isWithin(folder: string, path: string): boolean {
   return relative(folder, path).split(sep)[0] !== "..";
+}
+
+/** `path` below `folder`, which the setting `name` gave. One that leaves the folder is refused. */
+export function pathBelow(folder: string, path: string, name: string): string {
+  const whole = resolve(folder, path);
+  if (isWithin(folder, whole)) return whole;
+  throw invalid(`${path} leaves ${name}, which is ${folder}.`, "Give a relative path without .. in it.");
 }
 
 /** A folder that one of Hugging Face's variables names, with `~` and `$VAR` expanded as its Python library does. */

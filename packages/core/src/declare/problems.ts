@@ -27,7 +27,7 @@ export class Problems {
     if (this.#found.has(key)) return;
     this.#found.set(key, {
       at: place.at,
-      message: printable(`${formatPlace(place)}: ${message}`),
+      message: printable([formatPlace(place), message].filter(Boolean).join(": ")),
       fix: printable(fix),
     });
   }

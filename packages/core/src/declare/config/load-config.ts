@@ -1,0 +1,84 @@
+import { type Claim, checkClaims, claimOf } from "../claims.ts";
+import type { Artifact, Declaration, Job } from "../declaration.ts";
+import type { JobInput } from "../job-input.ts";
+import { nearest } from "../nearest.ts";
+import { invalid, type Place, Problems } from "../problems.ts";
+import { layerSettings, parseSettings, type SettingTexts } from "../settings.ts";
+import { readBlock, readConfigSecrets, readSettingTexts } from "./entries.ts";
+import { type BlockName, OUR_KEYS } from "./fields.ts";
+import { declareCachedModel } from "./model-cache.ts";
+import { readConfig } from "./read-config.ts";
+import type { Mapping } from "./tree.ts";
+import { declareArtifact, declareExternalData, declareWeights } from "./weights.ts";
+
+/** Truss's own keys that look like a slip for one of ours. */
+const TRUSS_KEYS = ["model_name", "model_type", "model_metadata", "external_package_dirs", "cache_internal"];
+
+export interface LoadedConfig {
+  job: Job;
+  /** Each list's entries with their defaults. Their URLs may hold credentials. */
+  blocks: Record<BlockName, object[]>;
+  settingTexts: SettingTexts;
+}
+
+/** Reads, merges and checks the input's configs, and fails with all their problems at once. */
+export async function loadConfig(input: JobInput, { allowEmpty = false } = {}): Promise<LoadedConfig> {
+  const problems = new Problems();
+  const config = await readConfig(input, problems);
+  const settingTexts = layerSettings(input, readSettingTexts(config, problems), problems);
+  const configSecrets = readConfigSecrets(config);
+  const settings = { ...parseSettings(settingTexts, problems), ...(configSecrets && { configSecrets }) };
+
+  const declarations: Declaration[] = [];
+  const artifacts: Artifact[] = [];
+  const claims: Claim[] = [];
+  const declare = (declaration: Declaration | undefined, place: Place): void => {
+    if (!declaration) return;
+    declarations.push(declaration);
+    claims.push(claimOf(declaration, place));
+  };
+  const blocks = {
+    model_cache: readBlock(config, "model_cache", problems).map((entry) => {
+      const declaration = declareCachedModel(entry, settings, problems);
+      declare(declaration, entry.place(entry.values.use_volume ? "volume_folder" : "repo_id"));
+      return entry.values;
+    }),
+    weights: readBlock(config, "weights", problems).map((entry) => {
+      declare(declareWeights(entry, problems), entry.place("mount_location"));
+      return entry.values;
+    }),
+    external_data: readBlock(config, "external_data", problems).map((entry) => {
+      declare(declareExternalData(entry, settings, problems), entry.place("local_data_path"));
+      return entry.values;
+    }),
+    artifacts: readBlock(config, "artifacts", problems).map((entry) => {
+      const artifact = declareArtifact(entry, problems);
+      if (artifact) artifacts.push(artifact);
+      if (artifact) claims.push({ place: entry.place("path"), path: artifact.path });
+      return entry.values;
+    }),
+  };
+  checkClaims(claims, problems);
+  const slips = findSlips(config);
+  problems.throwIfAny();
+
+  if (!allowEmpty && declarations.length + artifacts.length === 0) {
+    const files = input.config?.filter((config) => typeof config === "string").join(" with ");
+    throw invalid(
+      `${files || "The config"} declares nothing to download.`,
+      slips.map(({ place, fix }) => `${place.at}: ${place.path}: ${fix}`).join("\n") ||
+        "Add an entry to model_cache, weights or external_data.",
+    );
+  }
+  for (const { place, fix } of slips) problems.warn(place, `This key is ignored. ${fix}`);
+  const job = { declarations, artifacts, settings, baseDir: settings.cacheDir, warnings: problems.warnings };
+  return { job, blocks, settingTexts };
+}
+
+/** Top-level keys that are nearly ours. Any other belongs to Truss. */
+function findSlips(config: Mapping): { place: Place; fix: string }[] {
+  return [...config.entries].slice(0, 1000).flatMap(([key, { at }]) => {
+    const meant = OUR_KEYS.includes(key) ? undefined : nearest(key, [...TRUSS_KEYS, ...OUR_KEYS]);
+    return meant && OUR_KEYS.includes(meant) ? [{ place: { at, path: key }, fix: `Did you mean ${meant}?` }] : [];
+  });
+}

@@ -1,0 +1,83 @@
+import { parseAddress } from "../address.ts";
+import type { Address, Declaration, Destination, Selection, Settings } from "../declaration.ts";
+import { hubCachePath, pathBelow } from "../local-path.ts";
+import { invalid, type Problems } from "../problems.ts";
+import { checkSecretName, DEFAULT_SECRET_NAME, secretNameFor } from "../secrets.ts";
+import { withRevision } from "../source-declaration.ts";
+import type { Entry } from "./entries.ts";
+
+type Values = Entry<"model_cache">["values"];
+
+const FORMS = {
+  hf: "org/name",
+  s3: "s3://bucket/prefix",
+  gcs: "gs://bucket/prefix",
+  azure: "azure://account/container/prefix",
+};
+
+/** An entry of `model_cache`, on the paths that Truss gives it. Fills the entry's defaults in. */
+export function declareCachedModel(
+  { values, place }: Entry<"model_cache">,
+  settings: Settings,
+  problems: Problems,
+): Declaration | undefined {
+  const { repo_id: repo, revision, volume_folder: folder } = values;
+  values.use_volume ??= folder !== null;
+  values.runtime_secret_name ??= DEFAULT_SECRET_NAME;
+  const { use_volume: useVolume, runtime_secret_name: name } = values;
+
+  const secret = problems.attempt(place("runtime_secret_name"), () => checkSecretName(name));
+  const volume = problems.attempt(place("volume_folder"), () => {
+    if (!useVolume) return undefined;
+    if (folder === null) throw invalid("use_volume needs a volume_folder.", "Name a folder below cache_dir.");
+    return pathBelow(settings.cacheDir, folder, "cache_dir");
+  });
+  const parsed = repo === null ? undefined : problems.attempt(place("repo_id"), () => addressOf(repo, values.kind));
+  // Truss asks for a dummy revision beside some buckets, and ignores it.
+  const address =
+    parsed?.kind === "hf"
+      ? problems.attempt(place("revision"), () => withRevision(parsed, repo ?? "", revision ?? undefined))
+      : parsed;
+  if (!parsed || !address || !secret || (useVolume && !volume)) return undefined;
+  values.kind = parsed.kind;
+  values.revision = address.kind === "hf" ? address.revision : (revision ?? "main");
+
+  const destination: Destination | undefined = volume
+    ? { layout: "folder", path: volume }
+    : problems.attempt(place("repo_id"), () => imageDestination(parsed, settings));
+  const selection = selectionOf(values, useVolume ? "truss" : "hub");
+  if (!useVolume && address.kind !== "hf") selection.wholeKey = true;
+  return destination && { address, selection, destination, secretName: secretNameFor(address.kind, secret, settings) };
+}
+
+type RepoAddress = Extract<Address, { kind: keyof typeof FORMS }>;
+
+function addressOf(repo: string, kind: Values["kind"]): RepoAddress {
+  const address = parseAddress(repo);
+  if (!Object.hasOwn(FORMS, address.kind))
+    throw invalid("A plain URL is no repo.", "Move it to weights or external_data.");
+  // As in Truss, `hf` gives way to a bucket's scheme.
+  if (kind !== null && kind !== "hf" && kind !== address.kind) {
+    throw invalid(`This is not a source of the kind ${kind}.`, `Write ${FORMS[kind]}, or change the kind.`);
+  }
+  return address as RepoAddress;
+}
+
+/** Without `use_volume`, Truss fills the Hub cache, and keeps a bucket's name and whole keys. */
+function imageDestination(address: RepoAddress, settings: Settings): Destination {
+  if (address.kind === "hf") return { layout: "hub-cache", path: hubCachePath() };
+  const bucket = address.kind === "azure" ? address.container : address.bucket;
+  return {
+    layout: "folder",
+    path: pathBelow(settings.cacheDir, `${bucket}/${address.key}`, "cache_dir"),
+    orFile: true,
+  };
+}
+
+export function selectionOf(
+  values: Pick<Values, "allow_patterns" | "ignore_patterns" | "preset">,
+  dialect: Selection["dialect"],
+): Selection {
+  const { allow_patterns: allow, ignore_patterns: ignore, preset } = values;
+  return { dialect, ...(allow && { allow }), ...(ignore && { ignore }), ...(preset && { preset }) };
+}

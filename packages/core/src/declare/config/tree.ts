@@ -1,0 +1,101 @@
+import { invalid, suggest } from "../problems.ts";
+
+export const MAX_DEPTH = 64;
+
+/** `text` is the scalar as it was typed, so that the revision `1.10` does not become `1.1`. Absent if that is lost. */
+export interface Scalar {
+  kind: "scalar";
+  at: string;
+  text?: string;
+  isNull?: boolean;
+}
+
+export interface List {
+  kind: "list";
+  at: string;
+  items: Tree[];
+}
+
+export interface Mapping {
+  kind: "mapping";
+  at: string;
+  entries: Map<string, Tree>;
+}
+
+/** A config in any format. Each part knows where it was written, such as `config.yaml:12`. Never changed in place. */
+export type Tree = Scalar | List | Mapping;
+
+export function isNull(tree: Tree | undefined): tree is undefined | (Scalar & { isNull: true }) {
+  return tree === undefined || (tree.kind === "scalar" && tree.isNull === true);
+}
+
+export function tooDeep(at: string): Error {
+  return invalid(`${at}: Values are nested more than ${MAX_DEPTH} deep.`, "Check that it is the right file.");
+}
+
+/** Where a part of a parsed value stood and, if it is no string, how it was typed. */
+export type Locate = (path: string[], value: unknown) => { at: string; text?: string };
+
+export function treeOf(value: unknown, locate: Locate, path: string[] = []): Tree {
+  const { at, text } = locate(path, value);
+  if (value === null || value === undefined) return { kind: "scalar", at, text: "null", isNull: true };
+  if (typeof value === "string") return { kind: "scalar", at, text: value };
+  if (typeof value !== "object" || value instanceof Date) return { kind: "scalar", at, text };
+  if (path.length >= MAX_DEPTH) throw tooDeep(at);
+  const child = (key: string, item: unknown): Tree => treeOf(item, locate, [...path, key]);
+  if (Array.isArray(value)) return { kind: "list", at, items: value.map((item, index) => child(`${index}`, item)) };
+  const given = Object.entries(value).filter(([, item]) => item !== undefined);
+  return { kind: "mapping", at, entries: new Map(given.map(([key, item]) => [key, child(key, item)])) };
+}
+
+/** Mappings merge key by key. Anything else, a list too, is replaced. A heading with nothing below changes nothing. */
+export function merge(earlier: Tree | undefined, later: Tree): Tree {
+  if (earlier && earlier.kind !== "scalar" && isNull(later) && later.text === "") return earlier;
+  if (earlier?.kind !== "mapping" || later.kind !== "mapping") return later;
+  const entries = new Map(earlier.entries);
+  for (const [key, value] of later.entries) entries.set(key, merge(entries.get(key), value));
+  return { ...earlier, entries };
+}
+
+/** The steps of `model_cache.0.revision` or `model_cache[0].revision`. */
+export function splitPath(path: string): string[] {
+  const steps = path.replace(/\[(\d+)\]/g, ".$1").split(".");
+  if (steps.length <= MAX_DEPTH && !steps.includes("")) return steps;
+  throw invalid(`"${path.slice(0, 200)}" is not a dotted path.`, "Write it like model_cache.0.revision.");
+}
+
+/** A copy with `value` at the path. What is missing on the way is made; an index may add one item to a list's end. */
+export function withValue(tree: Tree | undefined, steps: string[], value: Tree): Tree {
+  const [step, ...rest] = steps;
+  if (step === undefined) return value;
+  const isIndex = /^\d+$/.test(step);
+  if (tree?.kind === "mapping" || (isNull(tree) && !isIndex)) {
+    const entries = new Map(tree?.kind === "mapping" ? tree.entries : []);
+    entries.set(step, withValue(entries.get(step), rest, value));
+    return { kind: "mapping", at: tree?.at ?? value.at, entries };
+  }
+  // A lone pattern counts as a list of one.
+  const items = isNull(tree) ? [] : tree.kind === "list" ? [...tree.items] : [tree];
+  if (!isIndex && tree?.kind === "scalar") throw invalid(`A single value has no key ${step}.`, "Shorten the path.");
+  if (!isIndex || Number(step) > items.length) {
+    throw invalid(`The list has no item ${step}.`, `Use an index from 0 to ${items.length}; the last adds an item.`);
+  }
+  items[Number(step)] = withValue(items[Number(step)], rest, value);
+  return { kind: "list", at: tree?.at ?? value.at, items };
+}
+
+/** The part of a plain value at a dotted path. */
+export function valueAt(root: unknown, path: string): unknown {
+  let value = root;
+  const steps = splitPath(path);
+  for (const [depth, step] of steps.entries()) {
+    const parts = new Map(typeof value === "object" && value !== null ? Object.entries(value) : []);
+    if (!parts.has(step)) {
+      const parent = steps.slice(0, depth).join(".");
+      const hint = parts.size > 0 ? suggest(step, [...parts.keys()]) : `There is nothing below ${parent}.`;
+      throw invalid(`The config has nothing at ${steps.slice(0, depth + 1).join(".")}.`, hint);
+    }
+    value = parts.get(step);
+  }
+  return value;
+}

@@ -1,0 +1,116 @@
+import { Composer, type CST, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, Parser, type YAMLMap } from "yaml";
+import { invalid, type Problems } from "../problems.ts";
+import { isNull, MAX_DEPTH, type Mapping, type Tree, tooDeep } from "./tree.ts";
+
+/** How large a file may grow through its aliases, in characters, with each value counted as a few more. */
+const MAX_GROWTH = 4 * 1024 * 1024;
+const VALUE_COST = 16;
+
+type At = (offset: number | undefined) => string;
+
+/** Reads YAML 1.1, as Truss does, or JSON. `name` is the file's. Undefined if the syntax has problems. */
+export function readYaml(text: string, name: string, problems: Problems): Tree | undefined {
+  const lines = new LineCounter();
+  lines.addNewLine(0);
+  const at: At = (offset = 0) => `${name}:${lines.linePos(offset).line}`;
+  const composer = new Composer({ version: "1.1", uniqueKeys: false, merge: false });
+  const documents = [...composer.compose(tokens(text, lines, at), true, text.length)];
+
+  // After a syntax error the parser has lost its way, and what else it reports is not there.
+  const [error] = documents.flatMap(({ errors }) => errors);
+  if (error) {
+    const reason = error.message.split("\n")[0]?.replace(/: .*/, "");
+    const fix = error.code === "TAB_AS_INDENT" ? "Indent with spaces." : "Check the indentation, quotes and brackets.";
+    problems.add({ at: at(error.pos[0]), path: "" }, `This is not valid YAML or JSON: ${reason}.`, fix);
+    return undefined;
+  }
+  const trees = documents.map(({ contents }) => new Reader(at, problems).read(contents, []));
+  const [tree, second] = trees.filter((tree) => !isNull(tree));
+  if (second) problems.add({ at: second.at, path: "" }, "A second document starts here.", "Remove the --- above it.");
+  return tree ?? { kind: "mapping", at: at(0), entries: new Map() };
+}
+
+/** Stops at deep nesting while it reads, before the composer's recursion can meet it. */
+function* tokens(text: string, lines: LineCounter, at: At): Generator<CST.Token> {
+  const parser = new Parser(lines.addNewLine);
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    if (parser.stack.length > MAX_DEPTH + 2) throw tooDeep(at(parser.offset));
+  }
+  yield* parser.end();
+}
+
+/** Turns one document into a tree. An alias shares its anchor's tree, and is charged what a copy would cost. */
+class Reader {
+  readonly #at: At;
+  readonly #problems: Problems;
+  readonly #anchors = new Map<string, { tree: Tree; size: number; height: number }>();
+  #size = 0;
+  #growth = 0;
+  #deepest = 0;
+
+  constructor(at: At, problems: Problems) {
+    this.#at = at;
+    this.#problems = problems;
+  }
+
+  read(node: unknown, path: string[], keyAt?: string): Tree {
+    const known = isAlias(node) || isScalar(node) || isMap(node) || isSeq(node) ? node : undefined;
+    const at = keyAt ?? this.#at(known?.range?.[0]);
+    if (isAlias(known)) return this.#follow(known.source, path, at);
+
+    const [sizeBefore, deepestBefore] = [this.#size, this.#deepest];
+    this.#deepest = path.length;
+    this.#size += VALUE_COST;
+    let tree: Tree;
+    if (isMap(known)) tree = this.#readMapping(known, path, at);
+    else if (isSeq(known)) {
+      tree = { kind: "list", at, items: known.items.map((item, index) => this.read(item, [...path, `${index}`])) };
+    } else {
+      tree = { kind: "scalar", at, text: known?.source ?? "", isNull: (known?.value ?? null) === null };
+      this.#size += tree.text?.length ?? 0;
+    }
+    if (this.#deepest > MAX_DEPTH) throw tooDeep(at);
+    if (known?.anchor) {
+      this.#anchors.set(known.anchor, { tree, size: this.#size - sizeBefore, height: this.#deepest - path.length });
+    }
+    this.#deepest = Math.max(this.#deepest, deepestBefore);
+    return tree;
+  }
+
+  #follow(name: string, path: string[], at: string): Tree {
+    const anchor = this.#anchors.get(name);
+    if (!anchor) {
+      const message = `*${name} refers to an anchor, and none of that name ends before it.`;
+      this.#problems.add({ at, path: path.join(".") }, message, `If it is a pattern, quote it: "*${name}".`);
+      return { kind: "scalar", at, text: `*${name}` };
+    }
+    this.#size += anchor.size;
+    this.#growth += anchor.size;
+    this.#deepest = Math.max(this.#deepest, path.length + anchor.height);
+    if (this.#growth <= MAX_GROWTH) return { ...anchor.tree, at };
+    throw invalid(`${at}: The aliases expand to more than 4 MiB.`, "Use fewer aliases of aliases.");
+  }
+
+  #readMapping(node: YAMLMap, path: string[], at: string): Mapping {
+    const own = new Map<string, Tree>();
+    const merged = new Map<string, Tree>();
+    for (const pair of node.items) {
+      const keyTree = this.read(pair.key, path);
+      const key = (keyTree.kind === "scalar" && keyTree.text) || "";
+      const place = { at: keyTree.at, path: [...path, key].join(".") };
+      const value = this.read(pair.value, [...path, key], keyTree.at);
+      if (key !== "<<") {
+        if (own.has(key)) this.#problems.warn(place, "The key is repeated, and its last value counts.");
+        own.set(key, value);
+        continue;
+      }
+      // Of several merged mappings, the first that has a key wins.
+      for (const source of value.kind === "list" ? value.items.toReversed() : [value]) {
+        if (source.kind === "mapping") for (const [name, item] of source.entries) merged.set(name, item);
+        else this.#problems.add(place, "Only a mapping can be merged.", "Write <<: *anchor.");
+      }
+    }
+    return { kind: "mapping", at, entries: new Map([...merged, ...own]) };
+  }
+}
