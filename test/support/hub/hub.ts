@@ -22,7 +22,7 @@
  *     hub.switches.ignoreRange = true;  hub.link.shape = { rate: 1e6 };  hub.expireUrls();
  *     await hub.stop("cdn");  await hub.restart();
  */
-import { issueCertificate, trustEnv } from "../origin/certificate.ts";
+import { type Certificate, issueCertificate, trustEnv } from "../origin/certificate.ts";
 import { Link, type LinkShape } from "../origin/link.ts";
 import { startOrigin } from "../origin/origin.ts";
 import { Traffic } from "../origin/traffic.ts";
@@ -48,6 +48,7 @@ export interface Hub {
   cdnUrl: string;
   /** With `tls`, the path of the CA's certificate. */
   ca?: string;
+  certificate?: Certificate;
   /** `HF_ENDPOINT`, and with `tls` the variables that make a client trust the CA. */
   env: Record<string, string>;
   switches: Switches;
@@ -60,6 +61,8 @@ export interface Hub {
   traffic: Traffic;
   /** Adds a repo with these files on `main`. */
   addRepo(id: string, files: Files, options?: RepoOptions): Repo;
+  /** Sends downloads of LFS files to another server. The last segment of each path is the file's `xetHash`. */
+  redirectTo(cdnUrl: string): void;
   /** Every URL signed so far gets 403 from now on. */
   expireUrls(): void;
   /** An outage of one origin or both: connections drop, and new ones are refused. */
@@ -87,6 +90,7 @@ export async function startHub({ tls, prefix = "", link: shape, ...switches }: H
     url,
     cdnUrl: cdn.url,
     ca: certificate?.ca,
+    certificate,
     env: { HF_ENDPOINT: url, ...(certificate && trustEnv(certificate.ca)) },
     switches,
     link: shared.link,
@@ -96,6 +100,9 @@ export async function startHub({ tls, prefix = "", link: shape, ...switches }: H
       repo.commit(files);
       api.repos.push(repo);
       return repo;
+    },
+    redirectTo(cdnUrl) {
+      cdn.url = cdnUrl;
     },
     expireUrls: () => cdn.expireAll(),
     stop,

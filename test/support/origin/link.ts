@@ -13,6 +13,7 @@ export interface LinkShape {
   slow?: { every: number; rate: number };
 }
 
+const PACKET = 1500;
 const LARGEST_CHUNK = 256 * 1024;
 // A late timer or a busy reader may catch up on this much, as the queue of a real link lets it.
 const CATCH_UP_MS = 25;
@@ -55,14 +56,19 @@ export class Link {
 
   pace(connectionRate: number): Pace {
     const { rate = Infinity } = this.shape;
+    const crawls = connectionRate < (this.shape.connectionRate ?? Infinity) && connectionRate * 100 <= rate;
     const own = new Clock();
     // A connection saves up nothing while it is idle.
     own.free = performance.now();
+    const chunk = Math.min(LARGEST_CHUNK, Math.ceil(Math.min(rate, connectionRate) / 100));
     return {
-      chunk: Math.min(LARGEST_CHUNK, Math.ceil(Math.min(rate, connectionRate) / 100)),
+      chunk,
       pass: async (bytes) => {
         const now = performance.now();
-        const wait = Math.max(own.book(bytes, connectionRate, now), this.#total.book(bytes, rate, now)) - now;
+        const [ownTurn, linkTurn] = [own.book(bytes, connectionRate, now), this.#total.book(bytes, rate, now)];
+        // A fair link does not queue a redirect or a crawling connection behind everyone else's large chunks.
+        const jumpsQueue = crawls || (bytes <= PACKET && PACKET < chunk);
+        const wait = (jumpsQueue ? ownTurn : Math.max(ownTurn, linkTurn)) - now;
         if (wait >= 1) await sleep(wait);
       },
     };

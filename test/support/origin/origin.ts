@@ -25,9 +25,12 @@ export interface Origin {
   traffic: Traffic;
   /** Drops every connection and refuses new ones. */
   stop(): Promise<void>;
-  /** Listens again on the same port. */
+  /** Listens again on the same port, and counts connections from 1 again for a link's `slow`. */
   restart(): Promise<void>;
 }
+
+// AES-128 first: it is the cheapest, and a benchmark shares its cores with the origin.
+const CIPHERS = "TLS_AES_128_GCM_SHA256:TLS_AES_256_GCM_SHA384:ECDHE+AES128+AESGCM";
 
 interface Connection {
   tcp: Socket;
@@ -45,7 +48,7 @@ export async function startOrigin(
   { name = "origin", certificate, link = new Link(), traffic = new Traffic() }: OriginOptions = {},
 ): Promise<Origin> {
   const server = certificate
-    ? createTlsServer({ cert: readFileSync(certificate.cert), key: readFileSync(certificate.key) })
+    ? createTlsServer({ cert: readFileSync(certificate.cert), key: readFileSync(certificate.key), ciphers: CIPHERS })
     : createServer();
   server.keepAliveTimeout = 120_000;
   // By the client's port, which a TLS socket shares with the TCP socket below it.
@@ -112,6 +115,7 @@ export async function startOrigin(
 
   async function restart(): Promise<void> {
     if (server.listening) return;
+    accepted = 0;
     await once(server.listen({ port, host: "127.0.0.1", backlog: 4096 }), "listening");
     port = (server.address() as AddressInfo).port;
   }

@@ -1,0 +1,65 @@
+import type { Outcome, Standing } from "../scenario.ts";
+
+/** An outcome, and how it was measured. */
+export interface Result extends Outcome {
+  machine: string;
+}
+
+export function showSeconds(seconds: number): string {
+  return seconds < 1 ? `${Math.round(seconds * 1000)} ms` : `${seconds.toFixed(2)} s`;
+}
+
+export function wallOf({ median, over, failure }: Standing): string {
+  if (median) return showSeconds(median.seconds);
+  return failure ? "failed" : `over ${over} s`;
+}
+
+export function tookPart({ runs, over, failure }: Standing): boolean {
+  return Boolean(runs.length || over || failure);
+}
+
+function table(head: string[], rows: string[][]): string {
+  return [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+}
+
+function rangeOf({ runs, median, over }: Standing): string {
+  if (!median) return "";
+  const times = runs.map(({ seconds }) => seconds);
+  return `${showSeconds(Math.min(...times))} to ${over ? `over ${over} s` : showSeconds(Math.max(...times))}`;
+}
+
+function standingsTable(standings: Standing[], idealSeconds?: number): string {
+  const columns: Record<string, (standing: Standing) => string | undefined> = {
+    Run: ({ name }) => name,
+    "Wall time": wallOf,
+    Range: rangeOf,
+    "Share of the link": ({ median }) =>
+      median && idealSeconds ? `${((100 * idealSeconds) / median.seconds).toFixed(1)}%` : "",
+    "CPU time": ({ median }) => median && showSeconds(median.cpuSeconds),
+    "Peak memory": ({ median }) => median && `${Math.round(median.peakMiB).toLocaleString("en")} MiB`,
+    Verifies: ({ verifies }) => verifies,
+  };
+  const filled = Object.keys(columns).filter((name) => standings.some(columns[name]));
+  const rows = standings.map((standing) => filled.map((name) => columns[name](standing) ?? ""));
+  return table(filled, rows);
+}
+
+/** A scenario's result as Markdown. */
+export function markdownOf(name: string, { setup, standings, idealSeconds, targets, notes, machine }: Result): string {
+  const rounds = Math.max(0, ...standings.map(({ runs }) => runs.length));
+  const verdicts = targets.map(({ what, wanted, measured, met }) => [
+    what,
+    wanted,
+    measured,
+    met === undefined ? "" : met ? "met" : "**missed**",
+  ]);
+  const ran = standings.filter(tookPart);
+  return [
+    setup,
+    ran.length > 0 && standingsTable(ran, idealSeconds),
+    targets.length > 0 && table(["Target", "Wanted", "Measured", "Result"], verdicts),
+    [...(notes ?? []), `Median of ${rounds}, from \`npm run bench -- ${name}\` on ${machine}.`].join(" "),
+  ]
+    .filter(Boolean)
+    .join("\n\n");
+}

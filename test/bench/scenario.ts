@@ -1,0 +1,94 @@
+/*
+ * A scenario is a file in scenarios/, and its name is the file's. `npm run bench -- NAME` runs it, and its results go
+ * between `<!-- bench:NAME -->` and `<!-- /bench:NAME -->` in docs/performance.md.
+ *
+ *     export default async function (bench: Bench): Promise<Outcome> {
+ *       const model = largeFiles(4, bench.scaled(512 * MiB));                      // model.ts
+ *       const served = await serveFromHub(bench, model, CLOUD);                    // origins/hub.ts
+ *       const [plain, sized] = await bench.race([
+ *         weightlift(served),                                                      // entrants.ts
+ *         weightlift(served, ["--verify", "size"]),
+ *       ]);
+ *       return {
+ *         setup: `${model.description} on the cloud link.`,
+ *         standings: [plain, sized],
+ *         targets: [atMost("Time with checksums, over the time without", timeRatio(plain, sized), 1.1)], // targets.ts
+ *       };
+ *     }
+ */
+
+export interface Bench {
+  /** An empty folder, removed after the scenario. */
+  folder: string;
+  /** A size or count, shrunk by `--scale`. */
+  scaled(amount: number): number;
+  /** Runs this after the scenario, whether or not it failed. */
+  defer(cleanUp: () => unknown): void;
+  /** Runs the entrants in turns, round after round. The standings are in the entrants' order. */
+  race(entrants: Entrant[], options?: RaceOptions): Promise<Standing[]>;
+}
+
+export interface RaceOptions {
+  /** A peer that takes longer is stopped and not run again. weightlift gets five times as long. The default is 120. */
+  cutoffSeconds?: number;
+  /** Rounds for each one that was asked for: runs of a few milliseconds need more. */
+  repeat?: number;
+}
+
+/** One whole process. Its environment holds `env`, `PATH` and an empty `HOME`, and nothing else of this machine's. */
+export interface Command {
+  argv: string[];
+  env?: Record<string, string | undefined>;
+  /** A command that prepares for `argv` and then runs it, such as `unshare`. Its own time does not count. */
+  under?: string[];
+}
+
+export interface Entrant {
+  name: string;
+  /** Another tool than weightlift. */
+  peer?: boolean;
+  /** What it checks the bytes against, for the table. */
+  verifies?: string;
+  /** Prepares one run, untimed. `out` is a new empty folder, removed after the run. */
+  command(out: string): Command | Promise<Command>;
+  /** Throws unless the run left the right bytes: `(out) => model.check(out)`. Untimed. */
+  check?(out: string, stdout: string): unknown;
+}
+
+export interface Figures {
+  seconds: number;
+  cpuSeconds: number;
+  peakMiB: number;
+}
+
+export interface Standing extends Pick<Entrant, "name" | "peer" | "verifies"> {
+  /** Missing if it was left out, failed or was cut off. */
+  median?: Figures;
+  runs: Figures[];
+  /** It was stopped after this many seconds. */
+  over?: number;
+  failure?: string;
+}
+
+export interface Target {
+  what: string;
+  wanted: string;
+  measured: string;
+  /** Missing if a run that it needs was left out or failed. */
+  met?: boolean;
+}
+
+export interface Outcome {
+  /** A sentence or two on the files and the link. */
+  setup: string;
+  standings: Standing[];
+  targets: Target[];
+  /** The bytes over the link's rate. With it, the table shows each entrant's share of the link. */
+  idealSeconds?: number;
+  /** Sentences to go below the table. */
+  notes?: string[];
+  /** Gives the scenario a panel with this title in docs/performance.svg. */
+  chart?: string;
+}
+
+export type Scenario = (bench: Bench) => Promise<Outcome>;

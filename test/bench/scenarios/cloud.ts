@@ -1,0 +1,28 @@
+import { weightlift } from "../entrants.ts";
+import { largeFiles, MiB } from "../model.ts";
+import { serveFromHub } from "../origins/hub.ts";
+import { CLOUD, CLOUD_IN_WORDS, cutoffFor } from "../origins/served.ts";
+import { HUB_PEER_NOTES, hubPeers } from "../peers.ts";
+import type { Bench, Outcome } from "../scenario.ts";
+import { atLeast, atMost, fastestPeer, shareOfLink, timeRatio } from "../targets.ts";
+
+export default async function cloud(bench: Bench): Promise<Outcome> {
+  const model = largeFiles(4, bench.scaled(512 * MiB));
+  const served = await serveFromHub(bench, model, CLOUD);
+  const standings = await bench.race([weightlift(served), ...hubPeers(served)], { cutoffSeconds: cutoffFor(model) });
+  const [ours] = standings;
+  const idealSeconds = model.bytes / CLOUD.rate;
+  const againstBest = timeRatio(ours, fastestPeer(standings));
+  return {
+    chart: `From the Hub: ${model.description} on a 300 MB/s link`,
+    setup: `${model.description} from the Hub stand-in and its CDN, over TLS: ${CLOUD_IN_WORDS}.`,
+    standings,
+    idealSeconds,
+    targets: [
+      atLeast("Share of the link", shareOfLink(ours, idealSeconds), 0.9, "share"),
+      atMost("Within 3% of the fastest peer's time", againstBest, 1.03),
+      atMost("No peer is faster", againstBest, 1),
+    ],
+    notes: HUB_PEER_NOTES,
+  };
+}
