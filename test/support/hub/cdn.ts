@@ -15,7 +15,7 @@ export const SIGNATURE_MARK = "StandInSignature";
 /** Signs URLs for large files, and serves them. */
 export class Cdn {
   url = "";
-  // By the exact query, so that a client that rewrites it is refused.
+  // By the exact query, so that a client that rewrites it is refused. Only `~` may be spelled either way.
   readonly #grants = new Map<string, Grant>();
 
   constructor(readonly switches: Switches) {}
@@ -36,7 +36,7 @@ export class Cdn {
   }
 
   answer(request: Incoming): Reply {
-    const grant = this.#grants.get(request.url.search);
+    const grant = this.#grants.get(request.url.search.replace(`${SIGNATURE_MARK}~`, `${SIGNATURE_MARK}%7E`));
     return { ...this.#serve(request, grant), route: "cdn", file: grant?.file.path };
   }
 

@@ -1,0 +1,77 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { scratch, writeTree } from "../support/files.ts";
+import { lacks } from "../support/tools.ts";
+import { smallFiles } from "./model.ts";
+import { race } from "./race.ts";
+import { writeDocs } from "./report/docs.ts";
+import type { Entrant, Standing } from "./scenario.ts";
+import { atLeast, atMost, fastestPeer, timeRatio } from "./targets.ts";
+
+function finished(name: string, seconds: number, peer = false): Standing {
+  const median = { seconds, cpuSeconds: 1, peakMiB: 100 };
+  return { name, peer, median, runs: [median] };
+}
+
+describe.skipIf(lacks("apt-get", "the benchmark's races"))("a race", () => {
+  const shell = (name: string, script: string, rest: Partial<Entrant> = {}): Entrant => ({
+    name,
+    command: (out) => ({ argv: ["sh", "-c", script, out] }),
+    ...rest,
+  });
+
+  test("gives no time to a run that fails or leaves wrong bytes", async () => {
+    const { files, check } = smallFiles(1);
+    const [[path, content]] = Object.entries(files);
+    const right = join(writeTree(scratch(), { [path]: content.read(0, content.size) }), path);
+    const standings = await race(
+      [
+        shell("right", `cp "${right}" "$0"`, { check }),
+        shell("wrong", `head -c ${content.size} /dev/zero > "$0/${path}"`, { check }),
+        shell("idle", "true", { check }),
+        shell("broken", "echo no >&2; exit 3"),
+      ],
+      { folder: scratch(), rounds: 2, log() {} },
+    );
+
+    expect(standings.map(({ runs, median, failure }) => [runs.length, Boolean(median), failure])).toEqual([
+      [2, true, undefined],
+      [0, false, `${path} has the wrong SHA-256`],
+      [0, false, expect.stringContaining("cannot be read")],
+      [0, false, "exit 3: no"],
+    ]);
+  });
+
+  test("stops a crawling peer and does not run it again", async () => {
+    const lines: string[] = [];
+    const rules = { folder: scratch(), rounds: 3, cutoffSeconds: 0.1, log: (line: string) => lines.push(line) };
+    const [standing] = await race([shell("slow", "sleep 600", { peer: true })], rules);
+
+    expect(standing.over).toBe(0.1);
+    expect(lines).toEqual(["  1/3 slow: over 0.1 s"]);
+  });
+});
+
+test("a peer that was cut off counts as finishing then, and one that failed leaves the target open", () => {
+  const ours = finished("weightlift", 10);
+  const cut = { name: "cut", peer: true, runs: [], over: 12 };
+  const failed = { name: "failed", peer: true, runs: [], failure: "exit 1" };
+
+  expect(atLeast("", timeRatio(fastestPeer([ours, cut]), ours), 1.5)).toMatchObject({ measured: "1.2×", met: false });
+  expect(atMost("", timeRatio(ours, fastestPeer([ours, cut, failed])), 1).met).toBeUndefined();
+});
+
+test("running one scenario again keeps the prose and the other scenarios' figures", () => {
+  const docs = writeTree(scratch(), { "performance.md": "Before\n<!-- bench:a -->\n<!-- /bench:a -->\nAfter\n" });
+  const write = (name: string, seconds: number) =>
+    writeDocs(docs, name, { setup: "", machine: "", chart: name, targets: [], standings: [finished("x", seconds)] });
+  write("a", 1.11);
+  write("b", 2.22);
+  write("a", 3.33);
+
+  const [page, chart] = ["md", "svg"].map((ending) => readFileSync(join(docs, `performance.${ending}`), "utf8"));
+  expect(page).toMatch(/^Before\n.*3\.33 s.*\nAfter\n.*2\.22 s/s);
+  expect(chart).toMatch(/3\.33 s.*2\.22 s/s);
+  expect(page + chart).not.toContain("1.11");
+});
