@@ -2,6 +2,7 @@ import type { Selection } from "../declare/declaration.ts";
 import { WeightliftError } from "../error.ts";
 import { formatCount, formatList, printable } from "../format.ts";
 import type { SourceFile } from "../sources/source.ts";
+import { adviseOnPreset, skippedByPreset } from "./presets.ts";
 
 export interface SelectContext {
   /** The source as a URI, for messages. */
@@ -30,11 +31,28 @@ export async function selectFiles(
   context: SelectContext,
 ): Promise<Selected> {
   const reasons = await skippedByPatterns(files, selection);
-  const advice: string[] = [];
-  const selected = files.filter((file) => !reasons.has(file));
-  if (selected.length === 0) throw nothingSelected(files, selection, context.source);
+  const left = files.filter((file) => !reasons.has(file));
+  if (left.length === 0) throw nothingSelected(files, selection, context.source);
+  const advice = await adviseOnPatterns(files, selection, context.source);
+  if (selection.preset) {
+    for (const [file, reason] of await skippedByPreset(left, selection.preset, context)) reasons.set(file, reason);
+  } else if (!selection.allow && !selection.ignore?.length) {
+    const duplicates = await adviseOnPreset(files, context.source);
+    if (duplicates) advice.push(duplicates);
+  }
   const skipped = [...reasons].map(([{ path, size }, reason]) => ({ path, size, reason }));
-  return { selected, skipped, advice };
+  return { selected: left.filter((file) => !reasons.has(file)), skipped, advice };
+}
+
+/** Points out a pattern that misses files which it would match by the Hub's rules, as its author may have expected. */
+async function adviseOnPatterns(files: SourceFile[], selection: Selection, source: string): Promise<string[]> {
+  const { allow = [], ignore = [], dialect } = selection;
+  if (dialect === "hub" || allow.length + ignore.length === 0) return [];
+  const { compilePattern } = await import("./patterns.ts");
+  const names = files.map((file) => nameOf(file, selection));
+  return [...allow, ...ignore]
+    .filter((pattern) => !names.some(compilePattern(pattern, dialect)) && names.some(compilePattern(pattern, "hub")))
+    .map((pattern) => `The pattern ${pattern} matches no file of ${source}. ${PATTERN_RULES[dialect]}`);
 }
 
 async function skippedByPatterns(files: SourceFile[], selection: Selection): Promise<Map<SourceFile, string>> {

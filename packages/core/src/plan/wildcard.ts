@@ -16,7 +16,8 @@ export function compileGlob(pattern: string): Matcher {
 
 /** Python's `fnmatch`: `*` crosses `/`, and only `?`, `[a-c]` and `[!a]` are special besides. */
 export function compileFnmatch(pattern: string): Matcher {
-  return compileSegment((pattern.match(FNMATCH_TOKEN) ?? []).map(translate).join(""));
+  const tokens = (pattern.match(FNMATCH_TOKEN) ?? []).map(translate);
+  return tokens.includes(undefined) ? () => false : compileSegment(tokens.join(""));
 }
 
 /** `*` crosses `/`, and nothing else is special. */
@@ -34,20 +35,28 @@ function literal(character: string): string {
   return character === "/" ? SLASH : character.replace(/[\\*?[\]!^:-]/, "\\$&");
 }
 
-function translate(token: string): string {
+/** Undefined for a class that no character is in. */
+function translate(token: string): string | undefined {
   const [, ...rest] = token;
   if (rest.length === 0) return token === "*" || token === "?" ? token : literal(token);
-  const negated = rest[0] === "!";
-  const members = rest.slice(negated ? 1 : 0, -1).join("");
-  const ranges = [...members.matchAll(/(.)(?:-(.))?/gsu)].map(([, low = "", high = low]) => range(low, high)).join("");
-  // Python drops a range that runs backwards. A class of nothing else matches no character, or negated any.
-  if (ranges === "") return negated ? "?" : `[\u0001]`;
-  return `[${negated ? "!" : ""}${ranges}]`;
+  const mark = rest[0] === "!" ? "!" : "";
+  const members = [
+    ...rest
+      .slice(mark.length, -1)
+      .join("")
+      .matchAll(/(.)(?:-(.))?/gsu),
+  ];
+  // Python drops the ranges that run backwards first, and looks for the `!` of a negation in what is left.
+  const ranges = members
+    .filter(([, low = "", high = low]) => (low.codePointAt(0) ?? 0) <= (high.codePointAt(0) ?? 0))
+    .map(([, low = "", high]) => range(low, high));
+  const set = mark ? `!${ranges.join("")}` : ranges.join("").replace(/^\\!-/, "!\\-").replace(/^\\!/, "!");
+  if (set === "") return undefined;
+  return set === "!" ? "?" : `[${set}]`;
 }
 
-function range(low: string, high: string): string {
-  if (low === high) return literal(low);
-  if ((low.codePointAt(0) ?? 0) > (high.codePointAt(0) ?? 0)) return "";
+function range(low: string, high: string | undefined): string {
+  if (high === undefined || (low === "/" && high === "/")) return literal(low);
   const slash = low <= "/" && high >= "/" ? SLASH : "";
   return `${literal(low === "/" ? "0" : low)}-${literal(high === "/" ? "." : high)}${slash}`;
 }

@@ -1,0 +1,103 @@
+import type { Preset } from "../declare/declaration.ts";
+import { type Folder, firstOf } from "./presets-folder.ts";
+
+/** The weight files that each engine loads from a model's folder, in the order in which it looks for them. */
+export const ENGINES: Record<Preset, (root: Folder) => Promise<string[]>> = {
+  vllm: (root) => withModules(root, vllm(root)),
+  tei: (root) =>
+    withModules(
+      root,
+      firstOf(
+        () => pretrained(root),
+        () => root.matching(/^model\.onnx/),
+        () => root.below("onnx").matching(/^model\.onnx/),
+      ),
+    ),
+  transformers: (root) => withModules(root, transformers(root)),
+  diffusers,
+};
+
+function pretrained(folder: Folder, variant?: string): Promise<string[]> {
+  return firstOf(
+    () => folder.pretrained("model", "safetensors", variant),
+    () => folder.pretrained("pytorch_model", "bin", variant),
+  );
+}
+
+function adapter(folder: Folder): Promise<string[]> {
+  return firstOf(
+    () => folder.pretrained("adapter_model", "safetensors"),
+    () => folder.pretrained("adapter_model", "bin"),
+  );
+}
+
+async function transformers(root: Folder): Promise<string[]> {
+  const model = await firstOf(
+    () => pretrained(root),
+    () => pretrained(root, "fp16"),
+    () => pretrained(root, "bf16"),
+  );
+  return [...model, ...(await adapter(root))];
+}
+
+/** vLLM prefers Mistral's own format, and loads every top-level file of a format that has no index. */
+function vllm(root: Folder): Promise<string[]> {
+  const withIndex = (weights: string[], index: RegExp): string[] =>
+    weights.length > 0 ? [...weights, ...root.matching(index)] : [];
+  return firstOf(
+    () => withIndex(root.matching(/^consolidated.*\.safetensors$/), /^consolidated\.safetensors\.index\.json$/),
+    () => root.indexed("model.safetensors.index.json"),
+    () => root.pretrained("model", "safetensors"),
+    () => withIndex(root.matching(/\.safetensors$/), /\.safetensors\.index\.json$/),
+    () => root.pretrained("pytorch_model", "bin"),
+    () => root.matching(/^(?!openvino).*\.bin$/),
+    () => root.matching(/\.pt$/),
+    () => {
+      const files = root.matching(/\.gguf$/);
+      const models = new Set(files.map((path) => path.replace(/-\d+-of-\d+/, "")));
+      return models.size === 1 ? files : [];
+    },
+  );
+}
+
+/** Adds the weights of a sentence-transformers model's further layers, such as `2_Dense/`. */
+async function withModules(root: Folder, main: Promise<string[]>): Promise<string[]> {
+  const weights = [...(await main)];
+  const modules = await root.json("modules.json");
+  const listed = Array.isArray(modules) ? modules.map((module) => String(module?.path ?? "")) : [];
+  const numbered = root.subfolders().filter((name) => /^\d+_/.test(name));
+  const folders = listed.length > 0 ? listed.filter(Boolean) : numbered;
+  for (const name of folders) weights.push(...(await pretrained(root.below(name))));
+  return weights;
+}
+
+/** One set for each component of the pipeline. Checkpoints of the whole pipeline in one file are left. */
+async function diffusers(root: Folder): Promise<string[]> {
+  if (!root.has("model_index.json")) {
+    const own = await component(root);
+    return own.length > 0 ? own : root.matching(/^pytorch_lora_weights\.safetensors$/);
+  }
+  const index = (await root.json("model_index.json")) as Record<string, unknown> | undefined;
+  const weights: string[] = [];
+  for (const name of root.subfolders()) {
+    const entry = index?.[name];
+    if (index && !(Array.isArray(entry) && entry[0] !== null)) continue;
+    const folder = root.below(name);
+    const set = await firstOf(
+      () => component(folder),
+      () => folder.matching(/\.safetensors(\.index\.json)?$/),
+      () => folder.matching(/^(?!openvino).*\.(bin|pt|pth|ckpt)$/),
+    );
+    weights.push(...set);
+  }
+  return weights;
+}
+
+function component(folder: Folder): Promise<string[]> {
+  const sets = [undefined, "fp16", "bf16"].flatMap((variant) => [
+    () => folder.pretrained("diffusion_pytorch_model", "safetensors", variant),
+    () => folder.pretrained("diffusion_pytorch_model", "bin", variant),
+    () => pretrained(folder, variant),
+  ]);
+  return firstOf(...sets);
+}

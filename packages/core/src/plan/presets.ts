@@ -1,0 +1,86 @@
+import type { Preset } from "../declare/declaration.ts";
+import { WeightliftError } from "../error.ts";
+import { formatBytes, formatList, printable } from "../format.ts";
+import type { SourceFile } from "../sources/source.ts";
+import { ENGINES } from "./presets-engines.ts";
+import { Folder, type Read } from "./presets-folder.ts";
+import { formatOf, isIndex, isTrainingState, isWholeModel } from "./presets-formats.ts";
+
+/** Folders that hold the whole model again for another runtime, with its own config and tokenizer. */
+const OTHER_RUNTIME = /^(original|metal|coreml)\//;
+/** Weights beside the model's that are at most this share of them are an extra head or projector, not a copy. */
+const SMALL_SHARE = 0.02;
+
+/** The files that a preset leaves out, each with the reason. A model that the engine cannot load is `NOT_FOUND`. */
+export async function skippedByPreset(
+  files: SourceFile[],
+  preset: Preset,
+  context: { source: string; read: Read },
+): Promise<Map<SourceFile, string>> {
+  const reasons = await choose(files, preset, context.read);
+  if (reasons) return reasons;
+  const weights = weightsOf(files).map(({ path }) => path);
+  const holds =
+    weights.length > 0 ? `The weights to choose from are ${formatList(weights)}.` : "It has no weight files.";
+  throw new WeightliftError(
+    "NOT_FOUND",
+    printable(`The preset ${preset} finds no one set of weights to load in ${context.source}. ${holds}`),
+    { hint: "Try another preset, or choose the files with patterns." },
+  );
+}
+
+/** What a preset would save on a model that holds its weights more than once. Goes by names, and fetches nothing. */
+export async function adviseOnPreset(files: SourceFile[], source: string): Promise<string | undefined> {
+  const weights = weightsOf(files);
+  if (weights.length < 2) return undefined;
+  const has = (name: string): boolean => files.some(({ path }) => path === name);
+  const likely: Preset[] = has("model_index.json")
+    ? ["diffusers"]
+    : [has("modules.json") ? "tei" : "vllm", "transformers"];
+  const savings: string[] = [];
+  for (const preset of likely) {
+    const skipped = [...((await choose(files, preset, async () => undefined))?.keys() ?? [])];
+    if (weightsOf(skipped).length > 0) savings.push(`--preset ${preset} would save ${formatBytes(bytesOf(skipped))}`);
+  }
+  if (savings.length === 0) return undefined;
+  const formats = [...new Set(weights.map(({ path }) => formatOf(path)))];
+  const how = formats.length > 1 ? `in several formats (${formats.join(", ")})` : "more than once";
+  return `${source} holds its weights ${how}. Of ${formatBytes(bytesOf(files))}, ${savings.join(", and ")}.`;
+}
+
+async function choose(files: SourceFile[], preset: Preset, read: Read): Promise<Map<SourceFile, string> | undefined> {
+  const root = commonFolder(files);
+  const chosen = new Set(await ENGINES[preset](new Folder(new Set(files.map(({ path }) => path)), root, read)));
+  if (chosen.size === 0) return undefined;
+  const small = bytesOf(files.filter(({ path }) => chosen.has(path))) * SMALL_SHARE;
+  const reasons = new Map<SourceFile, string>();
+  for (const file of files) {
+    if (chosen.has(file.path)) continue;
+    const name = file.path.slice(root.length);
+    const format = formatOf(name);
+    const isExtra = /\.(safetensors|bin|pt|pth)$/.test(name) && format !== "OpenVINO" && !isWholeModel(name);
+    if (OTHER_RUNTIME.test(name)) reasons.set(file, `a copy for another runtime, which ${preset} does not load`);
+    else if (isTrainingState(name)) reasons.set(file, `training state, which ${preset} does not load`);
+    else if (format && !(isExtra && (file.size ?? Infinity) <= small)) {
+      reasons.set(file, `${format} weights that ${preset} does not load`);
+    }
+  }
+  return reasons;
+}
+
+/** Where the model starts, for a source that names a folder inside a repo. */
+function commonFolder(files: SourceFile[]): string {
+  let folder = (files[0]?.path ?? "").replace(/[^/]*$/, "");
+  for (const { path } of files) {
+    while (!path.startsWith(folder)) folder = folder.replace(/[^/]*\/$/, "");
+  }
+  return folder;
+}
+
+function weightsOf(files: SourceFile[]): SourceFile[] {
+  return files.filter(({ path }) => formatOf(path) && !isIndex(path) && !isTrainingState(path));
+}
+
+function bytesOf(files: SourceFile[]): number {
+  return files.reduce((sum, { size = 0 }) => sum + size, 0);
+}
