@@ -1,0 +1,49 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { DEFAULT_SECRET_NAME, readSecret, type Secret } from "../../declare/secrets.ts";
+import { readTextFile } from "../../declare/text-file.ts";
+import { WeightliftError } from "../../error.ts";
+import type { SourceContext } from "../source.ts";
+
+const MAX_FILE_BYTES = 1024 * 1024;
+
+/** The secret that a declaration names, or else the file that Truss keeps in `data_dir`. Read anew on each call. */
+export function findSecret(context: SourceContext, dataFile?: string): Secret | undefined {
+  const { secretName, settings } = context;
+  const named = secretName === undefined ? undefined : readSecret(secretName, settings);
+  // Truss gives every kind of source the name of the Hub's token by default.
+  if (named && (secretName !== DEFAULT_SECRET_NAME || named.value.startsWith("{"))) return named;
+  const path = dataFile && join(settings.dataDir, dataFile);
+  if (path && existsSync(path)) return readCredentialsFile(path);
+  if (secretName !== undefined && secretName !== DEFAULT_SECRET_NAME) {
+    context.emit({
+      event: "warning",
+      message: `The secret ${secretName} is neither in ${settings.secretsDir} nor in TRUSS_SECRET_${secretName}. Using this machine's own credentials, if it has any.`,
+    });
+  }
+  return undefined;
+}
+
+export function readCredentialsFile(path: string): Secret {
+  return { value: readTextFile(path, MAX_FILE_BYTES).trim(), from: path };
+}
+
+/** The fields of a secret. The parser's own message is left out, because it quotes the text. */
+export function secretFields(secret: Secret, hint: string): Record<string, unknown> {
+  try {
+    const fields: unknown = JSON.parse(secret.value);
+    if (typeof fields === "object" && fields !== null && !Array.isArray(fields)) return { ...fields };
+  } catch {
+    // Reported below.
+  }
+  throw badSecret(secret, "are not a JSON object", hint);
+}
+
+/** The first of these fields that holds text. */
+export function textField(fields: Record<string, unknown>, ...names: string[]): string | undefined {
+  return names.map((name) => (typeof fields[name] === "string" ? fields[name].trim() : "")).find(Boolean);
+}
+
+export function badSecret({ from }: Pick<Secret, "from">, problem: string, hint: string): WeightliftError {
+  return new WeightliftError("INVALID_INPUT", `The credentials in ${from} ${problem}.`, { hint });
+}

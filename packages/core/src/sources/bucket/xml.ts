@@ -1,0 +1,38 @@
+import { parseXML } from "@aws-sdk/xml-builder";
+import { WeightliftError } from "../../error.ts";
+import { PassingFault } from "../../net/faults.ts";
+
+/** The children of a reply's root element. A page that was cut off is asked for again, never taken as short. */
+export function readXml(body: Buffer, root: string, host: string): unknown {
+  const text = body.toString().replace(/^\ufeff/, "");
+  if (text.length > 200 && !text.includes(`<${root}`) && !text.includes("<Error")) {
+    throw new WeightliftError("UNAVAILABLE", `${host} answered with something other than a list of objects.`, {
+      hint: "Check that the endpoint is the store's API, and not its web console.",
+    });
+  }
+  try {
+    const content: unknown = parseXML(text)[root];
+    if (content !== undefined) return content;
+  } catch {
+    // Reported below.
+  }
+  throw new PassingFault(`${host} sent an incomplete listing`);
+}
+
+/** Every child of an element that has this name. */
+export function childrenOf(element: unknown, name: string): unknown[] {
+  const found = typeof element === "object" ? (element as Record<string, unknown> | null)?.[name] : undefined;
+  return found === undefined ? [] : [found].flat();
+}
+
+/** The text of a child, or "". */
+export function textOf(element: unknown, name: string): string {
+  const [child] = childrenOf(element, name);
+  const [text] = typeof child === "string" ? [child] : childrenOf(child, "#text");
+  return typeof text === "string" ? text : "";
+}
+
+/** One field of an error reply, which may have been cut short. */
+export function errorField(body: string, name: string): string {
+  return new RegExp(`<${name}>([^<]*)</`).exec(body)?.[1]?.trim() ?? "";
+}

@@ -1,0 +1,108 @@
+import { formatAddress } from "../../declare/address.ts";
+import type { S3Address } from "../../declare/declaration.ts";
+import { WeightliftError } from "../../error.ts";
+import { type Bucket, listObjects } from "../bucket/list-objects.ts";
+import { bareEtag } from "../etag.ts";
+import type { Refusal, Source, SourceContext, SourceFile } from "../source.ts";
+import { SourceChanged } from "../source-changed.ts";
+import { measureParts, offeredChecksum, partCount } from "./checksum.ts";
+import { readS3Secret } from "./credentials.ts";
+import { locate } from "./location.ts";
+import { pageQuery, readPage } from "./page.ts";
+import { explainRefusal } from "./refusal.ts";
+import { type S3Reply, S3Session } from "./session.ts";
+
+/** Amazon S3 and the stores that speak its protocol. Needs only `s3:ListBucket` and `s3:GetObject`. */
+export async function openSource(address: S3Address, context: SourceContext): Promise<Source> {
+  const secret = readS3Secret(context);
+  const location = await locate(address, secret);
+  const session = new S3Session(location, secret, context);
+  const name = formatAddress(address);
+  const nameOf = (key: string): string => formatAddress({ ...address, key });
+  const keyOf = (file: SourceFile): string => file.key ?? file.path;
+  const { requesterPays } = context.settings;
+  /** The reply that showed the address to be one object. It also holds that object's checksum. */
+  let found: S3Reply | undefined;
+
+  const explain = (name: string, { status, headers, body }: Refusal | S3Reply): WeightliftError =>
+    explainRefusal(
+      { status, headers, body: body.toString() },
+      { name, endpoint: session.endpoint, from: session.from, requesterPays },
+    );
+
+  const head = (key: string, headers?: Record<string, string>, part?: number): Promise<S3Reply> =>
+    session.send(`look up ${nameOf(key)}`, { method: "HEAD", key, headers, query: { partNumber: part?.toString() } });
+
+  async function headWithChecksum(key: string): Promise<S3Reply> {
+    const reply = await head(key, { "x-amz-checksum-mode": "ENABLED" });
+    // The checksum of an object under a KMS key takes permissions that reading the object does not.
+    return reply.status === 403 ? head(key) : reply;
+  }
+
+  const bucket: Bucket = {
+    name,
+    async find(key) {
+      const reply = await headWithChecksum(key);
+      // A refused HEAD gives no reason. Unless it is a plain denial, the listing beside it tells more.
+      if (reply.status === 403) throw explain(name, reply);
+      if (reply.status !== 200) return undefined;
+      found = reply;
+      const length = reply.headers["content-length"];
+      return { key, size: length === undefined ? undefined : Number(length), version: bareEtag(reply.headers.etag) };
+    },
+    async page(prefix, token) {
+      const reply = await session.send(
+        `list ${name}`,
+        { method: "GET", key: "", query: pageQuery(prefix, token) },
+        (body) => readPage(body, session.endpoint),
+      );
+      if (reply.content) return reply.content;
+      const error = explain(name, reply);
+      if (!(error instanceof SourceChanged)) throw error;
+      throw new WeightliftError("NOT_FOUND", `${session.endpoint} has nothing at ${name}.`, {
+        hint: "Check the bucket's name and the endpoint.",
+      });
+    },
+  };
+
+  let settling: Promise<unknown> | undefined;
+  return {
+    list() {
+      found = undefined;
+      return listObjects(bucket, address.key);
+    },
+
+    async inspect(file) {
+      if (file.size === undefined || file.checksum) return file;
+      const key = keyOf(file);
+      const { status, headers } = (key === address.key && found) || (await headWithChecksum(key));
+      const etag = bareEtag(headers.etag);
+      if (status === 404 || (status === 200 && etag && file.version && etag !== file.version)) {
+        throw new SourceChanged(nameOf(key));
+      }
+      // The GET will be refused too, and its reply says why.
+      if (status !== 200) return file;
+      const checksum = offeredChecksum(headers, location.amazon);
+      if (!checksum?.algorithm.endsWith("-parts")) return checksum ? { ...file, checksum } : file;
+      const layout = await measureParts(file.size, partCount(etag), async (number) => {
+        const part = await head(key, { "if-match": `"${etag}"` }, number);
+        if (part.status === 412) throw new SourceChanged(nameOf(key));
+        const length = part.headers["content-length"];
+        return part.status < 300 && length !== undefined ? Number(length) : undefined;
+      });
+      return layout ? { ...file, checksum: { ...checksum, ...layout } } : file;
+    },
+
+    async request(file, { renew }) {
+      const key = keyOf(file);
+      // A manifest's files come without the listing that would have found the region.
+      if (!session.settled) settling ??= head(key);
+      await settling;
+      if (file.version === "") return session.sign({ method: "GET", key }, renew);
+      const request = await session.sign({ method: "GET", key, headers: { "if-match": `"${file.version}"` } }, renew);
+      return { ...request, expect: { etag: file.version } };
+    },
+
+    explain: (file, refusal) => explain(nameOf(keyOf(file)), refusal),
+  };
+}

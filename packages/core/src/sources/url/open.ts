@@ -1,0 +1,80 @@
+import { unescape as decodeLeniently } from "node:querystring";
+import { formatAddress, lastSegment } from "../../declare/address.ts";
+import type { UrlAddress } from "../../declare/declaration.ts";
+import { WeightliftError } from "../../error.ts";
+import type { Reply } from "../../net/call.ts";
+import { type Hop, splitUrl } from "../../net/url.ts";
+import { denied } from "../bucket/denied.ts";
+import type { Source, SourceContext, SourceFile } from "../source.ts";
+import { checksumOf, probe, sizeOf } from "./probe.ts";
+import { pinOf, versionOf } from "./version.ts";
+
+/** One file on any HTTP server. */
+export function openSource(address: UrlAddress, context: SourceContext): Source {
+  const name = formatAddress(address);
+  const { username, password, search } = new URL(address.url);
+  const start: Hop = { url: address.url.replace(/^(https?:\/\/)[^/?]*@/i, "$1"), headers: {} };
+  if (username || password) {
+    const pair = `${decodeLeniently(username)}:${decodeLeniently(password)}`;
+    start.headers.authorization = `Basic ${Buffer.from(pair).toString("base64")}`;
+  }
+  /** The latest probe. Its request is where the redirects ended, which saves following them for each range. */
+  let latest: Reply | undefined;
+
+  function explain(status: number): WeightliftError {
+    if (status === 404 || status === 410) {
+      return new WeightliftError("NOT_FOUND", `There is no file at ${name} (HTTP ${status}).`, {
+        hint: "Check the URL.",
+      });
+    }
+    if (status !== 401 && status !== 403) {
+      return new WeightliftError("UNAVAILABLE", `${name} answered HTTP ${status}.`, {
+        hint: search ? "Check the URL. If it is signed, it may have expired." : "Check the URL.",
+      });
+    }
+    return denied({
+      name,
+      endpoint: splitUrl(start.url).origin,
+      reason: `HTTP ${status}`,
+      from: start.headers.authorization ? "the URL's user name and password" : search ? "the URL's query" : undefined,
+      hint: "A signed URL may have expired. A user name and password go in the URL, before its host.",
+    });
+  }
+
+  async function look(): Promise<Reply> {
+    const reply = await context.retry(`look up ${name}`, (signal) => probe(start, signal));
+    if (reply.status !== 200 && reply.status !== 206) throw explain(reply.status);
+    latest = reply;
+    return reply;
+  }
+
+  return {
+    async list() {
+      const reply = await look();
+      const { sha256 } = address;
+      const file: SourceFile = {
+        path: lastSegment(address) || "download",
+        size: sizeOf(reply),
+        version: sha256 ?? versionOf(address.url, reply.headers),
+        checksum: sha256 ? { algorithm: "sha256", value: sha256 } : checksumOf(reply),
+      };
+      return { files: [file], single: true };
+    },
+
+    async request(file, { ranged, renew }) {
+      const expect = pinOf(file.version);
+      if (!ranged && (renew || !latest)) return { ...start, expect };
+      const reply = renew || !latest ? await look() : latest;
+      const { range: _, ...headers } = reply.request.headers;
+      return {
+        url: reply.request.url,
+        headers,
+        expect,
+        // With neither a version nor a checksum, nothing would show that two ranges came from different files.
+        oneStream: reply.status !== 206 || (!expect && !file.checksum),
+      };
+    },
+
+    explain: (_file, refusal) => explain(refusal.status),
+  };
+}
