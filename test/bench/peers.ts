@@ -12,8 +12,8 @@ export const HUB_PEER_NOTES = [
 ];
 export const TUNED_TRUSS = "truss-transfer, tuned";
 
-/** How many small files each peer is told to fetch at once. */
-const FILES_AT_ONCE = 64;
+/** How many small files each peer fetches at once. For all but hf, the fastest of 64, 128 and 255. */
+const FILES_AT_ONCE = { hf: 64, aria2: 64, rclone: 128, truss: 128 };
 
 const words = (text: string) => text.split(" ");
 const isMany = ({ model }: Served) => Object.keys(model.files).length > 16;
@@ -30,7 +30,7 @@ function writeBeside(out: string, name: string, text: string): string {
 }
 
 function hfDownload(served: ServedFromHub, name: string, program: () => Promise<string>, env = {}): Entrant {
-  const workers = isMany(served) ? ["--max-workers", String(FILES_AT_ONCE)] : [];
+  const workers = isMany(served) ? ["--max-workers", String(FILES_AT_ONCE.hf)] : [];
   return peer(served, name, async (out) => ({
     argv: [await program(), "download", served.repo.id, "--local-dir", out, "--quiet", ...workers],
     env: { HF_HUB_DISABLE_XET: "1", ...env },
@@ -73,7 +73,7 @@ function trussTransfer(served: ServedFromHub, name: string, env = {}): Entrant {
 
 function aria2(served: ServedFromHub): Entrant {
   const list = Object.keys(served.model.files).map((path) => `${baseUrl(served)}${path}\n  out=${path}\n`);
-  const flags = words(`-x16 -s16 -k4M -j${isMany(served) ? FILES_AT_ONCE : 16} --file-allocation=none --quiet`);
+  const flags = words(`-x16 -s16 -k4M -j${isMany(served) ? FILES_AT_ONCE.aria2 : 16} --file-allocation=none --quiet`);
   return peer(served, "aria2", async (out) => {
     const program = await install.aria2();
     const lib = join(program, "..", "..", "lib");
@@ -88,7 +88,7 @@ function aria2(served: ServedFromHub): Entrant {
 
 function rclone(served: Served, from: (out: string) => string[]): Entrant {
   const flags = isMany(served)
-    ? `--transfers ${FILES_AT_ONCE} --checkers ${FILES_AT_ONCE}`
+    ? `--transfers ${FILES_AT_ONCE.rclone} --checkers ${FILES_AT_ONCE.rclone}`
     : "--multi-thread-cutoff 16M --multi-thread-write-buffer-size 256K";
   return peer(served, "rclone", async (out) => ({
     argv: [await install.rclone(), "copy", "--no-traverse", ...words(flags), ...from(out), out],
@@ -101,7 +101,7 @@ function rclone(served: Served, from: (out: string) => string[]): Entrant {
 export function hubPeers(served: ServedFromHub): Entrant[] {
   const list = (out: string) => writeBeside(out, "list", Object.keys(served.model.files).join("\n"));
   const tuning = isMany(served)
-    ? { TRUSS_TRANSFER_NUM_WORKERS: String(FILES_AT_ONCE), TRUSS_TRANSFER_USE_RANGE_DOWNLOAD: "0" }
+    ? { TRUSS_TRANSFER_NUM_WORKERS: String(FILES_AT_ONCE.truss), TRUSS_TRANSFER_USE_RANGE_DOWNLOAD: "0" }
     : { TRUSS_TRANSFER_RANGE_DOWNLOAD_WORKERS: "16", TRUSS_TRANSFER_RANGE_DOWNLOAD_WORKERS_PER_FILE: "8" };
   return [
     hfDownload(served, "hf download", install.hf),
