@@ -4,6 +4,7 @@ import { DEFAULT_SECRET_NAME, readSecret, type Secret } from "../../declare/secr
 import { readTextFile } from "../../declare/text-file.ts";
 import { WeightliftError } from "../../error.ts";
 import type { SourceContext } from "../source.ts";
+import { parseJson } from "./json.ts";
 
 const MAX_FILE_BYTES = 1024 * 1024;
 
@@ -28,14 +29,9 @@ export function readCredentialsFile(path: string): Secret {
   return { value: readTextFile(path, MAX_FILE_BYTES).trim(), from: path };
 }
 
-/** The fields of a secret. The parser's own message is left out, because it quotes the text. */
 export function secretFields(secret: Secret, hint: string): Record<string, unknown> {
-  try {
-    const fields: unknown = JSON.parse(secret.value);
-    if (typeof fields === "object" && fields !== null && !Array.isArray(fields)) return { ...fields };
-  } catch {
-    // Reported below.
-  }
+  const fields = parseJson(secret.value);
+  if (fields) return fields;
   throw badSecret(secret, "are not a JSON object", hint);
 }
 

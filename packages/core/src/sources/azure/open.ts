@@ -1,0 +1,132 @@
+import { formatAddress } from "../../declare/address.ts";
+import type { AzureAddress } from "../../declare/declaration.ts";
+import { WeightliftError } from "../../error.ts";
+import { call } from "../../net/call.ts";
+import { denied, reasonOf } from "../bucket/denied.ts";
+import { escapeKey, escapeStrictly, queryOf } from "../bucket/endpoint.ts";
+import { type Bucket, listObjects, type Page } from "../bucket/list-objects.ts";
+import { renewable } from "../bucket/renewable.ts";
+import { errorField } from "../bucket/xml.ts";
+import { bareEtag } from "../etag.ts";
+import type { FileRequest, Refusal, Source, SourceContext } from "../source.ts";
+import { SourceChanged } from "../source-changed.ts";
+import { statedChecksum } from "../stated-checksum.ts";
+import { findAccount } from "./account.ts";
+import { identityToken } from "./identity.ts";
+import { readPage } from "./page.ts";
+
+const API_VERSION = "2021-12-02";
+
+/** With neither `sas` nor `token`, requests go anonymously. */
+interface Grant {
+  sas?: string;
+  token?: string;
+  from?: string;
+  expiresAt?: number;
+}
+
+/** Azure Blob Storage. A listing holds each blob's ETag, and its MD5 where the uploader gave one. */
+export function openSource(address: AzureAddress, context: SourceContext): Source {
+  const account = findAccount(address, context);
+  const { endpoint } = account;
+  const name = formatAddress(address);
+  const container = `${endpoint}/${escapeStrictly(address.container)}`;
+  let from: string | undefined;
+
+  const grant = renewable<Grant>(async (previous) => {
+    // A mounted secret is replaced when its key or SAS is rotated.
+    const { key, sas, from } = previous?.sas ? findAccount(address, context) : account;
+    if (sas) return { sas, from };
+    if (!key) return (await identityToken(context)) ?? {};
+    const { sasFromKey } = await import("./key-sas.ts");
+    return { ...sasFromKey(address.account, key, address.container, API_VERSION), from };
+  });
+
+  async function authorize(url: string, renew: boolean): Promise<FileRequest> {
+    const current = await grant(renew);
+    from = current.from;
+    // The query of a pasted URL may name a snapshot or a version without being a SAS.
+    const query = [current.sas, current.sas === address.sas ? "" : address.sas].filter(Boolean).join("&");
+    return {
+      url: query ? `${url}${url.includes("?") ? "&" : "?"}${query}` : url,
+      headers: { "x-ms-version": API_VERSION, ...(current.token && { authorization: `Bearer ${current.token}` }) },
+      expiresAt: current.expiresAt,
+    };
+  }
+
+  /** A HEAD of a blob, or a GET of a page. */
+  async function send(method: "HEAD" | "GET", target: string, renew = false): Promise<Refusal & { page?: Page }> {
+    const { url, headers } = await authorize(target, renew);
+    const reply = await context.retry(`list ${name}`, async (signal) => {
+      const { status, body, ...reply } = await call({ url, method, headers, signal });
+      const page = method === "GET" && status === 200 ? readPage(body, endpoint) : undefined;
+      return { status, headers: reply.headers, body: page ? "" : body.toString(), page };
+    });
+    return reply.status === 401 && headers.authorization && !renew ? send(method, target, true) : reply;
+  }
+
+  function explain(name: string, { status, headers, body }: Refusal): WeightliftError {
+    const code = headers["x-ms-error-code"] ?? errorField(body, "Code");
+    const reason = reasonOf(status, code);
+    if (code === "BlobArchived" || code === "BlobBeingRehydrated") {
+      return new WeightliftError("UNAVAILABLE", `${name} is archived and cannot be read.`, {
+        hint: "Rehydrate it with `az storage blob set-tier` and pull again once that has finished, or exclude it.",
+      });
+    }
+    // To a stranger, a private container looks like a missing one.
+    const hidden = !from && (code === "ResourceNotFound" || code === "PublicAccessNotPermitted");
+    if (status === 401 || status === 403 || hidden) {
+      const hint = from
+        ? "Check that they are current and may read and list. An identity needs the role Storage Blob Data Reader."
+        : "Set AZURE_STORAGE_CONNECTION_STRING, AZURE_STORAGE_KEY or AZURE_STORAGE_SAS_TOKEN, or name a secret.";
+      return denied({ name, endpoint, reason, from, hint });
+    }
+    if (code === "BlobNotFound") return new SourceChanged(name);
+    if (status === 404) {
+      return new WeightliftError("NOT_FOUND", `${endpoint} has nothing at ${name} (${reason}).`, {
+        hint: "Check the names of the account and the container.",
+      });
+    }
+    return new WeightliftError("UNAVAILABLE", `${endpoint} answered ${reason} for ${name}.`, {
+      hint: "Check the container's name and the endpoint.",
+    });
+  }
+
+  const bucket: Bucket = {
+    name,
+    async find(key) {
+      const reply = await send("HEAD", `${container}/${escapeKey(key)}`);
+      const { status, headers } = reply;
+      if (status === 404) return undefined;
+      if (status !== 200) throw explain(name, reply);
+      if (headers["x-ms-meta-hdi_isfolder"]?.toLowerCase() === "true") return undefined;
+      const length = headers["content-length"];
+      const checksum = statedChecksum("md5", headers["content-md5"]);
+      return {
+        key,
+        size: length === undefined ? undefined : Number(length),
+        version: bareEtag(headers.etag),
+        checksum,
+      };
+    },
+    async page(prefix, marker) {
+      const query = queryOf({ restype: "container", comp: "list", include: "metadata", prefix, marker });
+      const reply = await send("GET", container + query);
+      if (!reply.page) throw explain(name, reply);
+      return reply.page;
+    },
+  };
+
+  return {
+    list: () => listObjects(bucket, address.key),
+
+    async request(file, { renew }) {
+      const request = await authorize(`${container}/${escapeKey(file.key ?? file.path)}`, renew);
+      if (file.version === "") return request;
+      const headers = { ...request.headers, "if-match": `"${file.version}"` };
+      return { ...request, headers, expect: { etag: file.version } };
+    },
+
+    explain: (file, refusal) => explain(formatAddress({ ...address, key: file.key ?? file.path }), refusal),
+  };
+}
