@@ -123,6 +123,8 @@ export function formatAddress(address: Address): string {
       return join(`gs://${address.bucket}`, address.key);
     case "azure":
       return join(`azure://${address.account}/${address.container}`, address.key);
+    case "pointers":
+      return `${address.manifest}#${address.folder}`;
     case "url":
       return address.url.replace(/[?#].*/s, "").replace(/^(https?:\/\/)[^/]*@/i, "$1");
   }

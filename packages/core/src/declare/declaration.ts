@@ -46,8 +46,28 @@ export interface UrlAddress {
   sha256?: string;
 }
 
+/** One file of a Truss manifest. */
+export interface Pointer {
+  /** Relative to the declaration's folder. */
+  path: string;
+  size: number;
+  /** As the manifest has it. Often no hash of the content, but it changes when the file does. */
+  hash: string;
+  target: S3Address | GcsAddress | AzureAddress | UrlAddress;
+  secretName: string;
+}
+
+/** The pointers of Truss manifests that lead into one folder. Each has a source of its own. */
+export interface PointersAddress {
+  kind: "pointers";
+  /** The absolute path of the first manifest that names the folder. */
+  manifest: string;
+  folder: string;
+  pointers: Pointer[];
+}
+
 /** Where a model's files are. */
-export type Address = HubAddress | S3Address | GcsAddress | AzureAddress | UrlAddress;
+export type Address = HubAddress | S3Address | GcsAddress | AzureAddress | UrlAddress | PointersAddress;
 
 export const PRESETS = ["vllm", "tei", "transformers", "diffusers"] as const;
 

@@ -17,7 +17,7 @@ const DEFAULT_CONFIG = "config.yaml";
 export async function loadJob(given: JobInput, options: { allowEmpty?: boolean } = {}): Promise<Job> {
   checkForm(given);
   const input = options.allowEmpty ? given : withDefaultInput(given);
-  if (input.manifest?.length) throw invalid("Manifests are not read yet.", "Use a config.");
+  if (input.manifest?.length) return (await import("./manifest/load-manifests.ts")).loadManifests(input, options);
   if (hasConfig(input)) return (await (await import("./config/load-config.ts")).loadConfig(input, options)).job;
 
   const problems = new Problems();

@@ -48,6 +48,13 @@ export function treeOf(value: unknown, locate: Locate, path: string[] = []): Tre
   return { kind: "mapping", at, entries: new Map(given.map(([key, item]) => [key, child(key, item)])) };
 }
 
+/** The tree as plain data whose scalars are text or null. */
+export function plainOf(tree: Tree): unknown {
+  if (tree.kind === "scalar") return tree.isNull ? null : tree.text;
+  if (tree.kind === "list") return tree.items.map(plainOf);
+  return Object.fromEntries([...tree.entries].map(([key, value]) => [key, plainOf(value)]));
+}
+
 /** Mappings merge key by key. Anything else, a list too, is replaced. A heading with nothing below changes nothing. */
 export function merge(earlier: Tree | undefined, later: Tree): Tree {
   if (earlier && earlier.kind !== "scalar" && isNull(later) && later.text === "") return earlier;

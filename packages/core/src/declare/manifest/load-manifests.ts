@@ -1,0 +1,77 @@
+import { type Claim, checkClaims, claimOf } from "../claims.ts";
+import { plainOf } from "../config/tree.ts";
+import type { Declaration, Job } from "../declaration.ts";
+import type { JobInput } from "../job-input.ts";
+import { absolutePath } from "../local-path.ts";
+import { invalid, type Place, Problems } from "../problems.ts";
+import { layerSettings, parseSettings } from "../settings.ts";
+import { folderOf } from "../source-declaration.ts";
+import { readTextFile } from "../text-file.ts";
+import { Part } from "./part.ts";
+import { isLock, readLock } from "./read-lock.ts";
+import { declarePointers, readModels, readPointers } from "./read-pointers.ts";
+
+const MAX_MANIFEST_BYTES = 64 * 1024 * 1024;
+
+/** Reads what `weightlift lock` wrote, and Truss's pointer manifests, in any mix. */
+export async function loadManifests(input: JobInput, { allowEmpty = false } = {}): Promise<Job> {
+  const problems = new Problems();
+  const texts = layerSettings(input, {}, problems);
+  const settings = parseSettings(texts, problems);
+  const to = input.to === undefined ? undefined : folderOf(input.to);
+  const manifests: Part[] = [];
+  for (const name of new Set(input.manifest)) {
+    const manifest = await readManifest(name, problems);
+    if (manifest) manifests.push(manifest);
+  }
+
+  const placed: { declaration: Declaration; place: Place }[] = [];
+  let baseDir = to;
+  for (const lock of manifests.filter(isLock)) {
+    const folders = { to, cache_dir: texts.cacheDir && settings.cacheDir, data_dir: texts.dataDir && settings.dataDir };
+    const read = problems.attempt(lock.place, () => readLock(lock, folders, settings));
+    placed.push(...(read?.models ?? []));
+    baseDir ??= read?.baseDir;
+  }
+  const trussManifests = manifests.filter((manifest) => !isLock(manifest));
+  const pointers = trussManifests.flatMap(
+    (manifest) => problems.attempt(manifest.place, () => readPointers(manifest, to ?? process.cwd(), settings)) ?? [],
+  );
+  for (const manifest of trussManifests) placed.push(...(await readModels(manifest, settings, problems)));
+  const { declarations, claims } = declarePointers(pointers, problems);
+  const modelClaims: Claim[] = placed.map(({ declaration, place }) => claimOf(declaration, place));
+  checkClaims([...modelClaims, ...claims], problems);
+  problems.throwIfAny();
+
+  declarations.push(...placed.map(({ declaration }) => declaration));
+  if (declarations.length === 0 && !allowEmpty) {
+    throw invalid(
+      `${input.manifest?.join(" with ")} declares nothing to download.`,
+      "Check that it is the right file.",
+    );
+  }
+  return { declarations, artifacts: [], settings, baseDir: baseDir ?? settings.cacheDir, warnings: problems.warnings };
+}
+
+async function readManifest(name: string, problems: Problems): Promise<Part | undefined> {
+  const text = problems.attempt({ at: "", path: "" }, () => readTextFile(absolutePath(name), MAX_MANIFEST_BYTES));
+  if (text === undefined) return undefined;
+  const place = { at: name, path: "" };
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    // Truss's first location holds YAML. For broken JSON this parser tells the line, and quotes no signed URL.
+    const tree = (await import("../config/yaml.ts")).readYaml(text, name, problems);
+    if (!tree) return undefined;
+    value = plainOf(tree);
+  }
+  return problems.attempt(place, () => {
+    const manifest = new Part(value, place, problems);
+    if (isLock(manifest) || manifest.has("pointers")) return manifest;
+    throw invalid(
+      "This is no manifest: it has neither weightlift_manifest nor pointers.",
+      "Write one with weightlift lock. A config goes with --config.",
+    );
+  });
+}

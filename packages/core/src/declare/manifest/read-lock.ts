@@ -1,0 +1,125 @@
+import { dirname, isAbsolute, join } from "node:path";
+import type { Listing, SourceFile } from "../../sources/source.ts";
+import { ALGORITHMS, type Checksum } from "../../transfer/digest.ts";
+import { parseAddress, parseUrl } from "../address.ts";
+import type { Address, Declaration, Destination, Settings } from "../declaration.ts";
+import { checkRevision } from "../hub-address.ts";
+import { hubCachePath, pathBelow } from "../local-path.ts";
+import { invalid, type Place } from "../problems.ts";
+import { checkSecretName, DEFAULT_SECRET_NAME, secretNameFor } from "../secrets.ts";
+import type { Part } from "./part.ts";
+
+export const LOCK_VERSION = 1;
+
+const HEX_DIGITS = { sha256: 64, gitsha1: 40, sha512: 128, sha1: 40, md5: 32, crc32: 8, crc32c: 8, crc64nvme: 16 };
+
+/** The folders that this run names. Where it names none, the lock's own count. */
+interface Folders {
+  to?: string;
+  cache_dir?: string;
+  data_dir?: string;
+}
+
+export function isLock(manifest: Part): boolean {
+  return manifest.has("weightlift_manifest");
+}
+
+export function readLock(
+  lock: Part,
+  folders: Folders,
+  settings: Settings,
+): { models: { declaration: Declaration; place: Place }[]; baseDir: string } {
+  const version = lock.count("weightlift_manifest");
+  if (version !== LOCK_VERSION) {
+    const message = `The manifest has version ${version}, and this release reads version ${LOCK_VERSION}.`;
+    throw invalid(message, "Upgrade weightlift, or write the manifest again with weightlift lock.");
+  }
+  const bases = {
+    cache_dir: folders.to ?? folders.cache_dir ?? absolute(lock, "cache_dir"),
+    data_dir: folders.data_dir ?? absolute(lock, "data_dir"),
+  };
+  const isAlone = Array.isArray(lock.fields.models) && lock.fields.models.length === 1;
+  let baseDir = bases.cache_dir;
+  const models = lock.each("models", (model) => {
+    const address = addressOf(model);
+    const stored = model.part("destination");
+    let destination = destinationOf(stored, bases);
+    if (!stored.has("below") && isAlone) {
+      if (folders.to) destination = { layout: "folder", path: folders.to };
+      baseDir = destination.layout === "file" ? dirname(destination.path) : destination.path;
+    } else if (!stored.has("below") && folders.to) {
+      throw invalid("--to cannot move this model: it has a place of its own.", "Leave --to out, or use --cache-dir.");
+    }
+    if (destination.layout === "hub-cache" && address.kind !== "hf") {
+      throw invalid("Only a Hub repo can go into the Hub cache.", "Write the manifest again with weightlift lock.");
+    }
+    const name = checkSecretName(model.text("secret_name", DEFAULT_SECRET_NAME));
+    const declaration: Declaration = {
+      address,
+      selection: { dialect: "hub" },
+      destination,
+      secretName: secretNameFor(address.kind, name, settings),
+      pinned: listingOf(model, address),
+    };
+    return { declaration, place: model.place };
+  });
+  return { models, baseDir };
+}
+
+function absolute(part: Part, key: string): string {
+  if (isAbsolute(part.text(key))) return join(part.text(key));
+  throw invalid(`${key} is not an absolute path.`, "Start it with /.");
+}
+
+function addressOf(model: Part): Address {
+  const source = model.text("source");
+  const address = model.text("kind") === "url" ? parseUrl(source) : parseAddress(source);
+  return address.kind === "hf" ? { ...address, revision: checkRevision(model.text("ref")) } : address;
+}
+
+function destinationOf(stored: Part, bases: Record<"cache_dir" | "data_dir", string>): Destination {
+  const layout = stored.choice("layout", ["folder", "file", "hub-cache"]);
+  if (layout === "hub-cache") return { layout, path: hubCachePath() };
+  const base = stored.has("below") ? stored.choice("below", ["cache_dir", "data_dir"]) : undefined;
+  const path = base ? pathBelow(bases[base], stored.text("path"), base) : absolute(stored, "path");
+  return layout === "folder" && stored.isTrue("or_file") ? { layout, path, orFile: true } : { layout, path };
+}
+
+function listingOf(model: Part, address: Address): Listing {
+  const files = model.each("files", fileOf);
+  if (Array.isArray(model.fields.files) && model.fields.files.length === 0) {
+    throw invalid("The model has no files.", "Write the manifest again with weightlift lock.");
+  }
+  const listing: Listing = { files, ...(model.isTrue("single") && { single: true }) };
+  if (address.kind !== "hf") return listing;
+  const revision = model.text("revision");
+  if (!/^[0-9a-f]{40}$/.test(revision)) throw invalid("revision is not a commit.", "Give all 40 hex digits.");
+  return { ...listing, revision };
+}
+
+function fileOf(file: Part): SourceFile {
+  return {
+    path: file.text("path"),
+    ...(file.has("size") && { size: file.count("size") }),
+    version: file.text("version", ""),
+    ...(file.has("checksum") && { checksum: checksumOf(file.part("checksum")) }),
+    ...(file.has("key") && { key: file.text("key") }),
+    ...(file.has("encoding") && { encoding: file.choice("encoding", ["gzip"]) }),
+  };
+}
+
+function checksumOf(checksum: Part): Checksum {
+  const algorithm = checksum.choice("algorithm", ALGORITHMS);
+  const value = checksum.text("value").toLowerCase();
+  const digits = HEX_DIGITS[algorithm.replace("-parts", "") as keyof typeof HEX_DIGITS];
+  // A digest names a file in a store and in the Hub cache.
+  if (!/^[0-9a-f]+$/.test(value) || value.length !== digits) {
+    throw invalid(`The checksum is not a ${algorithm}.`, `Give ${digits} hex digits.`);
+  }
+  return {
+    algorithm,
+    value,
+    ...(algorithm.endsWith("-parts") && { parts: checksum.counts("parts") }),
+    ...(checksum.isTrue("guessed") && { guessed: true }),
+  };
+}

@@ -1,0 +1,100 @@
+import { createHash } from "node:crypto";
+import { formatAddress } from "../../declare/address.ts";
+import type { Address, Pointer, PointersAddress } from "../../declare/declaration.ts";
+import { secretNameFor } from "../../declare/secrets.ts";
+import { WeightliftError } from "../../error.ts";
+import { openSource as openOther } from "../open-source.ts";
+import type { Source, SourceContext, SourceFile } from "../source.ts";
+import { parseHubUrl } from "./hub-url.ts";
+
+const REBUILD = "The file has changed since the manifest was written. Build the manifest again.";
+
+/** A file as the source that holds it lists it. */
+interface Found {
+  source: Source;
+  file: SourceFile;
+}
+
+/**
+ * The files of a Truss manifest. Listing them takes no request. Since a pointer's hash is rarely one of the content,
+ * a file that has to be fetched is looked up at its own source, which knows its true checksum and how to sign for it.
+ */
+export function openSource(address: PointersAddress, context: SourceContext): Source {
+  const pointers = new Map(address.pointers.map((pointer) => [pointer.path, pointer]));
+  const listings = new Map<string, Promise<Map<string, Found>>>();
+  const lookups = new Map<string, Promise<Found>>();
+  const found = new Map<string, Found>();
+
+  async function listOnce(target: Address, name: string): Promise<Map<string, Found>> {
+    const secretName = secretNameFor(target.kind, name, context.settings);
+    const source = await openOther(target, { ...context, secretName });
+    const { files, single } = await source.list(await source.pin?.());
+    return new Map(files.map((file) => [single && target.kind !== "hf" ? "" : file.path, { source, file }]));
+  }
+
+  async function lookUp(pointer: Pointer): Promise<Found> {
+    const hub = pointer.target.kind === "url" ? parseHubUrl(pointer.target.url) : undefined;
+    const target = hub?.repo ?? pointer.target;
+    // One listing of a repo serves all its pointers.
+    const listing = remember(listings, JSON.stringify([target, pointer.secretName]), () =>
+      listOnce(target, pointer.secretName),
+    );
+    const listed = (await listing).get(hub?.path ?? "");
+    const name = formatAddress(pointer.target);
+    if (!listed) throw new WeightliftError("NOT_FOUND", `There is no file at ${name}.`, { hint: REBUILD });
+    const { source, file } = listed;
+    if (file.size !== undefined && file.size !== pointer.size) {
+      const message = `${name} has ${file.size} bytes, and ${address.manifest} says ${pointer.size}.`;
+      throw new WeightliftError("INTEGRITY", message, { hint: REBUILD });
+    }
+    const result = { source, file: (await source.inspect?.(file)) ?? file };
+    found.set(pointer.path, result);
+    return result;
+  }
+
+  function find({ path }: SourceFile): Promise<Found> {
+    const pointer = pointers.get(path);
+    if (!pointer) throw new WeightliftError("NOT_FOUND", `${address.manifest} has no pointer to ${path}.`);
+    return remember(lookups, path, () => lookUp(pointer));
+  }
+
+  return {
+    async list() {
+      listings.clear();
+      lookups.clear();
+      return { files: address.pointers.map(fileOf) };
+    },
+
+    async inspect(file) {
+      const { checksum, encoding } = (await find(file)).file;
+      return { ...file, ...(checksum && { checksum }), ...(encoding && { encoding }) };
+    },
+
+    async request(file, purpose) {
+      const { source, file: listed } = await find(file);
+      return source.request(listed, purpose);
+    },
+
+    explain(file, refusal) {
+      const known = found.get(file.path);
+      if (known) return known.source.explain(known.file, refusal);
+      return new WeightliftError("UNAVAILABLE", `The source of ${file.path} answered HTTP ${refusal.status}.`);
+    },
+  };
+}
+
+/** A hash may be made up, so the version also tells where the file comes from. A signature is no part of it. */
+function fileOf({ path, size, hash, target }: Pointer): SourceFile {
+  const version = createHash("sha256").update(`${formatAddress(target)}\n${hash}\n${size}`);
+  return { path, size, version: `pointer:${version.digest("hex").slice(0, 32)}` };
+}
+
+/** A failure is not remembered, so that a later attempt asks again. */
+function remember<T>(memory: Map<string, Promise<T>>, key: string, make: () => Promise<T>): Promise<T> {
+  const known = memory.get(key);
+  if (known) return known;
+  const made = make();
+  memory.set(key, made);
+  made.catch(() => memory.delete(key));
+  return made;
+}
