@@ -55,7 +55,7 @@ function count(least: number, most: number): Kind<number> {
   return {
     placeholder: "n",
     parse(text) {
-      if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+      if (/^\d+(\.0+)?$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
       throw invalid(`"${text}" is out of range.`, `Write a whole number from ${least} to ${most}.`);
     },
   };

@@ -55,9 +55,12 @@ function decode(bytes: Buffer): string {
   if (/^(fffe|..00)/.test(start)) return bytes.toString("utf16le");
   if (/^(feff|00..)/.test(start)) return units(2).swap16().toString("utf16le");
   if (isUtf8(bytes)) return bytes.toString("utf8");
-  return bytes
-    .toString("latin1", start.startsWith("efbbbf") ? 3 : 0)
-    .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
+  // Judged run by run, so that one stray byte does not spoil the accents of a file that is otherwise UTF-8.
+  return bytes.toString("latin1", start.startsWith("efbbbf") ? 3 : 0).replace(/[\x80-\xff]+/g, (run) => {
+    const raw = Buffer.from(run, "latin1");
+    if (isUtf8(raw)) return raw.toString("utf8");
+    return run.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
+  });
 }
 
 function decodeUtf32(littleEndian: Buffer): string {

@@ -116,6 +116,7 @@ model_cache:
     ["bom.YAML", `\ufeff\n\n${yaml.replaceAll("\n", "\r\n\r\n")}`],
     ["utf16.yaml", Buffer.from(`\ufeff${yaml}`, "utf16le")],
     ["utf16be.yaml", Buffer.from(yaml, "utf16le").swap16()],
+    ["stray-byte.yaml", Buffer.concat([Buffer.from(`${yaml}# `), Buffer.of(0x96)])],
     ["windows.yaml", Buffer.from(yaml, "latin1")],
   ])("%s reads like clean YAML", async (name, content) => {
     expect(await load({ [name]: content })).toEqual(await load(yaml));
@@ -198,6 +199,7 @@ weightlift:
     ["a misspelt block", "model_caches: [{repo_id: a/b}]", /declares nothing.*Did you mean model_cache\?/],
     ["a list for a config", "- repo_id: a/b", /mapping of keys/],
     ["a tab", "model_cache:\n\t- repo_id: a/b", /config.yaml:2: .*Indent with spaces/],
+    ["a no-break space", "model_cache:\n  - repo_id: a/b\n    revision:\u00a0v1\n    kind: hf", /no-break space/],
     ["two documents", "a: 1\n---\nb: 2", /config.yaml:3: A second document/],
     ["more than 1 MiB", `#${"x".repeat(1 << 20)}`, /larger than 1 MiB/],
     ["deep brackets", `a: ${"[".repeat(500_000)}`, /nested more than 64/],

@@ -1,5 +1,6 @@
 import { parse, TomlError } from "smol-toml";
 import type { Problems } from "../problems.ts";
+import { syntaxFix } from "./syntax-fix.ts";
 import { MAX_DEPTH, type Tree, tooDeep, treeOf } from "./tree.ts";
 
 /** A string, a comment, a line's end, a bare word or a mark. */
@@ -16,7 +17,7 @@ export function readToml(text: string, name: string, problems: Problems): Tree |
     if (error.message.includes("nested")) throw tooDeep(at);
     // The rest of the message quotes the file, which may hold a secret.
     const reason = error.message.split("\n")[0]?.replace("Invalid TOML document: ", "");
-    problems.add({ at, path: "" }, `This is not valid TOML: ${reason}.`, "Check the quotes and brackets.");
+    problems.add({ at, path: "" }, `This is not valid TOML: ${reason}.`, syntaxFix(text, error.line));
     return undefined;
   }
   const spots = findSpots(text, name);

@@ -1,5 +1,6 @@
 import { Composer, type CST, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, Parser, type YAMLMap } from "yaml";
 import { invalid, type Problems } from "../problems.ts";
+import { syntaxFix } from "./syntax-fix.ts";
 import { isNull, MAX_DEPTH, type Mapping, type Tree, tooDeep } from "./tree.ts";
 
 /** How large a file may grow through its aliases, in characters, with each value counted as a few more. */
@@ -20,7 +21,8 @@ export function readYaml(text: string, name: string, problems: Problems): Tree |
   const [error] = documents.flatMap(({ errors }) => errors);
   if (error) {
     const reason = error.message.split("\n")[0]?.replace(/: .*/, "");
-    const fix = error.code === "TAB_AS_INDENT" ? "Indent with spaces." : "Check the indentation, quotes and brackets.";
+    const fix =
+      error.code === "TAB_AS_INDENT" ? "Indent with spaces." : syntaxFix(text, lines.linePos(error.pos[0]).line);
     problems.add({ at: at(error.pos[0]), path: "" }, `This is not valid YAML or JSON: ${reason}.`, fix);
     return undefined;
   }

@@ -29,7 +29,7 @@ export class Part {
   }
 
   choice<const T extends string>(key: string, choices: readonly T[], fallback?: T): T {
-    const text = this.text(key, fallback);
+    const text = this.text(key, fallback).trim().toLowerCase();
     const choice = choices.find((name) => name === text);
     if (choice === undefined) throw this.#wrong(key, `one of ${choices.join(", ")}`);
     return choice;
