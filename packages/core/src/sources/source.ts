@@ -44,6 +44,8 @@ export interface FileRequest {
   expect?: Record<string, string>;
   /** The server is known to ignore `Range`. */
   oneStream?: boolean;
+  /** The server never compresses: a `Content-Encoding` is only a label that the object was stored with. */
+  asStored?: boolean;
 }
 
 /** A reply that is neither the bytes nor a redirect. */

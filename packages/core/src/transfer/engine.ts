@@ -1,0 +1,34 @@
+import type { Settings } from "../declare/declaration.ts";
+import { Gate } from "./gate.ts";
+import { Hashers } from "./hashers.ts";
+import { Scheduler } from "./scheduler.ts";
+import { Writeback } from "./writeback.ts";
+
+/** The threads, connections and budgets that downloads share. Several pulls may use one engine at the same time. */
+export class Engine {
+  readonly gate = new Gate();
+  readonly hashers = new Hashers();
+  readonly writeback = new Writeback(() => this.scheduler.msLeft);
+  readonly scheduler: Scheduler;
+
+  constructor(settings: Pick<Settings, "connections" | "limitRate">) {
+    this.scheduler = new Scheduler(settings, {
+      hashers: this.hashers,
+      waitingBytes: () => this.gate.waitingBytes,
+      congested: () => this.writeback.congested,
+    });
+  }
+
+  /** Call it when a claim's rank has changed or its signal has aborted. */
+  reorder(): void {
+    this.gate.reorder();
+    this.scheduler.dealSoon();
+  }
+
+  /** Gives back the threads, connections and open files, once nothing is under way. The engine stays usable. */
+  rest(): void {
+    this.scheduler.stop();
+    this.hashers.stop();
+    this.writeback.stop();
+  }
+}

@@ -1,0 +1,90 @@
+import { readSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { availableParallelism } from "node:os";
+import { WeightliftError } from "../error.ts";
+import { untilAborted } from "../net/retry.ts";
+import { type Checksum, startDigest } from "./digest.ts";
+import type { FromHashThread, ToHashThread } from "./protocol.ts";
+import { ThreadPool } from "./thread-pool.ts";
+
+export const HASH_THREADS = Math.min(8, availableParallelism());
+/** Below this, hashing a file takes less time than starting a thread. */
+const HASH_HERE_BYTES = 1024 * 1024;
+
+/** A file that is being hashed as its bytes become final. */
+export interface Hashing {
+  advance(front: number): void;
+  /** Settles once the front has reached the file's end. */
+  hex: Promise<string>;
+  drop(): void;
+}
+
+interface Waiter {
+  thread: number;
+  resolve(hex: string): void;
+  reject(error: unknown): void;
+}
+
+/** Hashes different files on different threads. */
+export class Hashers {
+  readonly #waiters = new Map<number, Waiter>();
+  readonly #threads = new ThreadPool<ToHashThread, FromHashThread>("hash-thread", undefined, {
+    message: (answer) => {
+      const waiter = this.#waiters.get(answer.id);
+      this.#waiters.delete(answer.id);
+      if ("hex" in answer) waiter?.resolve(answer.hex);
+      else waiter?.reject(new WeightliftError(answer.error.code, answer.error.message, answer.error));
+    },
+    crash: (thread, error) => {
+      for (const waiter of this.#waiters.values()) if (waiter.thread === thread) waiter.reject(error);
+    },
+  });
+  #nextId = 0;
+
+  follow(fd: number, size: number, checksum: Checksum): Hashing {
+    const id = this.#nextId++;
+    const loads = new Array<number>(HASH_THREADS).fill(0);
+    for (const { thread } of this.#waiters.values()) loads[thread] = (loads[thread] ?? 0) + 1;
+    const thread = loads.indexOf(Math.min(...loads));
+    const hex = new Promise<string>((resolve, reject) => this.#waiters.set(id, { thread, resolve, reject }));
+    hex.catch(() => {});
+    this.#threads.send(thread, { type: "begin", id, fd, size, checksum });
+    let told = 0;
+    return {
+      hex,
+      advance: (front) => {
+        if (front <= told || !this.#waiters.has(id)) return;
+        told = front;
+        this.#threads.send(thread, { type: "advance", id, front });
+      },
+      drop: () => void (this.#waiters.delete(id) && this.#threads.send(thread, { type: "drop", id })),
+    };
+  }
+
+  /** The digest of the first `size` bytes of an open file. */
+  async hash(fd: number, size: number, checksum: Checksum, signal: AbortSignal): Promise<string> {
+    if (size <= HASH_HERE_BYTES) {
+      const digest = await startDigest(checksum, size);
+      const bytes = Buffer.allocUnsafe(size);
+      digest.update(bytes.subarray(0, size === 0 ? 0 : readSync(fd, bytes, 0, size, 0)));
+      return digest.hex();
+    }
+    const hashing = this.follow(fd, size, checksum);
+    hashing.advance(size);
+    return untilAborted(hashing.hex, signal).finally(hashing.drop);
+  }
+
+  /** Whether the file at `path` has this checksum. */
+  async matches(path: string, checksum: Checksum, signal: AbortSignal): Promise<boolean> {
+    const file = await open(path);
+    try {
+      return (await this.hash(file.fd, (await file.stat()).size, checksum, signal)) === checksum.value;
+    } finally {
+      await file.close();
+    }
+  }
+
+  stop(): void {
+    this.#threads.stop();
+  }
+}

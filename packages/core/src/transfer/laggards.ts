@@ -1,0 +1,74 @@
+import type { Download } from "./download.ts";
+import type { Order } from "./protocol.ts";
+
+/** A connection is given this long to get up to speed. */
+const GRACE_MS = 400;
+const FAR_BELOW = 1 / 5;
+/** A cut closes a connection, so it pays only for a range that has longer than this to go. */
+const WORTH_A_CUT_MS = 500;
+const SMALLEST_SHARE = 512 * 1024;
+
+/** An order as the scheduler sees it. */
+export interface Flight {
+  order: Order;
+  download: Download;
+  began: number;
+  reached: number;
+  /** Where it ends after any cuts. */
+  end: number;
+  /** When its bytes began to come. */
+  answeredAt?: number;
+  /** Bytes a millisecond, of late. */
+  rate?: number;
+  measured?: { at: number; reached: number };
+  /** A cut has been asked for and is not yet confirmed. */
+  cutting: boolean;
+}
+
+export interface Cut {
+  flight: Flight;
+  at: number;
+}
+
+export function measure(flight: Flight, now: number): void {
+  if (flight.answeredAt === undefined) return;
+  const last = flight.measured ?? { at: flight.answeredAt, reached: flight.order.start };
+  if (now - last.at < 90) return;
+  const rate = (flight.reached - last.reached) / (now - last.at);
+  flight.rate = flight.rate === undefined ? rate : 0.6 * flight.rate + 0.4 * rate;
+  flight.measured = { at: now, reached: flight.reached };
+}
+
+function msLeft({ end, reached, rate = Infinity }: Flight): number {
+  return (end - reached) / rate;
+}
+
+/**
+ * Which ranges to take from their connections: all that is left where a connection is far below its siblings, and
+ * otherwise, for each of `idle` connections with nothing to do, the second half of a range that has long to go.
+ */
+export function findCuts(flights: Flight[], idle: number, now: number): Cut[] {
+  const measured = flights.filter(({ rate }) => rate !== undefined);
+  const candidates = measured
+    .filter((flight) => !flight.cutting && !flight.download.oneStream && msLeft(flight) > WORTH_A_CUT_MS)
+    .filter(({ answeredAt = now }) => now - answeredAt >= GRACE_MS)
+    .sort((a, b) => msLeft(b) - msLeft(a));
+  const typical = new Map<unknown, number>();
+  const cuts: Cut[] = [];
+  let spare = idle - flights.filter(({ cutting }) => cutting).length;
+  for (const flight of candidates) {
+    const { health, splittable } = flight.download;
+    if (!typical.has(health)) {
+      const siblings = measured.filter(({ download }) => download.health === health);
+      typical.set(health, health.typicalRate(siblings.map(({ rate = 0 }) => rate)));
+    }
+    const half = Math.ceil((flight.end - flight.reached) / 2);
+    if ((flight.rate ?? 0) < (typical.get(health) ?? 0) * FAR_BELOW && flight.reached > flight.order.start) {
+      cuts.push({ flight, at: 0 });
+    } else if (spare > 0 && splittable && half >= SMALLEST_SHARE) {
+      spare--;
+      cuts.push({ flight, at: flight.reached + half });
+    }
+  }
+  return cuts;
+}

@@ -1,0 +1,61 @@
+import type { ErrorData } from "../error.ts";
+import type { FileRequest, Refusal } from "../sources/source.ts";
+import type { Checksum } from "./digest.ts";
+
+/** One range for a transfer thread to fetch and write. Threads share the process's file descriptors. */
+export interface Order {
+  id: number;
+  /** Orders of one lane follow each other on the same connections. */
+  lane: number;
+  request: FileRequest;
+  fd: number;
+  start: number;
+  /** `Infinity` where the size is unknown. */
+  end: number;
+  size: number | undefined;
+  /** Whether to send a `Range` header. */
+  ranged: boolean;
+  /** A reply with the whole file will do: what comes before `start` is then passed over. */
+  acceptWhole: boolean;
+  /** The stored bytes are compressed, and are wanted as they are. */
+  storedEncoding?: string;
+  /** Hash the bytes as they arrive. Only for an order that covers its whole file. */
+  checksum?: Checksum;
+  /** How long the connection may deliver next to nothing. */
+  silenceMs: number;
+}
+
+/** How an order ended. Whatever the kind, the bytes up to `reached` are written and no more will be. */
+export type Outcome =
+  | { kind: "done"; hex?: string }
+  | { kind: "fault"; message: string; waitMs?: number; cause?: "silence" | "overload" | "wrong-range" }
+  | { kind: "refused"; refusal: Refusal }
+  | { kind: "changed" }
+  | { kind: "no-ranges" }
+  | { kind: "failed"; error: ErrorData };
+
+export type ToTransferThread =
+  | { type: "fetch"; order: Order }
+  /** End an order at `at`, or where it is now if that is further. */
+  | { type: "cut"; id: number; at: number };
+
+export type FromTransferThread =
+  /** `answerMs` is how long the reply took to begin. Orders that have no reply yet are left out. */
+  | { type: "progress"; orders: { id: number; reached: number; answerMs: number }[] }
+  | { type: "cut"; id: number; end: number }
+  | { type: "ended"; id: number; reached: number; answerMs: number; outcome: Outcome };
+
+export interface TransferThreadData {
+  /** Bytes a second, and the clock that all threads draw on. */
+  limit?: { rate: number; clock: SharedArrayBuffer };
+  /** Hang up on one origin before calling another, so that a lane is never more than one connection. */
+  oneConnection: boolean;
+}
+
+export type ToHashThread =
+  | { type: "begin"; id: number; fd: number; size: number; checksum: Checksum }
+  /** The file's bytes are final up to `front`. */
+  | { type: "advance"; id: number; front: number }
+  | { type: "drop"; id: number };
+
+export type FromHashThread = { id: number; hex: string } | { id: number; error: ErrorData };

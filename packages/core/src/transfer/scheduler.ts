@@ -1,0 +1,241 @@
+import { availableParallelism } from "node:os";
+import type { Settings } from "../declare/declaration.ts";
+import { Download, type DownloadTask } from "./download.ts";
+import { HASH_THREADS, type Hashers } from "./hashers.ts";
+import { type Flight, findCuts, measure } from "./laggards.ts";
+import { PoolSize } from "./pool-size.ts";
+import type { FromTransferThread, Outcome, ToTransferThread, TransferThreadData } from "./protocol.ts";
+import { ThreadPool } from "./thread-pool.ts";
+
+const MiB = 1024 * 1024;
+const THREADS = Math.min(8, availableParallelism());
+const TICK_MS = 100;
+const SHORTEST_RANGE = 2 * MiB;
+const LONGEST_RANGE = 32 * MiB;
+/** A request for so little spends its time waiting, not reading, so many of them count as one connection. */
+const TINY_BYTES = 256 * 1024;
+const TINY_WEIGHT = 1 / 8;
+/** A thread takes this many connections before another is started. */
+const LANES_PER_THREAD = 8;
+
+export interface Surroundings {
+  hashers: Hashers;
+  /** The bytes of the files that have not begun. */
+  waitingBytes(): number;
+  /** The disk is behind, and no new range may begin. */
+  congested(): boolean;
+}
+
+/** Deals the ranges of all downloads out to one pool of connections. A lane is one connection's turn at them. */
+export class Scheduler {
+  readonly #around: Surroundings;
+  readonly #threads: ThreadPool<ToTransferThread, FromTransferThread>;
+  readonly #size: PoolSize;
+  readonly #mostLanes: number;
+  readonly #limited: boolean;
+  readonly #downloads = new Set<Download>();
+  readonly #flights = new Map<number, Flight>();
+  /** Lanes without an order. The last was used last, and its connection is the most likely to be alive. */
+  readonly #idle: number[] = [];
+  readonly #threadOf: number[] = [];
+  #load = 0;
+  #saturated = false;
+  #bytes = 0;
+  #rate = 0;
+  #ticked = { at: 0, bytes: 0 };
+  #nextId = 0;
+  #ticker?: NodeJS.Timeout;
+  #due = false;
+
+  constructor({ connections, limitRate }: Pick<Settings, "connections" | "limitRate">, around: Surroundings) {
+    this.#around = around;
+    this.#limited = limitRate !== undefined;
+    // Every connection fills its socket's buffer whatever the limit, so a low rate gets few of them.
+    const most = Math.min(connections ?? Infinity, Math.max(2, Math.ceil((limitRate ?? Infinity) / (4 * MiB))));
+    this.#mostLanes = connections ?? Infinity;
+    this.#size = new PoolSize(most === Infinity ? undefined : most);
+    const data: TransferThreadData = {
+      limit: limitRate === undefined ? undefined : { rate: limitRate, clock: new SharedArrayBuffer(8) },
+      oneConnection: connections !== undefined,
+    };
+    this.#threads = new ThreadPool("transfer-thread", data, {
+      message: (message) => this.#hear(message),
+      crash: (thread, error) => {
+        for (const flight of this.#flights.values()) {
+          if (this.#threadOf[flight.order.lane] !== thread) continue;
+          this.#land(flight, { kind: "failed", error: error.toJSON() });
+        }
+      },
+    });
+  }
+
+  /** At the present rate, how long until all known files are down. */
+  get msLeft(): number {
+    let bytes = this.#around.waitingBytes();
+    for (const { pending } of this.#downloads) bytes += pending.bytes;
+    for (const { end, reached } of this.#flights.values()) bytes += end - reached;
+    return bytes === 0 ? 0 : bytes / this.#rate;
+  }
+
+  /** Starts the first threads, so that they are ready by the time a listing is. */
+  prepare(): void {
+    for (let thread = 0; thread < Math.min(2, THREADS); thread++) this.#threads.start(thread);
+  }
+
+  /** Fetches what the task's sink lacks, and gives the digest. */
+  async download(task: DownloadTask): Promise<string | undefined> {
+    task.signal.throwIfAborted();
+    const download = new Download(task, this.#around.hashers, () => this.dealSoon());
+    const cancel = (): void => {
+      download.fail(task.signal.reason);
+      this.dealSoon();
+    };
+    task.signal.addEventListener("abort", cancel);
+    this.#downloads.add(download);
+    this.#ticker ??= setInterval(() => this.#tick(), TICK_MS);
+    this.dealSoon();
+    try {
+      return await download.done;
+    } finally {
+      task.signal.removeEventListener("abort", cancel);
+      this.#downloads.delete(download);
+    }
+  }
+
+  dealSoon(): void {
+    if (this.#due) return;
+    this.#due = true;
+    setImmediate(() => {
+      this.#due = false;
+      this.#deal();
+    });
+  }
+
+  /** Ends the threads and their connections. They start again when they are needed. */
+  stop(): void {
+    this.#threads.stop();
+    clearInterval(this.#ticker);
+    this.#ticker = undefined;
+  }
+
+  #deal(): void {
+    const now = performance.now();
+    for (const flight of this.#flights.values()) if (flight.download.halted) this.#cut(flight, 0);
+    if (this.#around.congested()) return;
+    let pendingBytes = this.#around.waitingBytes();
+    const whole: Download[] = [];
+    const split: Download[] = [];
+    for (const download of this.#downloads) {
+      if (download.splittable) pendingBytes += download.pending.bytes;
+      if (download.ready(now)) (download.splittable ? split : whole).push(download);
+    }
+    const rank = (download?: Download): number => download?.task.claim.rank ?? Infinity;
+    whole.sort((a, b) => rank(a) - rank(b)).reverse();
+    split.sort((a, b) => rank(a) - rank(b));
+    // Ranges shrink towards the end, so that all connections finish together and little is left to hash.
+    const share = Math.ceil(pendingBytes / (2 * this.#size.limit) / MiB) * MiB;
+    const length = Math.min(LONGEST_RANGE, Math.max(SHORTEST_RANGE, share));
+    while (this.#load < this.#size.limit && this.#flights.size < this.#mostLanes) {
+      // As many files as can be hashed at once share the connections, so each is hashed as fast as it arrives.
+      const first = split.slice(0, HASH_THREADS).filter((download) => rank(download) === rank(split[0]));
+      const large = first.sort((a, b) => a.running - b.running)[0];
+      const next = rank(whole.at(-1)) <= rank(large) ? whole.pop() : large;
+      if (!next) break;
+      this.#launch(next, length, now);
+      if (next === large && next.pending.empty) split.splice(split.indexOf(next), 1);
+    }
+    this.#saturated = whole.length + split.length > 0;
+  }
+
+  #launch(download: Download, length: number, now: number): void {
+    const lane = this.#idle.pop() ?? this.#newLane();
+    const order = download.order(this.#nextId++, lane, length);
+    this.#flights.set(order.id, { order, download, began: now, reached: order.start, end: order.end, cutting: false });
+    this.#load += weight(order);
+    this.#send(lane, { type: "fetch", order });
+  }
+
+  #newLane(): number {
+    const lane = this.#threadOf.length;
+    const threads = Math.min(THREADS, Math.max(2, Math.ceil(this.#size.limit / LANES_PER_THREAD)));
+    const counts = Array.from({ length: threads }, (_, thread) => this.#threadOf.filter((t) => t === thread).length);
+    this.#threadOf.push(counts.indexOf(Math.min(...counts)));
+    return lane;
+  }
+
+  #send(lane: number, message: ToTransferThread): void {
+    this.#threads.send(this.#threadOf[lane] ?? 0, message);
+  }
+
+  #cut(flight: Flight, at: number): void {
+    if (flight.cutting) return;
+    flight.cutting = true;
+    this.#send(flight.order.lane, { type: "cut", id: flight.order.id, at });
+  }
+
+  #hear(message: FromTransferThread): void {
+    const now = performance.now();
+    if (message.type === "progress") {
+      for (const { id, reached, answerMs } of message.orders) this.#advance(id, reached, answerMs, now);
+      return;
+    }
+    const flight = this.#flights.get(message.id);
+    if (!flight) return;
+    if (message.type === "cut") {
+      // Only now is it certain that the thread will not write these bytes, so that each byte has one writer.
+      flight.download.pending.add(message.end, flight.end);
+      flight.end = message.end;
+      flight.cutting = false;
+    } else {
+      this.#advance(message.id, message.reached, message.answerMs, now);
+      const moved = flight.reached - flight.order.start;
+      if (moved >= TINY_BYTES) flight.download.health.ranAt(moved / Math.max(1, now - (flight.answeredAt ?? 0)));
+      this.#land(flight, message.outcome);
+    }
+    this.dealSoon();
+  }
+
+  #advance(id: number, reached: number, answerMs: number, now: number): void {
+    const flight = this.#flights.get(id);
+    if (!flight) return;
+    const { health } = flight.download;
+    flight.answeredAt ??= flight.began + answerMs;
+    health.slowestAnswerMs = Math.max(health.slowestAnswerMs, answerMs);
+    if (reached <= flight.reached) return;
+    this.#bytes += reached - flight.reached;
+    flight.download.wrote(flight.reached, reached, now);
+    flight.reached = reached;
+  }
+
+  #land(flight: Flight, outcome: Outcome): void {
+    const { order, download, reached, end, began } = flight;
+    this.#flights.delete(order.id);
+    this.#load -= weight(order);
+    this.#idle.push(order.lane);
+    if (outcome.kind === "fault" && outcome.cause === "overload") this.#size.overloaded(performance.now());
+    download.orderEnded(order, reached, end, outcome, began);
+  }
+
+  #tick(): void {
+    const now = performance.now();
+    if (this.#downloads.size === 0) {
+      clearInterval(this.#ticker);
+      this.#ticker = undefined;
+    }
+    const rate = (this.#bytes - this.#ticked.bytes) / Math.min(1000, now - this.#ticked.at);
+    this.#rate = 0.7 * this.#rate + 0.3 * rate;
+    this.#ticked = { at: now, bytes: this.#bytes };
+    this.#deal();
+    this.#size.observe(now, this.#bytes, this.#saturated);
+    const flights = [...this.#flights.values()];
+    for (const flight of flights) measure(flight, now);
+    // Under a rate limit every connection is as slow as we make it.
+    if (this.#limited || this.#around.congested()) return;
+    const idle = this.#saturated ? 0 : Math.min(this.#size.limit - this.#load, this.#mostLanes - flights.length);
+    for (const { flight, at } of findCuts(flights, idle, now)) this.#cut(flight, at);
+  }
+}
+
+function weight({ start, end }: { start: number; end: number }): number {
+  return end - start <= TINY_BYTES ? TINY_WEIGHT : 1;
+}

@@ -1,0 +1,50 @@
+// Fetches and writes the ranges that the scheduler orders.
+import { parentPort, workerData } from "node:worker_threads";
+import type { FromTransferThread, Order, ToTransferThread, TransferThreadData } from "./protocol.ts";
+import { Lane } from "./wire/lane.ts";
+import { RangeFetch } from "./wire/range-fetch.ts";
+import { throttleFor } from "./wire/rate-limit.ts";
+
+const TICK_MS = 50;
+
+const { limit, oneConnection }: TransferThreadData = workerData;
+const throttle = throttleFor(limit);
+const lanes = new Map<number, Lane>();
+const fetches = new Map<number, RangeFetch>();
+let ticker: NodeJS.Timeout | undefined;
+
+function tell(message: FromTransferThread): void {
+  parentPort?.postMessage(message);
+}
+
+function begin(order: Order): void {
+  const { id } = order;
+  const lane = lanes.get(order.lane) ?? new Lane(oneConnection);
+  lanes.set(order.lane, lane);
+  const fetch = new RangeFetch(order, lane, throttle, (outcome) => {
+    fetches.delete(id);
+    tell({ type: "ended", id, reached: fetch.reached, answerMs: fetch.answerMs ?? 0, outcome });
+  });
+  fetches.set(id, fetch);
+  // Sockets are read between a timer and its immediate, so a long write elsewhere is not taken for their silence.
+  ticker ??= setInterval(() => setImmediate(tick), TICK_MS);
+  fetch.start();
+}
+
+function tick(): void {
+  const now = performance.now();
+  for (const fetch of fetches.values()) fetch.tick(now);
+  const orders = [...fetches].flatMap(([id, { reached, answerMs }]) =>
+    answerMs === undefined ? [] : [{ id, reached, answerMs }],
+  );
+  if (orders.length > 0) tell({ type: "progress", orders });
+  if (fetches.size > 0) return;
+  clearInterval(ticker);
+  ticker = undefined;
+}
+
+parentPort?.on("message", (message: ToTransferThread) => {
+  if (message.type === "fetch") return begin(message.order);
+  const end = fetches.get(message.id)?.cut(message.at);
+  if (end !== undefined) tell({ type: "cut", id: message.id, end });
+});

@@ -1,0 +1,200 @@
+import { writeSync } from "node:fs";
+import { toWeightliftError } from "../../error.ts";
+import { formatSeconds } from "../../format.ts";
+import { classifyFault, faultOfReply, isPassingStatus, PassingFault } from "../../net/faults.ts";
+import { proxyFor } from "../../net/proxy.ts";
+import { followRedirect, type Hop, isRedirect, splitUrl, type Target } from "../../net/url.ts";
+import { USER_AGENT } from "../../version.ts";
+import { type Digest, startDigest } from "../digest.ts";
+import type { Order, Outcome } from "../protocol.ts";
+import { StaleConnection } from "./connection.ts";
+import type { Exchange, Head, Receiver } from "./exchange.ts";
+import { isRecoded, judgeReply, type Placement } from "./judge-reply.ts";
+import type { Lane } from "./lane.ts";
+import type { Throttle } from "./rate-limit.ts";
+
+const MOST_REFUSAL_BYTES = 8192;
+/** A connection that brings less than this within the allowed silence is as good as dead. */
+const SIGN_OF_LIFE_BYTES = 4096;
+
+/** Origins whose replies the direct reader had to decline, apart for whole files and for ranges. */
+const unusual = new Set<string>();
+
+/** Carries out one order: follows its redirects, checks the reply, and writes each byte once at its offset. */
+export class RangeFetch {
+  /** The bytes from the order's start up to here are written. */
+  reached: number;
+  /** How long the bytes took to begin, once they have. */
+  answerMs?: number;
+  #end: number;
+  readonly #order: Order;
+  readonly #lane: Lane;
+  readonly #throttle: Throttle | undefined;
+  readonly #began = performance.now();
+  #report?: (outcome: Outcome) => void;
+  #exchange?: Exchange;
+  #digest?: Digest;
+  #redirects = 0;
+  #bytesHeard = 0;
+  #aliveAt = this.#began;
+
+  constructor(order: Order, lane: Lane, throttle: Throttle | undefined, report: (outcome: Outcome) => void) {
+    this.#order = order;
+    this.#lane = lane;
+    this.#throttle = throttle;
+    this.#report = report;
+    this.reached = order.start;
+    this.#end = order.end;
+  }
+
+  start(): void {
+    const { request, start, end, size, checksum, storedEncoding } = this.#order;
+    const headers = { "user-agent": USER_AGENT, "accept-encoding": storedEncoding ?? "identity", ...request.headers };
+    const hop = {
+      url: request.url,
+      headers: this.#order.ranged ? { ...headers, range: `bytes=${start}-${end - 1}` } : headers,
+    };
+    this.#guard(async () => {
+      if (checksum) this.#digest = await startDigest(checksum, size ?? 0);
+      await this.#send(hop);
+    });
+  }
+
+  /** Writes what has been read, and ends an order whose connection has gone quiet. */
+  tick(now: number): void {
+    this.#exchange?.flush();
+    const { silenceMs, request } = this.#order;
+    if (this.#bytesHeard >= SIGN_OF_LIFE_BYTES) {
+      this.#bytesHeard = 0;
+      this.#aliveAt = Math.max(now, this.#aliveAt);
+    } else if (now - this.#aliveAt > silenceMs) {
+      const message = `the connection to ${splitUrl(request.url).host} stalled for ${formatSeconds(silenceMs / 1000)}`;
+      this.#finish({ kind: "fault", message, cause: "silence" });
+    }
+  }
+
+  /** Gives up the bytes from `at` on, and says where the order ends now. */
+  cut(at: number): number {
+    this.#exchange?.flush();
+    this.#end = Math.min(this.#end, Math.max(at, this.reached));
+    if (this.reached === this.#end) this.#finish({ kind: "done" });
+    return this.#end;
+  }
+
+  async #send(hop: Hop, throughUndici = false): Promise<void> {
+    const target = splitUrl(hop.url);
+    const direct = !throughUndici && !unusual.has(`${this.#order.ranged} ${target.origin}`) && !proxyFor(target);
+    const undici = direct ? undefined : await this.#lane.throughUndici();
+    if (!this.#report) return;
+    const receiver = this.#receiver(hop, target, direct);
+    this.#exchange = undici
+      ? undici.get(target, hop.headers, receiver, (head) => isRecoded(head, this.#order))
+      : this.#lane.direct(target).get(target, hop.headers, receiver);
+  }
+
+  #receiver(hop: Hop, target: Target, direct: boolean): Receiver {
+    const receiver: Receiver = {
+      arrived: (bytes) => this.#arrived(bytes),
+      body() {},
+      end() {},
+      fail: (error) => (error instanceof StaleConnection ? this.#guard(() => this.#send(hop)) : this.#fail(error)),
+      head: (head, plain) => {
+        const { status, headers } = head;
+        const success = status === 200 || status === 206;
+        if (isPassingStatus(status)) {
+          const { message, waitMs } = faultOfReply(target.host, status, headers);
+          const cause = status === 429 || status === 503 ? "overload" : undefined;
+          this.#finish({ kind: "fault", message, waitMs, cause });
+        } else if (isRedirect(status) && headers.location) {
+          const next = followRedirect(hop, headers.location, ++this.#redirects);
+          receiver.end = () => this.#guard(() => this.#send(next));
+          if (plain) return;
+          this.#exchange?.abort();
+          receiver.end();
+        } else if (direct && (!plain || isRecoded(head, this.#order))) {
+          if (success) unusual.add(`${this.#order.ranged} ${target.origin}`);
+          this.#exchange?.abort();
+          this.#guard(() => this.#send(hop, true));
+        } else if (success) {
+          const verdict = judgeReply(head, this.#order);
+          if (verdict.kind === "body") Object.assign(receiver, this.#writer(verdict));
+          else this.#finish(verdict);
+        } else {
+          Object.assign(receiver, this.#refusalReader(head));
+        }
+      },
+    };
+    return receiver;
+  }
+
+  #writer(placement: Placement): Pick<Receiver, "body" | "end"> {
+    this.answerMs = performance.now() - this.#began;
+    const bodyEnd = placement.end ?? Infinity;
+    let at = placement.start;
+    return {
+      body: (bytes) => {
+        if (!this.#report) return;
+        if (at + bytes.length > bodyEnd) {
+          this.#finish({ kind: "fault", message: "the server sent too many bytes", cause: "wrong-range" });
+          return;
+        }
+        const wanted = bytes.subarray(Math.max(0, this.reached - at), Math.min(bytes.length, this.#end - at));
+        at += bytes.length;
+        for (let done = 0; done < wanted.length; ) {
+          const written = writeSync(this.#order.fd, wanted, done, wanted.length - done, this.reached);
+          done += written;
+          this.reached += written;
+        }
+        this.#digest?.update(wanted);
+        if (this.reached === this.#end && this.#end < bodyEnd) this.#finish({ kind: "done" });
+      },
+      end: () => {
+        this.#exchange = undefined;
+        if (at < (placement.end ?? 0)) {
+          this.#finish({ kind: "fault", message: "the server sent too few bytes", cause: "wrong-range" });
+          return;
+        }
+        const whole = this.reached === (this.#order.size ?? at);
+        this.#finish({ kind: "done", hex: whole ? this.#digest?.hex() : undefined });
+      },
+    };
+  }
+
+  #refusalReader({ status, headers }: Head): Pick<Receiver, "body" | "end"> {
+    let body = Buffer.alloc(0);
+    const end = (): void => this.#finish({ kind: "refused", refusal: { status, headers, body: body.toString() } });
+    return {
+      body(bytes) {
+        body = Buffer.concat([body, bytes.subarray(0, MOST_REFUSAL_BYTES - body.length)]);
+        if (body.length === MOST_REFUSAL_BYTES) end();
+      },
+      end,
+    };
+  }
+
+  #arrived(bytes: number): number {
+    this.#bytesHeard += bytes;
+    if (!this.#throttle) return 0;
+    const waitMs = this.#throttle(bytes);
+    if (waitMs > 0) this.#aliveAt = performance.now() + waitMs;
+    return waitMs;
+  }
+
+  #guard(work: () => Promise<void>): void {
+    work().catch((error) => this.#fail(error));
+  }
+
+  #fail(error: unknown): void {
+    const fault = classifyFault(error);
+    if (fault instanceof PassingFault) this.#finish({ kind: "fault", message: fault.message, waitMs: fault.waitMs });
+    else this.#finish({ kind: "failed", error: toWeightliftError(fault ?? error).toJSON() });
+  }
+
+  #finish(outcome: Outcome): void {
+    const report = this.#report;
+    this.#report = undefined;
+    this.#exchange?.abort();
+    this.#exchange = undefined;
+    report?.(outcome);
+  }
+}

@@ -1,0 +1,95 @@
+import { WeightliftError } from "../../error.ts";
+import { PassingFault } from "../../net/faults.ts";
+import { MAX_HEADER_BYTES } from "../../net/url.ts";
+import type { Head, Receiver } from "./exchange.ts";
+
+const STATUS_LINE = /^HTTP\/1\.([01]) ([1-5]\d\d)(?: |$)/;
+const HEADER_LINE = /^([!#$%&'*+.^`|~\w-]+):(.*)$/s;
+const END_OF_HEAD = /\r?\n\r?\n/;
+const HEAD_STEP = 2048;
+
+/**
+ * Reads one HTTP/1.1 reply, however its bytes are split. It takes only a body that has a `Content-Length`: after
+ * the head of any other, it reads no further. Throws on anything that two readers might understand differently.
+ */
+export class ReplyParser {
+  /** Body bytes still to come; 0 before the head has ended. */
+  remaining = 0;
+  state: "head" | "body" | "ended" | "declined" = "head";
+  /** Whether the connection can take another request once the reply has ended. */
+  reusable = false;
+  readonly #receiver: Pick<Receiver, "head" | "body">;
+  #text = "";
+  #headBytes = 0;
+
+  constructor(receiver: Pick<Receiver, "head" | "body">) {
+    this.#receiver = receiver;
+  }
+
+  feed(bytes: Buffer): void {
+    let at = 0;
+    while (this.state === "head" && at < bytes.length) at += this.#readHead(bytes.subarray(at, at + HEAD_STEP));
+    if (this.state === "body" && at < bytes.length) {
+      const body = bytes.subarray(at, at + Math.min(this.remaining, bytes.length));
+      at += body.length;
+      this.remaining -= body.length;
+      if (this.remaining === 0) this.state = "ended";
+      this.#receiver.body(body);
+    }
+    if (at < bytes.length) this.reusable = false;
+  }
+
+  /** Gives the number of bytes that belong to the head. */
+  #readHead(bytes: Buffer): number {
+    const known = this.#text.length;
+    this.#text += bytes.toString("latin1");
+    if (!"HTTP/1.".startsWith(this.#text.slice(0, 7))) throw malformed("it does not begin with HTTP/1.1");
+    const from = Math.max(0, known - 3);
+    const blank = END_OF_HEAD.exec(this.#text.slice(from));
+    const used = blank ? from + blank.index + blank[0].length - known : bytes.length;
+    this.#headBytes += used;
+    if (this.#headBytes > MAX_HEADER_BYTES) {
+      throw new WeightliftError("UNAVAILABLE", `The server sent more than ${MAX_HEADER_BYTES / 1024} KiB of headers.`);
+    }
+    if (!blank) return used;
+    const { head, keepAlive } = parseHead(this.#text.slice(0, from + blank.index));
+    this.#text = "";
+    if (head.status < 200) return used;
+    const length = bodyLength(head);
+    this.remaining = length ?? 0;
+    this.reusable = keepAlive && length !== undefined;
+    this.state = length === undefined ? "declined" : length === 0 ? "ended" : "body";
+    this.#receiver.head(head, length !== undefined);
+    return used;
+  }
+}
+
+function parseHead(text: string): { head: Head; keepAlive: boolean } {
+  const [statusLine = "", ...lines] = text.split(/\r?\n/);
+  const [, minor, status] = STATUS_LINE.exec(statusLine) ?? [];
+  if (!status) throw malformed("its status line is broken");
+  const headers: Record<string, string> = Object.create(null);
+  for (const line of lines) {
+    const [, spelling, value = ""] = HEADER_LINE.exec(line) ?? [];
+    if (!spelling) throw malformed("a header line is broken");
+    const name = spelling.toLowerCase();
+    headers[name] = name in headers ? `${headers[name]}, ${value.trim()}` : value.trim();
+  }
+  return {
+    head: { status: Number(status), headers },
+    keepAlive: minor === "1" && !/\bclose\b/i.test(headers.connection ?? ""),
+  };
+}
+
+function bodyLength({ status, headers }: Head): number | undefined {
+  if (status === 204 || status === 304) return 0;
+  const length = headers["content-length"];
+  if (length === undefined) return undefined;
+  if ("transfer-encoding" in headers) throw malformed("it has both Content-Length and Transfer-Encoding");
+  if (!/^\d{1,15}$/.test(length)) throw malformed("its Content-Length is not one number");
+  return Number(length);
+}
+
+function malformed(reason: string): PassingFault {
+  return new PassingFault(`the reply is not valid HTTP: ${reason}`);
+}
