@@ -1,4 +1,5 @@
 import type { Emit, Report } from "../events.ts";
+import type { Engine } from "../transfer/engine.ts";
 
 export interface PullOptions {
   emit?: Emit;
@@ -6,6 +7,12 @@ export interface PullOptions {
   signal?: AbortSignal;
   /** Keep what the pull uses in a store or shared cache from being collected, until `release`. */
   hold?: boolean;
+  /** An engine to share with other pulls. Whoever made it lets it rest. */
+  engine?: Engine;
+  /** The pull's rank in a shared engine; see `RANKS`. */
+  rank?(): number;
+  /** Hash the files that are on disk instead of believing their records, and fetch those that are wrong. */
+  repair?: boolean;
 }
 
 /** A pull under way, as `startPull` gives it. Everything here rejects with a `WeightliftError` only. */

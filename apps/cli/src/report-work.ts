@@ -1,0 +1,20 @@
+import type { Emit, Report } from "@weightlift/core/events";
+import { type OutputOptions, printJson, printResult } from "./output/print.ts";
+import { showEvents } from "./output/show-events.ts";
+import { untilInterrupted } from "./signals.ts";
+
+/** Shows the events of work that ends in a report, and then prints the report, or each model's path. */
+export async function reportWork(
+  options: OutputOptions,
+  work: (scope: { emit: Emit; signal: AbortSignal }) => Promise<Report>,
+): Promise<void> {
+  const display = showEvents(options);
+  let report: Report | undefined;
+  try {
+    report = await untilInterrupted((signal) => work({ emit: display.emit, signal }));
+  } finally {
+    display.close(report);
+  }
+  if (options.json) printJson({ event: "done", ...report });
+  else for (const { path } of report.models) printResult(path);
+}

@@ -1,0 +1,48 @@
+import { formatAddress } from "../declare/address.ts";
+import type { Declaration } from "../declare/declaration.ts";
+import { decodeText } from "../declare/text-file.ts";
+import type { LazySource } from "../sources/lazy-source.ts";
+import { MAX_FILES, tooManyFiles } from "../sources/listing-limit.ts";
+import type { SourceFile } from "../sources/source.ts";
+import { nameFor } from "../store/names.ts";
+import { STATE_FOLDER } from "../store/state-folder.ts";
+import { checkPaths } from "./path-safety.ts";
+import { contentId, type Plan } from "./plan.ts";
+import { selectFiles } from "./select.ts";
+
+/** Lists a declaration's source, at `revision` where that has been pinned already, and selects its files. */
+export async function makePlan(declaration: Declaration, source: LazySource, revision?: string): Promise<Plan> {
+  const { address, selection, pinned } = declaration;
+  const name = formatAddress(address);
+  const listing = pinned ?? (await (await source.open()).list(revision));
+  if (listing.files.length > MAX_FILES) throw tooManyFiles(name);
+  // A folder that we filled may have been uploaded whole. Its records must not take the place of ours.
+  const listed = listing.files.filter(({ path }) => !path.toLowerCase().split("/").includes(STATE_FOLDER));
+  const read = (path: string): Promise<string> =>
+    readSmallFile(
+      listed.find((file) => file.path === path),
+      source,
+    );
+  const { selected, skipped, advice } = await selectFiles(listed, selection, { source: name, read });
+  checkPaths(selected, name);
+  const versions = (): string[] => selected.map(({ path, version }) => `${path}\0${version}`).sort();
+  return {
+    source: name,
+    revision: listing.revision ?? nameFor(versions()),
+    files: selected.map((file) => ({ ...file, id: contentId(address, file) })),
+    single: listing.single === true,
+    whole: !pinned && selected.length === listing.files.length,
+    skipped,
+    advice,
+  };
+}
+
+async function readSmallFile(file: SourceFile | undefined, lazy: LazySource): Promise<string> {
+  if (!file) return "";
+  const source = await lazy.open();
+  const { call } = await import("../net/call.ts");
+  const { url, headers } = await source.request(file, { ranged: false, renew: false });
+  const reply = await lazy.context.retry(`read ${file.path}`, (signal) => call({ url, headers, signal }));
+  if (reply.status === 200) return decodeText(reply.body);
+  throw source.explain(file, { ...reply, body: reply.body.toString("utf8", 0, 8192) });
+}

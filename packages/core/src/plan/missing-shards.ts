@@ -1,0 +1,34 @@
+import { readFileSync } from "node:fs";
+import { posix } from "node:path";
+import { formatCount, formatList } from "../format.ts";
+import type { SourceFile } from "../sources/source.ts";
+import { statOf } from "../store/disk.ts";
+
+const LARGEST_INDEX_BYTES = 64 * 1024 * 1024;
+
+/** A warning for each index of shards, such as `model.safetensors.index.json`, that names files we do not have. */
+export function missingShards(files: SourceFile[], pathOf: (path: string) => string): string[] {
+  const indexes = files.filter(
+    ({ path, size = 0 }) => /\.index\.(\w+\.)?json$/.test(path) && size <= LARGEST_INDEX_BYTES,
+  );
+  return indexes.flatMap(({ path }) => {
+    const shards = shardsIn(pathOf(path)).map((name) => posix.join(posix.dirname(path), name));
+    const missing = shards.filter((shard) => !shard.includes("\0") && !statOf(pathOf(shard)));
+    if (missing.length === 0) return [];
+    const count = formatCount(missing.length, "shard");
+    return [`${path} names ${count} that the model's folder lacks: ${formatList(missing)}. Check the patterns.`];
+  });
+}
+
+function shardsIn(index: string): string[] {
+  try {
+    const names: unknown[] = Object.values(JSON.parse(readFileSync(index, "utf8").trim()).weight_map);
+    return [...new Set(names)]
+      .filter((name) => typeof name === "string")
+      .filter((name) => name.length < 255)
+      .sort();
+  } catch {
+    // Not every file with such a name is an index of shards.
+    return [];
+  }
+}

@@ -1,0 +1,34 @@
+import { basename, dirname } from "node:path";
+import { formatAddress, lastSegment } from "../declare/address.ts";
+import type { Declaration } from "../declare/declaration.ts";
+import { WeightliftError } from "../error.ts";
+import { type Plan, requestOf } from "../plan/plan.ts";
+import { nameFor } from "../store/names.ts";
+import { fileLayout, folderLayout } from "./folder.ts";
+import { hubCacheLayout } from "./hub-cache.ts";
+import type { Layout } from "./layout.ts";
+
+/** `single` says that the source names one file and not a tree, which only its listing tells. */
+export function layoutOf(declaration: Declaration, single: boolean): Layout {
+  const { address, destination } = declaration;
+  const { path } = destination;
+  if (destination.layout === "hub-cache") {
+    if (address.kind === "hf") return hubCacheLayout(path, address, requestOf(declaration));
+    throw new WeightliftError(
+      "INVALID_INPUT",
+      `Only a Hub repo fits the Hub cache, and ${formatAddress(address)} is none.`,
+    );
+  }
+  if (destination.layout === "file" || (single && destination.orFile)) {
+    return fileLayout(dirname(path), basename(path), basename(path));
+  }
+  if (single) return fileLayout(path, destination.slot ?? lastSegment(address));
+  const share = destination.slot ?? (address.kind === "hf" ? address.subpath : "");
+  return folderLayout(path, share ? `tree-${nameFor(share)}` : "tree");
+}
+
+export function layoutFor(declaration: Declaration, plan: Plan): Layout {
+  if (declaration.destination.layout !== "file" || plan.files.length === 1) return layoutOf(declaration, plan.single);
+  const message = `${plan.source} holds ${plan.files.length} files, but ${declaration.destination.path} is for one.`;
+  throw new WeightliftError("INVALID_INPUT", message, { hint: "Name a single file, or a folder to fill." });
+}

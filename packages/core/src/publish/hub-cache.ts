@@ -1,0 +1,94 @@
+import { hash } from "node:crypto";
+import { constants, copyFileSync, mkdirSync, readFileSync, realpathSync, renameSync, symlinkSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import type { HubAddress } from "../declare/declaration.ts";
+import { systemCode } from "../error.ts";
+import { isCommit, type PlannedFile } from "../plan/plan.ts";
+import { entryAt, makeFolderBelow, namesIn, replaceFile, unlessMissing } from "../store/disk.ts";
+import { randomName } from "../store/names.ts";
+import { type ModelRecord, readJournal, readRecord } from "../store/record.ts";
+import { statePaths } from "../store/state-folder.ts";
+import type { Layout } from "./layout.ts";
+
+const NO_LINKS = ["EPERM", "ENOTSUP", "EOPNOTSUPP", "ENOSYS"];
+
+/** The cache of `huggingface_hub`: blobs named by their hashes, a tree of links for each commit, and refs. */
+export function hubCacheLayout(cache: string, address: HubAddress, request: string): Layout {
+  const root = join(cache, [`${address.repoType}s`, ...address.repo.split("/")].join("--"));
+  const state = statePaths(root, request);
+  const snapshot = (commit: string): string => join(root, "snapshots", commit);
+  const recordPath = (commit: string): string => state.record(`${request}-${commit}`);
+  const blob = (file: PlannedFile): string => join(root, "blobs", file.checksum?.value ?? file.id ?? file.version);
+  const write = (path: string, text: string): void => {
+    makeFolderBelow(root, dirname(path));
+    replaceFile(path, text, state.partials);
+  };
+
+  return {
+    root,
+    state,
+    replaces: false,
+    modelPath: snapshot,
+    filePath: (commit, path) => join(snapshot(commit), path),
+    contentPath: (_commit, file) => blob(file),
+    recordPath,
+    lastRecord() {
+      const { revision } = address;
+      const commit = isCommit(revision) ? revision : readRef(join(root, "refs", revision));
+      return isCommit(commit) ? readRecord(recordPath(commit)) : undefined;
+    },
+    known: () =>
+      namesIn(state.records)
+        .map((name) => join(state.records, name))
+        .flatMap((path) => (path.endsWith(".journal") ? readJournal(path) : (readRecord(path)?.files ?? [])))
+        .map((file) => ({ at: blob(file), file })),
+    prepare() {
+      // The cache's scanner calls a repo without snapshots/ corrupt, so it is there before anything else.
+      mkdirSync(root, { recursive: true });
+      for (const name of ["snapshots", "blobs"]) makeFolderBelow(root, join(root, name));
+    },
+    publish(commit, file, from) {
+      if (from) renameSync(from, blob(file));
+      const path = join(snapshot(commit), file.path);
+      const there = entryAt(path) && unlessMissing(() => realpathSync(path));
+      if (there && there === realpathSync(blob(file))) return;
+      makeFolderBelow(root, dirname(path));
+      const temporary = join(state.partials, `${randomName()}.tmp`);
+      try {
+        symlinkSync(relative(dirname(path), blob(file)), temporary);
+      } catch (error) {
+        if (!NO_LINKS.includes(systemCode(error) ?? "")) throw error;
+        copyFileSync(blob(file), temporary, constants.COPYFILE_FICLONE);
+      }
+      renameSync(temporary, path);
+    },
+    complete(record, whole) {
+      const commit = record.revision;
+      // huggingface_hub takes this file for the commit's full listing, for good.
+      const listing = whole && !address.subpath ? treeOf(record) : undefined;
+      if (listing) write(join(root, "trees", `${commit}.json`), listing);
+      // Written last, since a ref tells readers that the snapshot is there. TEI wants one even for a commit.
+      write(join(root, "refs", address.revision), commit);
+    },
+  };
+}
+
+function readRef(path: string): string | undefined {
+  return entryAt(path)?.isFile() ? readFileSync(path, "utf8").trim() : undefined;
+}
+
+function treeOf({ files }: ModelRecord): string | undefined {
+  const entries = files.map(({ path, size, checksum }) => {
+    if (checksum?.algorithm === "gitsha1") return [path, { size, blob_id: checksum.value }];
+    if (!checksum || size === undefined) return undefined;
+    return [path, { size, blob_id: pointerId(checksum.value, size), lfs_sha256: checksum.value, lfs_size: size }];
+  });
+  if (!entries.every((entry) => entry !== undefined)) return undefined;
+  return JSON.stringify({ format_version: 1, files: Object.fromEntries(entries) });
+}
+
+/** The git object that stands for a large file in its repo. */
+function pointerId(sha256: string, size: number): string {
+  const pointer = `version https://git-lfs.github.com/spec/v1\noid sha256:${sha256}\nsize ${size}\n`;
+  return hash("sha1", `blob ${pointer.length}\0${pointer}`);
+}

@@ -1,0 +1,23 @@
+import type { Declaration, Settings } from "../declare/declaration.ts";
+import type { Emit } from "../events.ts";
+import type { LazySource } from "../sources/lazy-source.ts";
+import type { FreeSpace } from "../store/free-space.ts";
+import type { Engine } from "../transfer/engine.ts";
+import type { Announcer } from "./announcer.ts";
+
+/** What the pull of one model works with. */
+export interface ModelContext {
+  declaration: Declaration;
+  source: LazySource;
+  settings: Settings;
+  signal: AbortSignal;
+  emit: Emit;
+  announcer: Announcer;
+  space: FreeSpace;
+  /** It is loaded only where there is something to fetch or hash. */
+  engine(): Promise<Engine>;
+  /** The rank of the files that nobody waits for by name. It may change; see `Engine.reorder`. */
+  rank(): number;
+  /** Believe no seal, and keep to the revision that is on disk. */
+  repair: boolean;
+}

@@ -1,0 +1,148 @@
+import { createReadStream, createWriteStream, ftruncateSync, rmSync } from "node:fs";
+import { messageOf, systemCode, WeightliftError } from "../error.ts";
+import type { PlannedFile } from "../plan/plan.ts";
+import { BOOT } from "../store/machine.ts";
+import type { PartialFile } from "../store/partial.ts";
+import type { Partials } from "../store/partials.ts";
+import { type Seal, sealNew, type Verdict } from "../store/seal.ts";
+import { type Checksum, startDigest } from "../transfer/digest.ts";
+import type { Sink } from "../transfer/download.ts";
+import type { Claim } from "../transfer/gate.ts";
+import type { ModelContext } from "./context.ts";
+
+const TRIES = 3;
+/** Computed where the source has no checksum, so that the file can be checked again later. */
+const FINGERPRINT: Checksum = { algorithm: "crc32", value: "" };
+
+export interface FetchOrder {
+  file: PlannedFile;
+  claim: Claim;
+  /** Where the unfinished file lives. The caller holds its lease. */
+  partials: Partials;
+  /** Flush the file to the disk before it is handed over. */
+  sync: boolean;
+  /** The file will wait for others before it is moved, and a run after a crash should find it. */
+  staged: boolean;
+}
+
+/** A verified file under a temporary name, for the caller to move. */
+export interface Fetched {
+  path: string;
+  /** With what the source told of it beyond the listing. */
+  file: PlannedFile;
+  seal: Seal;
+}
+
+export type FetchContext = Pick<ModelContext, "source" | "settings" | "signal" | "emit" | "engine"> & {
+  /** Told of bytes as they arrive, and with a negative count as they are thrown away. */
+  gained(bytes: number, how: "downloaded" | "reused"): void;
+};
+
+/** Downloads one file from its origin, going on from what an earlier run left, until it matches its checksum. */
+export async function fetchFile(order: FetchOrder, context: FetchContext): Promise<Fetched> {
+  const { file, partials } = order;
+  const engine = await context.engine();
+  const partial = await partials.open(file.id, file.size, engine.writeback);
+  try {
+    const verdict = await downloadVerified(order, partial, context);
+    if (file.size === undefined) ftruncateSync(partial.fd, partial.have.front);
+    // What cannot be hashed again after a reboot has to be on the disk now.
+    const sync = order.sync || !(verdict.fingerprint ?? file.checksum);
+    if (file.encoding) {
+      const unpacked = await unpack(partial.path, partials.newPath(), verdict, sync);
+      partial.finish(false);
+      rmSync(partial.path);
+      return { ...unpacked, file };
+    }
+    if (sync) await partial.flush();
+    partial.checkFlushes();
+    partial.finish(order.staged);
+    return {
+      path: partial.path,
+      file,
+      seal: sealNew(partial.path, { ...verdict, unsyncedBoot: sync ? undefined : BOOT }),
+    };
+  } catch (error) {
+    partial.abandon();
+    throw error;
+  }
+}
+
+async function downloadVerified(
+  { file, claim }: FetchOrder,
+  partial: PartialFile,
+  context: FetchContext,
+): Promise<Verdict> {
+  const { settings, signal, emit } = context;
+  const [source, { scheduler }] = await Promise.all([context.source.open(), context.engine()]);
+  const expected = settings.verify === "checksum" ? file.checksum : undefined;
+  const checksum = settings.verify === "checksum" ? (expected ?? FINGERPRINT) : undefined;
+  const task = { name: file.path, file, source, claim, checksum, signal, emit, retryFor: settings.retryFor };
+  const sink = countingSink(partial, context.gained);
+  let last: string | undefined;
+  for (let tries = 1; ; tries++) {
+    const value = await scheduler.download({ ...task, sink });
+    if (!checksum || value === undefined) return { check: "size" };
+    if (value === expected?.value) return { check: expected.algorithm };
+    if (!expected || (expected.guessed && value === last))
+      return { check: "size", fingerprint: { ...checksum, value } };
+    sink.rewind(0);
+    const mismatch = `${file.path} does not match its ${expected.algorithm} checksum`;
+    if (tries === TRIES) {
+      throw new WeightliftError(
+        "INTEGRITY",
+        `${mismatch} after ${TRIES} downloads: expected ${expected.value}, got ${value}.`,
+        {
+          hint: "The source, or a mirror or proxy on the way, serves wrong bytes. The file was not kept.",
+        },
+      );
+    }
+    emit({ event: "retry", message: `${mismatch}. Fetching it again.`, seconds: 0 });
+    last = value;
+  }
+}
+
+function countingSink(partial: PartialFile, gained: FetchContext["gained"]): Sink {
+  let reused = partial.have.bytes;
+  gained(reused, "reused");
+  return {
+    fd: partial.fd,
+    get have() {
+      return partial.have;
+    },
+    wrote(start, end) {
+      partial.wrote(start, end);
+      gained(end - start, "downloaded");
+    },
+    rewind(offset) {
+      const before = partial.have.bytes;
+      partial.rewind(offset);
+      const lostReused = Math.max(0, reused - partial.have.bytes);
+      reused -= lostReused;
+      gained(-lostReused, "reused");
+      gained(partial.have.bytes - before + lostReused, "downloaded");
+    },
+  };
+}
+
+/** The source's checksum is of the compressed bytes, so the unpacked ones get a fingerprint. */
+async function unpack(from: string, path: string, { check }: Verdict, flush: boolean): Promise<Omit<Fetched, "file">> {
+  const [{ createGunzip }, { pipeline }] = await Promise.all([import("node:zlib"), import("node:stream/promises")]);
+  const digest = await startDigest(FINGERPRINT, 0);
+  const gunzip = createGunzip({ chunkSize: 256 * 1024 }).on("data", (bytes: Buffer) => digest.update(bytes));
+  try {
+    await pipeline(createReadStream(from), gunzip, createWriteStream(path, { flags: "wx", flush }));
+  } catch (error) {
+    rmSync(path, { force: true });
+    if (!systemCode(error)?.startsWith("Z_")) throw error;
+    throw new WeightliftError(
+      "INTEGRITY",
+      `An object that is stored as gzip cannot be unpacked: ${messageOf(error)}.`,
+      {
+        hint: "Upload it again, or remove its Content-Encoding.",
+      },
+    );
+  }
+  const fingerprint = { ...FINGERPRINT, value: digest.hex() };
+  return { path, seal: sealNew(path, { check, fingerprint, unsyncedBoot: flush ? undefined : BOOT }) };
+}

@@ -1,0 +1,75 @@
+import { constants, rmSync } from "node:fs";
+import { copyFile, open } from "node:fs/promises";
+import type { Tier } from "../events.ts";
+import type { PlannedFile } from "../plan/plan.ts";
+import { BOOT } from "../store/machine.ts";
+import type { PlacedFile } from "../store/record.ts";
+import { isUntouched, sealNew } from "../store/seal.ts";
+import { confirm } from "./confirm.ts";
+import type { ModelContext } from "./context.ts";
+import { type FetchOrder, fetchFile } from "./fetch-file.ts";
+import type { Finding, Known } from "./survey.ts";
+
+/** A file whose bytes are verified. */
+export interface Obtained {
+  file: PlacedFile;
+  /** The temporary name that it has to be moved from. Absent where it was in its place already. */
+  temporary?: string;
+  from: Tier;
+}
+
+/** Gets a file's bytes from the nearest place that has them: its own path, another path here, or the origin. */
+export async function obtain(
+  finding: Finding,
+  order: Omit<FetchOrder, "file">,
+  context: ModelContext,
+): Promise<Obtained> {
+  const { at, placed, plausible, twin } = finding;
+  const { tally } = context.announcer;
+  const reuse = (file: PlacedFile, temporary?: string): Obtained => {
+    tally.gained(file.size ?? file.seal.bytes, "reused");
+    return { file, temporary, from: "disk" };
+  };
+
+  const resealed = placed && plausible && (await confirm(at, placed, placed.seal, context));
+  if (resealed) return reuse({ ...placed, path: finding.file.path, key: finding.file.key, seal: resealed });
+  const copied = twin && (await copyTwin(twin, finding.file, order, context));
+  if (copied) return reuse(copied.file, copied.temporary);
+
+  const file = await inspect(finding.file, context);
+  const adopted = plausible && !placed && (await confirm(at, file, undefined, context));
+  if (adopted) return reuse({ ...file, seal: adopted, adopted: true });
+  const gained = tally.gained.bind(tally);
+  const fetched = await fetchFile({ ...order, file }, { ...context, gained });
+  return { file: { ...fetched.file, seal: fetched.seal }, temporary: fetched.path, from: "origin" };
+}
+
+async function inspect(file: PlannedFile, { source }: ModelContext): Promise<PlannedFile> {
+  // Offline, a manifest's checksums are enough to recognise what is on disk.
+  if (source.forbiddenBy) return file;
+  return { ...file, ...(await (await source.open()).inspect?.(file)), id: file.id };
+}
+
+/** A renamed or repeated file is copied, not fetched again. */
+async function copyTwin(
+  twin: Known,
+  wanted: PlannedFile,
+  { partials, sync }: Omit<FetchOrder, "file">,
+  context: ModelContext,
+): Promise<Omit<Obtained, "from"> | undefined> {
+  const seal = await confirm(twin.at, twin.file, twin.file.seal, context);
+  if (!seal) return undefined;
+  const temporary = partials.newPath();
+  await copyFile(twin.at, temporary, constants.COPYFILE_FICLONE);
+  if (!isUntouched(twin.at, seal)) {
+    rmSync(temporary);
+    return undefined;
+  }
+  if (sync) {
+    const copy = await open(temporary, "r+");
+    await copy.datasync().finally(() => copy.close());
+  }
+  const { path, key } = wanted;
+  const copySeal = sealNew(temporary, { ...seal, unsyncedBoot: sync ? undefined : BOOT });
+  return { file: { ...twin.file, path, key, seal: copySeal, adopted: undefined }, temporary };
+}

@@ -1,0 +1,91 @@
+import { WeightliftError } from "../error.ts";
+import { pause } from "../net/retry.ts";
+import { askedRevision, type Plan } from "../plan/plan.ts";
+import { findOnDisk, isInPlace, type OnDisk } from "../publish/on-disk.ts";
+import { SourceChanged } from "../sources/source-changed.ts";
+import { LeaseLost } from "../store/lease.ts";
+import { isSettled } from "../store/seal.ts";
+import type { ModelContext } from "./context.ts";
+
+const LISTINGS = 3;
+const LEASES = 5;
+/** With the model on disk, a source that does not answer is worth only a short wait. */
+const PATIENCE_WITH_A_COPY_MS = 3000;
+
+/** Brings one declaration's model into place, with as few requests as what is on disk allows. */
+export async function pullModel(context: ModelContext): Promise<void> {
+  const { declaration, signal, emit } = context;
+  for (let listings = 1, leases = 1; ; ) {
+    try {
+      await pullOnce(context);
+      context.announcer.tally.completed();
+      return;
+    } catch (error) {
+      signal.throwIfAborted();
+      if (error instanceof SourceChanged && !declaration.pinned && listings++ < LISTINGS) {
+        emit({ event: "retry", message: `${error.message} Listing the source again.`, seconds: 0.2 });
+        await pause(200, signal);
+      } else if (!(error instanceof LeaseLost) || leases++ >= LEASES) {
+        throw error;
+      }
+    }
+  }
+}
+
+async function pullOnce(context: ModelContext): Promise<void> {
+  const found = findOnDisk(context.declaration);
+  const copy = found && (await confirmIntact(found, context));
+  // A repair mends the revision that is there, and does not move on to a newer one.
+  const plan =
+    context.repair && copy ? undefined : await planUnlessCurrent(context, copy, context.repair ? found : undefined);
+  if (plan) {
+    const { placeModel } = await import("./place-model.ts");
+    return placeModel(plan, context);
+  }
+  if (!copy) return;
+  context.announcer.planned(copy.layout, copy.record);
+  for (const file of copy.record.files) context.announcer.reused(file);
+}
+
+/** The model as an earlier pull left it, where every file can still be believed. It takes no lease. */
+async function confirmIntact(copy: OnDisk, context: ModelContext): Promise<OnDisk | undefined> {
+  const { layout, record } = copy;
+  if (!record.files.every((file) => isInPlace(layout, record.revision, file))) return undefined;
+  if (!context.repair && record.files.every((file) => isSettled(file, file.seal, context.settings.verify))) return copy;
+  const { confirmRecord } = await import("./confirm.ts");
+  return confirmRecord(copy, context);
+}
+
+/** The plan to carry out, or nothing where the copy on disk is to be used. */
+async function planUnlessCurrent(context: ModelContext, copy?: OnDisk, damaged?: OnDisk): Promise<Plan | undefined> {
+  const { declaration, source, settings, signal, emit } = context;
+  const revision = copy?.record.revision;
+  const versioned = copy?.record.files.every(({ id }) => id !== undefined);
+  if (copy && (source.forbiddenBy || (declaration.pinned && versioned) || askedRevision(declaration) === revision)) {
+    return undefined;
+  }
+  // Without a copy there will be a download, so its threads start while the source answers.
+  if (!copy && !source.forbiddenBy)
+    context.engine().then(
+      (engine) => signal.aborted || engine.scheduler.prepare(),
+      () => {},
+    );
+  source.patienceMs = copy ? Math.min(settings.retryFor, PATIENCE_WITH_A_COPY_MS) : settings.retryFor;
+  try {
+    const planning = import("../plan/make-plan.ts");
+    const pinned = declaration.pinned ? undefined : (damaged?.record.revision ?? (await (await source.open()).pin?.()));
+    if (copy && pinned === revision) return undefined;
+    const plan = await (await planning).makePlan(declaration, source, pinned);
+    return plan.revision === revision && versioned ? undefined : plan;
+  } catch (error) {
+    if (!copy || signal.aborted || !(error instanceof WeightliftError) || error.code !== "UNAVAILABLE") throw error;
+    const { source: name } = copy.record;
+    emit({
+      event: "warning",
+      message: `${error.message} Using ${name} as it is on disk, at revision ${revision?.slice(0, 12)}.`,
+    });
+    return undefined;
+  } finally {
+    source.patienceMs = settings.retryFor;
+  }
+}

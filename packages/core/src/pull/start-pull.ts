@@ -1,0 +1,106 @@
+import { setMaxListeners } from "node:events";
+import type { Job } from "../declare/declaration.ts";
+import { toWeightliftError, WeightliftError } from "../error.ts";
+import type { Report } from "../events.ts";
+import { formatSeconds } from "../format.ts";
+import { LazySource } from "../sources/lazy-source.ts";
+import { FreeSpace } from "../store/free-space.ts";
+import type { Engine } from "../transfer/engine.ts";
+import { RANKS } from "../transfer/gate.ts";
+import { Announcer } from "./announcer.ts";
+import type { Pull, PullOptions } from "./pull-handle.ts";
+import { pullModel } from "./pull-model.ts";
+import { Readiness } from "./readiness.ts";
+import { Tracker } from "./tracker.ts";
+
+/** Puts every model of a job on disk, all at the same time. The first that fails stops the others. */
+export function startPull(job: Job, options: PullOptions = {}): Pull {
+  const { declarations, settings } = job;
+  const tracker = new Tracker(options.emit ?? (() => {}));
+  const control = new AbortController();
+  const { signal } = control;
+  setMaxListeners(0, signal);
+
+  let engine = options.engine;
+  const loadEngine = async (): Promise<Engine> => {
+    const { Engine } = await import("../transfer/engine.ts");
+    signal.throwIfAborted();
+    engine ??= new Engine(settings);
+    return engine;
+  };
+  const roots = declarations.map(({ destination }) => destination.path);
+  const readiness = new Readiness(job.baseDir, roots, () => engine?.reorder());
+  const stop = (reason: unknown): void => {
+    control.abort(toWeightliftError(reason));
+    engine?.reorder();
+  };
+
+  async function run(): Promise<Report> {
+    const { emit } = tracker;
+    for (const message of job.warnings) emit({ event: "warning", message });
+    const shared = {
+      settings,
+      signal,
+      emit,
+      space: new FreeSpace(),
+      engine: loadEngine,
+      repair: options.repair === true,
+    };
+    const rank = options.rank ?? ((): number => RANKS.normal);
+    const models = declarations.map((declaration, index) => {
+      const announcer = new Announcer(tracker.addModel(), readiness, index);
+      return pullModel({ ...shared, declaration, announcer, rank, source: new LazySource(declaration, shared) });
+    });
+    // Each model is awaited even after a failure, so that its progress is saved and its lease given back.
+    const results = await Promise.all(models.map((model) => model.then(() => true, stop)));
+    if (!results.every(Boolean)) throw signal.reason;
+    return tracker.report();
+  }
+
+  const endWatch = watchLimits(options.signal, settings.timeout, stop);
+  const done = Promise.resolve()
+    .then(run)
+    .catch((thrown) => {
+      const error = toWeightliftError(thrown);
+      readiness.fail(error);
+      throw error;
+    })
+    .finally(() => {
+      endWatch();
+      tracker.stop();
+      if (engine !== options.engine) engine?.rest();
+    });
+  const idle = done.then(
+    () => {},
+    () => {},
+  );
+  return { done, idle, waitFor: (path) => readiness.waitFor(path), release: async () => {} };
+}
+
+/** Calls `stop` when the caller cancels or the time is up, until the function that it gives is called. */
+function watchLimits(
+  signal: AbortSignal | undefined,
+  timeout: number | undefined,
+  stop: (reason: unknown) => void,
+): () => void {
+  const cancel = (): void => {
+    const hint = "Progress is kept for the next run.";
+    const reason: unknown = signal?.reason;
+    stop(
+      reason instanceof WeightliftError
+        ? reason
+        : new WeightliftError("CANCELLED", "The download was cancelled.", { hint }),
+    );
+  };
+  const timeUp = (): void => {
+    const message = `The download did not finish within the timeout of ${formatSeconds((timeout ?? 0) / 1000)}.`;
+    stop(new WeightliftError("UNAVAILABLE", message, { hint: "Raise --timeout, or run again: progress is kept." }));
+  };
+  const timer = timeout === undefined ? undefined : setTimeout(timeUp, Math.min(timeout, 2 ** 31 - 1));
+  if (signal?.aborted) cancel();
+  signal?.addEventListener("abort", cancel);
+  return () => {
+    clearTimeout(timer);
+    signal?.removeEventListener("abort", cancel);
+  };
+}

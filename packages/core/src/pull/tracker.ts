@@ -1,0 +1,121 @@
+import type { Emit, ModelProgress, ModelReport, Progress, Report, Tier } from "../events.ts";
+
+const PROGRESS_EVERY_MS = 200;
+const RATE_OVER_MS = 3000;
+
+/** The figures of one model of a pull. */
+export class ModelTally implements ModelProgress {
+  source = "";
+  bytesDone = 0;
+  bytesTotal = 0;
+  filesDone = 0;
+  filesTotal = 0;
+  bytesDownloaded = 0;
+  bytesReused = 0;
+  report?: ModelReport;
+  checkedBySizeOnly: string[] = [];
+  readonly #emit: Emit;
+
+  constructor(emit: Emit) {
+    this.#emit = emit;
+  }
+
+  /** A model that is planned a second time begins again, apart from what it has drawn from its origin. */
+  planned(report: ModelReport, files: number, bytesTotal: number): void {
+    Object.assign(this, { report, source: report.source, filesTotal: files, bytesTotal, checkedBySizeOnly: [] });
+    Object.assign(this, { filesDone: 0, bytesDone: 0, bytesReused: 0 });
+    this.#emit({ event: "plan", ...report, files, bytesTotal });
+  }
+
+  /** Bytes of a file are at hand, or with a negative count have been thrown away. */
+  gained(bytes: number, how: "downloaded" | "reused"): void {
+    this.bytesDone += bytes;
+    if (how === "reused") this.bytesReused += bytes;
+    else if (bytes > 0) this.bytesDownloaded += bytes;
+    this.bytesTotal = Math.max(this.bytesTotal, this.bytesDone);
+  }
+
+  placed(file: { path: string; size: number; from: Tier; check: string; seconds: number }): void {
+    this.filesDone++;
+    if (file.check === "size") this.checkedBySizeOnly.push(file.path);
+    this.#emit({ event: "file", source: this.source, ...file });
+  }
+
+  completed(): void {
+    if (this.report) this.#emit({ event: "model", ...this.report });
+  }
+}
+
+/** Adds a pull's models up, into `progress` events while it runs and a report when it ends. */
+export class Tracker {
+  readonly emit: Emit;
+  readonly #models: ModelTally[] = [];
+  readonly #began = performance.now();
+  readonly #samples: { at: number; bytes: number }[] = [];
+  readonly #timer = setInterval(() => this.#tell(), PROGRESS_EVERY_MS);
+  #retries = 0;
+
+  constructor(emit: Emit) {
+    this.emit = (event) => {
+      if (event.event === "retry") this.#retries++;
+      emit(event);
+    };
+  }
+
+  addModel(): ModelTally {
+    const tally = new ModelTally(this.emit);
+    this.#models.push(tally);
+    return tally;
+  }
+
+  stop(): void {
+    clearInterval(this.#timer);
+  }
+
+  report(): Report {
+    this.#tell();
+    return {
+      models: this.#models.flatMap(({ report }) => report ?? []),
+      files: this.#sum("filesDone"),
+      bytesTotal: this.#sum("bytesTotal"),
+      bytesDownloaded: this.#sum("bytesDownloaded"),
+      bytesReused: this.#sum("bytesReused"),
+      retries: this.#retries,
+      seconds: Math.round(performance.now() - this.#began) / 1000,
+      checkedBySizeOnly: this.#models.flatMap((model) => model.checkedBySizeOnly),
+    };
+  }
+
+  #sum(figure: Exclude<keyof ModelProgress, "source"> | "bytesDownloaded" | "bytesReused"): number {
+    return this.#models.reduce((sum, model) => sum + model[figure], 0);
+  }
+
+  #tell(): void {
+    const models = this.#models.filter(({ report }) => report);
+    if (models.length === 0) return;
+    const now = { at: performance.now(), bytes: this.#sum("bytesDownloaded") };
+    const first = this.#samples[0] ?? { at: this.#began, bytes: 0 };
+    this.#samples.push(now);
+    if (now.at - first.at > RATE_OVER_MS) this.#samples.shift();
+    const bytesPerSecond = Math.round(((now.bytes - first.bytes) / Math.max(1, now.at - first.at)) * 1000);
+    const [bytesDone, bytesTotal] = [this.#sum("bytesDone"), this.#sum("bytesTotal")];
+    const progress: Progress = {
+      ...{
+        bytesDone,
+        bytesTotal,
+        filesDone: this.#sum("filesDone"),
+        filesTotal: this.#sum("filesTotal"),
+        bytesPerSecond,
+      },
+      secondsLeft: bytesPerSecond > 0 ? Math.round(((bytesTotal - bytesDone) / bytesPerSecond) * 10) / 10 : null,
+      models: models.map(({ source, bytesDone, bytesTotal, filesDone, filesTotal }) => ({
+        source,
+        bytesDone,
+        bytesTotal,
+        filesDone,
+        filesTotal,
+      })),
+    };
+    this.emit({ event: "progress", ...progress });
+  }
+}

@@ -1,0 +1,88 @@
+import { setMaxListeners } from "node:events";
+import { formatAddress } from "../declare/address.ts";
+import type { Declaration, Job } from "../declare/declaration.ts";
+import { WeightliftError } from "../error.ts";
+import type { Emit, Report } from "../events.ts";
+import { formatCount, formatList } from "../format.ts";
+import { makePlan } from "../plan/make-plan.ts";
+import type { PlannedFile } from "../plan/plan.ts";
+import { layoutFor } from "../publish/choose-layout.ts";
+import type { Layout } from "../publish/layout.ts";
+import { findOnDisk } from "../publish/on-disk.ts";
+import { LazySource, type SourceScope } from "../sources/lazy-source.ts";
+import { statOf } from "../store/disk.ts";
+import { expectedOnDisk, type Seal } from "../store/seal.ts";
+import { Engine } from "../transfer/engine.ts";
+import { RANKS } from "../transfer/gate.ts";
+import { Tracker } from "./tracker.ts";
+
+interface Subject {
+  layout: Layout;
+  source: string;
+  revision: string;
+  files: (PlannedFile & { seal?: Seal })[];
+}
+
+/** Hashes every file of a job that is on disk. It makes no request and writes nothing. */
+export async function verifyJob(job: Job, options: { signal: AbortSignal; emit: Emit }): Promise<Report> {
+  setMaxListeners(0, options.signal);
+  const scope = { ...options, settings: { ...job.settings, offline: true } };
+  const subjects = await Promise.all(job.declarations.map((declaration) => subjectOf(declaration, scope)));
+  const engine = new Engine(job.settings);
+  const tracker = new Tracker(options.emit);
+  const faults: string[] = [];
+  const verifyModel = async ({ layout, source, revision, files }: Subject): Promise<void> => {
+    const tally = tracker.addModel();
+    const sizeOf = ({ seal, size }: Subject["files"][number]): number => seal?.bytes ?? size ?? 0;
+    tally.planned(
+      { source, revision, path: layout.modelPath(revision) },
+      files.length,
+      files.reduce((sum, file) => sum + sizeOf(file), 0),
+    );
+    const verifyFile = async (file: Subject["files"][number]): Promise<void> => {
+      const path = layout.filePath(revision, file.path);
+      const checksum = file.seal ? expectedOnDisk(file, file.seal) : file.encoding ? undefined : file.checksum;
+      const size = file.seal?.bytes ?? (file.encoding ? undefined : file.size);
+      const found = statOf(path);
+      if (!found?.isFile()) faults.push(`${path} (missing)`);
+      else if (found.size !== (size ?? found.size)) faults.push(`${path} (${found.size} bytes instead of ${size})`);
+      else if (checksum && !(await engine.hashers.matches(path, checksum, options.signal)))
+        faults.push(`${path} (wrong ${checksum.algorithm})`);
+      else tally.placed({ path, size: found.size, from: "disk", check: checksum?.algorithm ?? "size", seconds: 0 });
+      tally.gained(sizeOf(file), "reused");
+    };
+    await Promise.all(
+      files.map((file) =>
+        engine.gate.through({ rank: RANKS.normal, size: sizeOf(file) }, options.signal, () => verifyFile(file)),
+      ),
+    );
+  };
+  try {
+    await Promise.all(subjects.map(verifyModel));
+    if (faults.length === 0) return tracker.report();
+  } finally {
+    tracker.stop();
+    engine.rest();
+  }
+  throw new WeightliftError(
+    "INTEGRITY",
+    `${formatCount(faults.length, "file")} failed the check: ${formatList(faults.sort(), 20)}.`,
+    {
+      hint: "Fetch them again with weightlift verify --repair.",
+    },
+  );
+}
+
+/** What should be there: by our record, or else by a manifest. */
+async function subjectOf(declaration: Declaration, scope: SourceScope): Promise<Subject> {
+  const copy = findOnDisk(declaration);
+  if (copy) return { ...copy.record, layout: copy.layout };
+  if (declaration.pinned) {
+    const plan = await makePlan(declaration, new LazySource(declaration, scope));
+    return { ...plan, layout: layoutFor(declaration, plan) };
+  }
+  const message = `No finished pull of ${formatAddress(declaration.address)} is recorded in ${declaration.destination.path}.`;
+  throw new WeightliftError("NOT_FOUND", message, {
+    hint: "Give the revision, patterns and folder that it was pulled with, or add --repair to check it against its source.",
+  });
+}

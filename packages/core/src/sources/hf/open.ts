@@ -1,0 +1,85 @@
+import { formatAddress } from "../../declare/address.ts";
+import type { HubAddress } from "../../declare/declaration.ts";
+import { WeightliftError } from "../../error.ts";
+import { call, type Reply } from "../../net/call.ts";
+import { escapePath, followRedirect, isRedirect, splitUrl } from "../../net/url.ts";
+import type { FileRequest, Source, SourceContext, SourceFile } from "../source.ts";
+import { listCommit, resolveRevision, sound } from "./api.ts";
+import { type Hub, hubFor, repoUrl } from "./hub.ts";
+import { explainRefusal } from "./refusal.ts";
+
+/** A Hub repo. The commit is that of the last listing, or else the address's revision, as a manifest pins it. */
+export function openSource(address: HubAddress, context: SourceContext): Source {
+  const hub = hubFor(address, context);
+  let commit = address.revision;
+  const urlOf = (file: SourceFile): string =>
+    `${repoUrl(hub)}/resolve/${encodeURIComponent(commit)}/${escapePath(file.key ?? file.path)}`;
+
+  return {
+    pin: () => resolveRevision(hub),
+
+    async list(revision) {
+      commit = revision ?? (await resolveRevision(hub));
+      const files = await listCommit(hub, commit);
+      if (files.length > 0) return { revision: commit, files };
+      throw new WeightliftError(
+        "NOT_FOUND",
+        `${formatAddress(address)} holds no files at revision ${address.revision}.`,
+        {
+          hint: "Check the path, in which case counts, and the revision.",
+        },
+      );
+    },
+
+    /** A listing with masked or missing hashes: the file's own route has them, or says why it is denied. */
+    async inspect(file) {
+      if (file.checksum && file.size !== undefined) return file;
+      const reply = await askHub(hub, file, urlOf(file));
+      if (reply.status >= 400) throw explainRefusal(hub, reply, file.path);
+      const { headers, status } = reply;
+      const tag = (name: string): string | undefined => headers[name]?.replace(/^W\/|"/g, "");
+      const linked = tag("x-linked-etag");
+      const checksum = sound("sha256", linked, 64) ?? sound("gitsha1", linked ?? tag("etag"), 40);
+      const length =
+        headers["x-linked-size"] ??
+        (status === 200 && !headers["content-encoding"] ? headers["content-length"] : undefined);
+      const size = file.size ?? (/^\d+$/.test(length ?? "") ? Number(length) : undefined);
+      return { ...file, size, checksum: file.checksum ?? checksum };
+    },
+
+    async request(file, { ranged }) {
+      const direct = { url: urlOf(file), headers: hub.headers };
+      if (!ranged) return direct;
+      // A URL that was signed for a request with a Range serves that range alone, so this one is sent without.
+      const { status, headers, request } = await askHub(hub, file, direct.url);
+      if (headers["x-error-code"]) throw explainRefusal(hub, { status, headers }, file.path);
+      if (!isRedirect(status) || !headers.location) return status === 200 ? request : direct;
+      return signedRequest(followRedirect(request, headers.location, 1), headers.date);
+    },
+
+    explain: (file, refusal) => explainRefusal(hub, refusal, file.path),
+  };
+}
+
+/** A HEAD that follows the Hub's own redirects, and those from a mirror to a Hub, but none to a CDN. */
+function askHub(hub: Hub, file: SourceFile, url: string): Promise<Reply> {
+  return hub.context.retry(`locate ${file.path}`, async (signal) => {
+    let hop = { url, headers: { ...hub.headers, "accept-encoding": "identity" } as Record<string, string> };
+    for (let redirects = 1; ; redirects++) {
+      const reply = await call({ ...hop, method: "HEAD", follow: "none", signal });
+      const { location, "x-linked-size": linkedSize } = reply.headers;
+      if (!isRedirect(reply.status) || !location || linkedSize) return reply;
+      const next = followRedirect(hop, location, redirects);
+      const { origin, path } = splitUrl(next.url);
+      if (origin !== splitUrl(hop.url).origin && !/^[^?]*\/resolve\//.test(path)) return reply;
+      hop = next;
+    }
+  });
+}
+
+function signedRequest(request: FileRequest, date: string | undefined): FileRequest {
+  const expires = Number(/[?&]Expires=(\d+)/.exec(request.url)?.[1]) * 1000;
+  // The server's clock decides, and ours may differ.
+  const lasts = expires - (Date.parse(date ?? "") || Date.now());
+  return lasts > 0 ? { ...request, expiresAt: Date.now() + lasts } : request;
+}

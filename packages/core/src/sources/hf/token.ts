@@ -1,0 +1,45 @@
+import { join } from "node:path";
+import { hubHome, hubVariablePath } from "../../declare/local-path.ts";
+import { DEFAULT_SECRET_NAME, readSecret, type Secret } from "../../declare/secrets.ts";
+import { readTextFile } from "../../declare/text-file.ts";
+import { WeightliftError } from "../../error.ts";
+import { statOf } from "../../store/disk.ts";
+import type { SourceContext } from "../source.ts";
+
+const MAX_TOKEN_FILE_BYTES = 64 * 1024;
+
+/** Truss's secret, and then `huggingface_hub`'s own places, in its order. */
+export function findToken({ secretName = DEFAULT_SECRET_NAME, settings }: SourceContext): Secret | undefined {
+  const found = readSecret(secretName, settings) ?? implicitToken();
+  if (!found || /^[\x21-\x7e]+$/.test(found.value)) return found;
+  throw new WeightliftError(
+    "INVALID_INPUT",
+    `The token in ${found.from} holds a space or a character that no token has.`,
+    {
+      hint: "Copy the token again, with nothing around it.",
+    },
+  );
+}
+
+function implicitToken(): Secret | undefined {
+  if (/^(1|on|yes|true)$/i.test(process.env.HF_HUB_DISABLE_IMPLICIT_TOKEN ?? "")) return undefined;
+  const clean = (text: string | undefined, from: string): Secret | undefined => {
+    const value = text?.replace(/[\r\n]/g, "").trim();
+    return value ? { value, from } : undefined;
+  };
+  const file = hubVariablePath("HF_TOKEN_PATH") ?? join(hubHome(), "token");
+  return (
+    clean(process.env.HF_TOKEN, "HF_TOKEN") ??
+    clean(process.env.HUGGING_FACE_HUB_TOKEN, "HUGGING_FACE_HUB_TOKEN") ??
+    (isReadable(file) ? clean(readTextFile(file, MAX_TOKEN_FILE_BYTES), file) : undefined)
+  );
+}
+
+/** A container's user often may not enter the home folder that its image names. */
+function isReadable(file: string): boolean {
+  try {
+    return statOf(file)?.isFile() === true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,61 @@
+import type { LimitFunction } from "p-limit";
+import { formatAddress } from "../declare/address.ts";
+import type { Declaration, Settings } from "../declare/declaration.ts";
+import { WeightliftError } from "../error.ts";
+import type { Emit } from "../events.ts";
+import { retry } from "../net/retry.ts";
+import { openSource } from "./open-source.ts";
+import type { Source, SourceContext } from "./source.ts";
+
+/** Calls that a source may have under way at once. */
+const MOST_CALLS = 16;
+
+export interface SourceScope {
+  settings: Settings;
+  signal: AbortSignal;
+  emit: Emit;
+}
+
+/** A declaration's source, which is loaded, with its vendor's SDK, only once something is asked of it. */
+export class LazySource {
+  readonly context: SourceContext;
+  /** How long a call that begins now may go on failing. */
+  patienceMs: number;
+  /** Why no request may be made, if so. */
+  readonly forbiddenBy: string | undefined;
+  readonly #declaration: Declaration;
+  #source?: Promise<Source>;
+
+  constructor(declaration: Declaration, { settings, signal, emit }: SourceScope) {
+    this.#declaration = declaration;
+    this.patienceMs = settings.retryFor;
+    this.forbiddenBy = settings.offline
+      ? "offline"
+      : declaration.address.kind === "hf"
+        ? settings.hubOffline
+        : undefined;
+    let limit: Promise<LimitFunction> | undefined;
+    this.context = {
+      ...{ settings, signal, emit, secretName: declaration.secretName },
+      retry: async (what, attempt) => {
+        limit ??= import("p-limit").then((module) =>
+          module.default(Math.min(MOST_CALLS, settings.connections ?? Infinity)),
+        );
+        return (await limit)(() => retry(what, attempt, { retryFor: this.patienceMs, signal, emit }));
+      },
+    };
+  }
+
+  open(): Promise<Source> {
+    if (this.forbiddenBy) return Promise.reject(this.#offlineError(this.forbiddenBy));
+    this.#source ??= openSource(this.#declaration.address, this.context);
+    return this.#source;
+  }
+
+  #offlineError(setting: string): WeightliftError {
+    const message = `${formatAddress(this.#declaration.address)} is not whole on disk, and ${setting} forbids requests.`;
+    return new WeightliftError("UNAVAILABLE", message, {
+      hint: "Pull it once with the same selection and folder, or allow requests with --no-offline.",
+    });
+  }
+}

@@ -1,0 +1,81 @@
+import {
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join, relative, sep } from "node:path";
+import { systemCode, WeightliftError } from "../error.ts";
+import { randomName } from "./names.ts";
+
+/** The result of a file operation, or undefined where there is no such file. */
+export function unlessMissing<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch (error) {
+    if (["ENOENT", "ENOTDIR", "ELOOP", "ESTALE"].includes(systemCode(error) ?? "")) return undefined;
+    throw error;
+  }
+}
+
+/** Of what a path leads to. */
+export function statOf(path: string): Stats | undefined {
+  return unlessMissing(() => statSync(path, { throwIfNoEntry: false }));
+}
+
+/** Of the path itself, be it a link. */
+export function entryAt(path: string): Stats | undefined {
+  return unlessMissing(() => lstatSync(path, { throwIfNoEntry: false }));
+}
+
+export function namesIn(folder: string): string[] {
+  return unlessMissing(() => readdirSync(folder)) ?? [];
+}
+
+/** The values of a file with one JSON text a line. A line that a crash has torn is left out. */
+export function readJsonLines(path: string): unknown[] {
+  return (unlessMissing(() => readFileSync(path, "utf8")) ?? "").split("\n").flatMap((line) => {
+    try {
+      return line ? [JSON.parse(line)] : [];
+    } catch {
+      return [];
+    }
+  });
+}
+
+/** A reader sees the old text or the new. The temporary file is made in `scratch`, on the same file system. */
+export function replaceFile(path: string, text: string, scratch = dirname(path), flush = false): void {
+  const temporary = join(scratch, `${randomName()}.tmp`);
+  try {
+    writeFileSync(temporary, text, { flag: "wx", flush });
+    renameSync(temporary, path);
+  } catch (error) {
+    rmSync(temporary, { force: true });
+    throw error;
+  }
+}
+
+/** The folders that lead from `root`, which is left out, down to `folder`. */
+export function stepsTo(root: string, folder: string): string[] {
+  const names = relative(root, folder).split(sep).filter(Boolean);
+  return names.map((_, index) => join(root, ...names.slice(0, index + 1)));
+}
+
+/** The user chose `root`, and it may be a link. Below it a link could lead anywhere, so none is followed. */
+export function refuseLinksBelow(root: string, folder: string): void {
+  const link = stepsTo(root, folder).find((step) => entryAt(step)?.isSymbolicLink());
+  if (!link) return;
+  throw new WeightliftError("INTEGRITY", `${link} is a symbolic link, and nothing is written through one.`, {
+    hint: "Remove the link, or choose another folder.",
+  });
+}
+
+export function makeFolderBelow(root: string, folder: string): void {
+  refuseLinksBelow(root, folder);
+  mkdirSync(folder, { recursive: true });
+}

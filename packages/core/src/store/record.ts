@@ -1,0 +1,51 @@
+import { appendFileSync } from "node:fs";
+import type { PlannedFile } from "../plan/plan.ts";
+import { readJsonLines, replaceFile } from "./disk.ts";
+import type { Seal } from "./seal.ts";
+
+/** A file that is in its place. */
+export interface PlacedFile extends PlannedFile {
+  seal: Seal;
+  /** It was there before us, with the right bytes. We never remove it. */
+  adopted?: boolean;
+}
+
+/** A model as it was when its last file was in place. */
+export interface ModelRecord {
+  format: 1;
+  source: string;
+  /** Stands for the source and the selection; see `requestOf`. */
+  request: string;
+  /** The branch, tag or commit that was asked for. */
+  asked?: string;
+  revision: string;
+  single?: boolean;
+  files: PlacedFile[];
+}
+
+function isPlacedFile(value: unknown): value is PlacedFile {
+  const file = value as PlacedFile | null;
+  // A record may come with a copied folder, and its paths are removed when they go stale.
+  const safe = typeof file?.path === "string" && !/(^|\/)(\.\.?)?(\/|$)|\0/.test(file.path);
+  return safe && typeof file.seal?.bytes === "number";
+}
+
+/** A record that is missing or damaged costs only a second look at the files. */
+export function readRecord(path: string): ModelRecord | undefined {
+  const record = readJsonLines(path)[0] as ModelRecord | null | undefined;
+  const sound = record?.format === 1 && typeof record.revision === "string" && Array.isArray(record.files);
+  return sound && record.files.every(isPlacedFile) ? record : undefined;
+}
+
+export function writeRecord(path: string, record: ModelRecord, flush: boolean): void {
+  replaceFile(path, `${JSON.stringify(record)}\n`, undefined, flush);
+}
+
+/** The files that were placed since the record was written, oldest first. Each is noted before it gets its name. */
+export function readJournal(path: string): PlacedFile[] {
+  return readJsonLines(path).filter(isPlacedFile);
+}
+
+export function noteInJournal(path: string, files: PlacedFile[]): void {
+  appendFileSync(path, files.map((file) => `\n${JSON.stringify(file)}`).join(""));
+}
