@@ -106,6 +106,8 @@ export interface Declaration {
   secretName?: string;
   /** The files as a manifest pinned them. With it the source is not listed. */
   pinned?: Listing;
+  /** The branch or tag whose commit a lock pinned. An engine looks for that name in the Hub cache. */
+  pinnedFrom?: string;
 }
 
 /** A folder that a server builds at start and that is worth keeping. */

@@ -60,6 +60,7 @@ export function readLock(
       destination,
       secretName: secretNameFor(address.kind, name, settings),
       pinned: listingOf(model, address),
+      ...(model.has("ref") && { pinnedFrom: checkRevision(model.text("ref")) }),
     };
     return { declaration, place: model.place };
   });
@@ -74,7 +75,12 @@ function absolute(part: Part, key: string): string {
 function addressOf(model: Part): Address {
   const source = model.text("source");
   const address = model.text("kind") === "url" ? parseUrl(source) : parseAddress(source);
-  return address.kind === "hf" ? { ...address, revision: checkRevision(model.text("ref")) } : address;
+  return address.kind === "hf" ? { ...address, revision: commitOf(model) } : address;
+}
+
+function commitOf(model: Part): string {
+  if (/^[0-9a-f]{40}$/.test(model.text("revision"))) return model.text("revision");
+  throw invalid("revision is not a commit.", "Give all 40 hex digits.");
 }
 
 function destinationOf(stored: Part, bases: Record<"cache_dir" | "data_dir", string>): Destination {
@@ -91,10 +97,7 @@ function listingOf(model: Part, address: Address): Listing {
     throw invalid("The model has no files.", "Write the manifest again with weightlift lock.");
   }
   const listing: Listing = { files, ...(model.isTrue("single") && { single: true }) };
-  if (address.kind !== "hf") return listing;
-  const revision = model.text("revision");
-  if (!/^[0-9a-f]{40}$/.test(revision)) throw invalid("revision is not a commit.", "Give all 40 hex digits.");
-  return { ...listing, revision };
+  return address.kind === "hf" ? { ...listing, revision: address.revision } : listing;
 }
 
 function fileOf(file: Part): SourceFile {

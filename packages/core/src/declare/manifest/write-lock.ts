@@ -49,10 +49,10 @@ export function formatLock(models: { declaration: Declaration; listing: Listing 
     weightlift_manifest: LOCK_VERSION,
     cache_dir: settings.cacheDir,
     data_dir: settings.dataDir,
-    models: models.map(({ declaration: { address, destination, secretName }, listing }) => ({
+    models: models.map(({ declaration: { address, destination, secretName, pinnedFrom }, listing }) => ({
       source: sourceOf(address),
       kind: address.kind,
-      ...(address.kind === "hf" && { ref: address.revision, revision: listing.revision }),
+      ...(address.kind === "hf" && { ref: pinnedFrom ?? address.revision, revision: listing.revision }),
       destination: storedDestination(destination, settings),
       secret_name: secretName,
       single: listing.single || undefined,

@@ -34,13 +34,18 @@ export function openSource(address: PointersAddress, context: SourceContext): So
 
   async function lookUp(pointer: Pointer): Promise<Found> {
     const hub = pointer.target.kind === "url" ? parseHubUrl(pointer.target.url) : undefined;
+    const name = formatAddress(pointer.target);
+    const { hubOffline } = context.settings;
+    if (hub && hubOffline) {
+      const message = `${name} is not on disk, and ${hubOffline} forbids requests.`;
+      throw new WeightliftError("UNAVAILABLE", message, { hint: `Unset ${hubOffline} for this command.` });
+    }
     const target = hub?.repo ?? pointer.target;
     // One listing of a repo serves all its pointers.
     const listing = remember(listings, JSON.stringify([target, pointer.secretName]), () =>
       listOnce(target, pointer.secretName),
     );
     const listed = (await listing).get(hub?.path ?? "");
-    const name = formatAddress(pointer.target);
     if (!listed) throw new WeightliftError("NOT_FOUND", `There is no file at ${name}.`, { hint: REBUILD });
     const { source, file } = listed;
     if (file.size !== undefined && file.size !== pointer.size) {

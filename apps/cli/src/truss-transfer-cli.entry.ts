@@ -1,0 +1,4 @@
+#!/usr/bin/env node
+import { transfer } from "./truss/transfer.ts";
+
+await transfer(process.argv.slice(2));

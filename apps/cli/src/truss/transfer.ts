@@ -1,0 +1,58 @@
+import { existsSync } from "node:fs";
+import { loadJob } from "@weightlift/core/declare/load-job";
+import { toWeightliftError } from "@weightlift/core/error";
+import type { PullEvent } from "@weightlift/core/events";
+import { formatBytes, formatCount, formatSeconds } from "@weightlift/core/format";
+import { startPull } from "@weightlift/core/pull/start-pull";
+import { VERSION } from "@weightlift/core/version";
+import { printResult } from "../output/print.ts";
+import { untilInterrupted } from "../signals.ts";
+import { log, logEvents } from "./log.ts";
+import { writeStats } from "./stats.ts";
+import { settingsFromVariables } from "./variables.ts";
+
+const MANIFESTS = ["/bptr/bptr-manifest", "/bptr/bptr-manifest.json", "/static-bptr/static-bptr-manifest.json"];
+const DEFAULT_DOWNLOAD_DIR = "/tmp/truss_transfer";
+const HELP = `Usage: truss-transfer-cli [DIR]
+
+Downloads and verifies the files of every Truss manifest that exists:
+  ${MANIFESTS.join("\n  ")}
+
+Relative names start at DIR, TRUSS_TRANSFER_DOWNLOAD_DIR or ${DEFAULT_DOWNLOAD_DIR}.
+Exits with 0 when every file is in place, and with 1 on any error.
+For a manifest elsewhere, use: weightlift pull --manifest FILE --to DIR`;
+
+/** Does what Truss's `truss-transfer-cli [DIR]` does. Arguments after the first are ignored, as there. */
+export async function transfer([argument]: string[]): Promise<void> {
+  if (argument === "--help" || argument === "-h") return printResult(HELP);
+  if (argument === "--version") return printResult(VERSION);
+  const events: PullEvent[] = [];
+  const outcome = { success: false, sharedCache: false };
+  const logEvent = logEvents();
+  const emit = (event: PullEvent): void => {
+    if (event.event === "plan" || event.event === "file") events.push(event);
+    logEvent(event);
+  };
+  try {
+    const manifest = MANIFESTS.filter((path) => existsSync(path));
+    if (manifest.length === 0) {
+      log("warn", `There is nothing to download: none of ${MANIFESTS.join(", ")} exists.`);
+    } else {
+      const to = argument || process.env.TRUSS_TRANSFER_DOWNLOAD_DIR || DEFAULT_DOWNLOAD_DIR;
+      const job = await loadJob({ manifest, to, settings: settingsFromVariables() }, { allowEmpty: true });
+      outcome.sharedCache = job.settings.sharedCache !== undefined;
+      await untilInterrupted(async (signal) => {
+        const pull = startPull(job, { emit, signal });
+        const { files, seconds, bytesDownloaded } = await pull.done.finally(() => pull.idle);
+        const downloaded = `${formatBytes(bytesDownloaded)} downloaded`;
+        log("info", `${formatCount(files, "file")} ready in ${formatSeconds(seconds)}, ${downloaded}`);
+      });
+    }
+    outcome.success = true;
+  } catch (thrown) {
+    const { message, hint } = toWeightliftError(thrown);
+    log("error", `${message}\n${hint}`);
+    process.exitCode ||= 1;
+  }
+  writeStats(events, outcome);
+}
