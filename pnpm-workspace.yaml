@@ -19,3 +19,4 @@ overrides:
 
 ignoredBuiltDependencies:
   - esbuild
+  - koffi

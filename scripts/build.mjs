@@ -1,5 +1,5 @@
 // Bundles the product and its dependencies into dist/.
-import { chmodSync, copyFileSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, copyFileSync, existsSync, readdirSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
@@ -29,6 +29,45 @@ function copyAddons() {
   }
 }
 
+/**
+ * Puts Koffi's addon there too, once for each C library, such as `koffi.musl_x64.node`. Only PID 1 loads it.
+ * @returns {void}
+ */
+function copyKoffi() {
+  if (process.platform !== "linux") return;
+  const koffi = realpathSync(join(root, "apps/cli/node_modules/koffi"));
+  const builds = join(koffi, "..", "@koromix", `koffi-linux-${process.arch}`);
+  for (const name of [`linux_${process.arch}`, `musl_${process.arch}`]) {
+    if (existsSync(join(builds, name)))
+      copyFileSync(join(builds, name, "koffi.node"), join(dist, `koffi.${name}.node`));
+  }
+}
+
+/**
+ * The SDK's code is CommonJS, and its ES module only passes that on, so both give the same classes.
+ * @returns {Promise<void>}
+ */
+async function buildSdk() {
+  const source = join(root, "packages/sdk/src");
+  await build({
+    absWorkingDir: root,
+    entryPoints: [join(source, "sdk.ts"), join(source, "register.ts")],
+    outdir: dist,
+    outExtension: { ".js": ".cjs" },
+    bundle: true,
+    format: "cjs",
+    platform: "node",
+    target: "node20.20",
+    define: { "import.meta.url": "__moduleUrl" },
+    banner: { js: '"use strict";const __moduleUrl=require("node:url").pathToFileURL(__filename).href;' },
+    logLevel: "warning",
+  });
+  writeFileSync(join(dist, "sdk.js"), 'export { LazyDataResolver, WeightliftError } from "./sdk.cjs";\n');
+  copyFileSync(join(source, "api.d.ts"), join(dist, "sdk.d.cts"));
+  writeFileSync(join(dist, "sdk.d.ts"), 'export * from "./sdk.cjs";\n');
+  writeFileSync(join(dist, "register.d.cts"), "export {};\n");
+}
+
 rmSync(dist, { recursive: true, force: true });
 await build({
   absWorkingDir: root,
@@ -52,3 +91,5 @@ await build({
 });
 for (const entry of entryPoints) chmodSync(join(dist, `${entry.out}.js`), 0o755);
 copyAddons();
+copyKoffi();
+await buildSdk();

@@ -1,0 +1,41 @@
+import { WeightliftError } from "@weightlift/core/error";
+import { type Command, Option } from "commander";
+import { addInputOptions, type InputOptions, inputFromCommand } from "../input.ts";
+import { addOutputOptions } from "../output/print.ts";
+import { type RunOptions, supervise } from "../run/supervise.ts";
+
+const EXAMPLES = `
+The command gets its arguments as they are, the standard streams and every signal, and its exit code is the run's.
+
+Examples:
+  weightlift run --config config.yaml -- vllm serve /app/model_cache/llama
+  weightlift run hf://org/name --to /models/name -- text-embeddings-router --model-id /models/name
+  weightlift run --config config.yaml --overlap -- node server.js`;
+
+export function define(command: Command): void {
+  command
+    .usage("[source] [options] -- COMMAND...")
+    .option("--overlap", "start the command at once; it joins the download with weightlift wait or an SDK")
+    .addOption(new Option("--serve <socket>").hideHelp());
+  addOutputOptions(addInputOptions(command))
+    .allowExcessArguments()
+    .addHelpText("after", EXAMPLES)
+    .action(async (_source: unknown, options: InputOptions & RunOptions & { serve?: string }) => {
+      if (options.serve) return (await import("../run/serve-parent.ts")).serveParent(options.serve);
+      const { source, words } = splitOperands(command.args);
+      process.exitCode = await supervise(inputFromCommand(source, options), words, options);
+    });
+}
+
+/** Commander drops the `--`, which alone tells a source from the command. */
+function splitOperands(operands: string[]): { source?: string; words: string[] } {
+  const dashes = process.argv.indexOf("--");
+  const words = dashes < 0 ? [] : process.argv.slice(dashes + 1);
+  const hint = "Write weightlift run INPUT -- COMMAND, with two dashes before the command.";
+  if (!words[0]) throw new WeightliftError("INVALID_INPUT", "No command was given to run.", { hint });
+  const sources = operands.slice(0, -words.length);
+  if (sources.length > 1) {
+    throw new WeightliftError("INVALID_INPUT", `run takes one source, and got ${sources.length}.`, { hint });
+  }
+  return { source: sources[0], words };
+}

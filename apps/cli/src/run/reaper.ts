@@ -1,0 +1,55 @@
+// PID 1 inherits every orphan of its container, and one that is never waited for stays a zombie. Node waits only for
+// processes that it started, so this calls the C library through Koffi.
+import { fileURLToPath } from "node:url";
+import { messageOf } from "@weightlift/core/error";
+
+const P_ALL = 0;
+const WNOHANG = 0x1;
+const WEXITED = 0x4;
+const WNOWAIT = 0x0100_0000;
+/** Orphans go to the main thread. This leaves out the children of other threads, such as a credential helper. */
+const WNOTHREAD = 0x2000_0000;
+/** `siginfo_t` as 32-bit words, and where `si_pid` is in it. */
+const INFO_WORDS = 32;
+const PID_WORD = process.arch.includes("64") ? 4 : 3;
+
+interface Koffi {
+  load(library: null): { func(prototype: string): (...args: unknown[]) => number };
+}
+
+function loadKoffi(): Koffi {
+  let failure: unknown;
+  for (const libc of ["linux", "musl"]) {
+    try {
+      const addon = { exports: {} };
+      process.dlopen(addon, fileURLToPath(new URL(`./koffi.${libc}_${process.arch}.node`, import.meta.url)));
+      return addon.exports as Koffi;
+    } catch (error) {
+      failure ??= error;
+    }
+  }
+  throw failure;
+}
+
+/** Reaps orphans from now on. The process that `commandPid` names is left to Node, which wants its exit status. */
+export function reapOrphans(commandPid: () => number | undefined, warn: (message: string) => void): () => void {
+  try {
+    const libc = loadKoffi().load(null);
+    const waitid = libc.func("int waitid(int, unsigned int, void *, int)");
+    const waitpid = libc.func("int waitpid(int, void *, int)");
+    const reap = (): void => {
+      for (;;) {
+        const info = new Int32Array(INFO_WORDS);
+        if (waitid(P_ALL, 0, info, WEXITED | WNOHANG | WNOWAIT | WNOTHREAD) !== 0) return;
+        const pid = info[PID_WORD];
+        if (!pid || pid === commandPid() || waitpid(pid, null, WNOHANG) !== pid) return;
+      }
+    };
+    process.on("SIGCHLD", reap);
+    reap();
+    return () => void process.off("SIGCHLD", reap);
+  } catch (error) {
+    warn(`Orphaned processes will not be reaped: ${messageOf(error)}. Start the container with an init.`);
+    return () => {};
+  }
+}

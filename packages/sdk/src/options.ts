@@ -1,0 +1,68 @@
+import { fileURLToPath } from "node:url";
+import type { JobInput } from "@weightlift/core/declare/job-input";
+import { absolutePath } from "@weightlift/core/declare/local-path";
+import { messageOf, WeightliftError } from "@weightlift/core/error";
+import type { ResolverOptions } from "./api.d.ts";
+
+const FOLDER_SETTINGS = ["cacheDir", "dataDir", "secretsDir", "store", "sharedCache"] as const;
+
+function invalid(message: string): WeightliftError {
+  return new WeightliftError("INVALID_INPUT", message, { hint: "See the type ResolverOptions." });
+}
+
+function text(name: string, value: unknown): string {
+  if (typeof value !== "string") throw invalid(`The option ${name} is not a string.`);
+  return value;
+}
+
+/** Paths are settled now, because the program may change its folder before the thread reads them. */
+function path(name: string, value: unknown): string {
+  if (value instanceof URL && value.protocol === "file:") return fileURLToPath(value);
+  const given = text(name, value);
+  // These are no paths, and the checks of the input know what to say about them.
+  return /^(none)?$|^\w+:\/\//i.test(given) ? given : absolutePath(given);
+}
+
+function one<T>(name: string, value: unknown, read: (name: string, value: unknown) => T): T | undefined {
+  return value === undefined || value === null ? undefined : read(name, value);
+}
+
+function many<T>(name: string, value: unknown, read: (name: string, value: unknown) => T): T[] | undefined {
+  return one(name, value, () => [value].flat().map((item) => read(name, item)));
+}
+
+function pathOrObject(name: string, value: unknown): string | object {
+  return typeof value === "object" && value !== null && !(value instanceof URL) ? value : path(name, value);
+}
+
+/** A snapshot of the options as plain data. What they mean is checked on the download's thread. */
+export function inputFromOptions(options: ResolverOptions): JobInput {
+  if (typeof options !== "object" || options === null) throw invalid("The options are not an object.");
+  const { config, models, manifest, source, to, revision, include, exclude, preset, signal, ...settings } = options;
+  if (signal && typeof signal.addEventListener !== "function")
+    throw invalid("The option signal is not an AbortSignal.");
+  if (models && !Array.isArray(models)) throw invalid("The option models is not a list.");
+  for (const name of FOLDER_SETTINGS) settings[name] = one(name, settings[name], path);
+  const input: JobInput = {
+    config: many("config", config, pathOrObject),
+    models: models ?? undefined,
+    manifest: many("manifest", manifest, path),
+    source: one("source", source, text),
+    to: one("to", to, path),
+    revision: one("revision", revision, text),
+    include: many("include", include, text),
+    exclude: many("exclude", exclude, text),
+    preset: one("preset", preset, text),
+    settings,
+  };
+  try {
+    return structuredClone(input);
+  } catch (error) {
+    throw invalid(`The options hold something that is not plain data: ${messageOf(error)}`);
+  }
+}
+
+/** Whether the input says what to download. Settings alone do not. */
+export function declaresAnything({ config, models, manifest, source }: JobInput): boolean {
+  return [config, models, manifest, source].some((form) => form !== undefined);
+}

@@ -1,0 +1,23 @@
+// `node --import weightlift/register app.js` starts the download before the app's first import.
+import { isMainThread } from "node:worker_threads";
+import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
+import { makeSocketPath, removeSocketPath } from "@weightlift/core/session/socket-path";
+import { Channel } from "./channel.ts";
+import { inputFromOptions } from "./options.ts";
+import { Reminder } from "./reminder.ts";
+
+function register(): void {
+  const serve = makeSocketPath();
+  process.once("exit", () => removeSocketPath(serve));
+  const reminder = new Reminder();
+  const input = inputFromOptions({ config: process.env.WEIGHTLIFT_CONFIG || undefined });
+  new Channel({ input, startedAt: Date.now(), serve }, (news) => {
+    if (news.event === "joined") reminder.dismiss();
+    if (news.event === "complete") reminder.ended();
+    if (news.event === "failed") reminder.ended(news.error);
+  });
+  process.env[SESSION_VARIABLE] = serve;
+}
+
+// Threads and child processes inherit the flag that loads this. They inherit the variable too, and join by it.
+if (isMainThread && !process.env[SESSION_VARIABLE]) register();
