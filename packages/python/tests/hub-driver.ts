@@ -1,0 +1,28 @@
+// Lets pytest drive the Hub stand-in: an order a line on standard input, and a line of JSON back for each.
+import { createInterface } from "node:readline";
+import { digestsOf, MiB, noise } from "../../../test/support/files.ts";
+import { startHub } from "../../../test/support/hub/hub.ts";
+
+const WEIGHTS = "model.safetensors";
+const files = { "config.json": "{}", [WEIGHTS]: noise(2 * MiB) };
+const hub = await startHub();
+hub.addRepo("org/name", files);
+let mend = () => {};
+let reached: Promise<void> | undefined;
+
+const orders: Record<string, () => unknown> = {
+  describe: () => ({ url: hub.url, digests: digestsOf(files) }),
+  hold() {
+    ({ release: mend, reached } = hub.traffic.hold(WEIGHTS, 1000));
+  },
+  corrupt() {
+    mend = hub.traffic.fault(WEIGHTS, { flip: 5 });
+  },
+  reached: () => reached,
+  mend: () => mend(),
+};
+
+for await (const order of createInterface({ input: process.stdin })) {
+  console.log(JSON.stringify((await orders[order]()) ?? null));
+}
+await hub.close();

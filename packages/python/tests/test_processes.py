@@ -1,0 +1,119 @@
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import weightlift
+
+
+def python(*arguments, under=()):
+    return subprocess.run([*under, sys.executable, *arguments], capture_output=True, text=True)
+
+
+def is_running(pid):
+    try:
+        return ") Z " not in Path(f"/proc/{pid}/stat").read_text()
+    except OSError:
+        return False
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize("forks", [False, True])
+def test_the_download_ends_when_its_parent_is_killed(hub, forks):
+    hub.order("hold")
+    script = f"""
+import os, sys, weightlift
+process = weightlift.LazyDataResolver()._session._process
+if not {forks} or os.fork():
+    print(process._process.pid, process.socket_path, flush=True)
+sys.stdin.read()
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as parent:
+        pid, socket_path = parent.stdout.readline().split()
+        hub.order("reached")
+        assert is_running(int(pid))
+        parent.send_signal(signal.SIGKILL)
+        while is_running(int(pid)):
+            time.sleep(0.02)
+    assert not os.path.exists(os.path.dirname(socket_path))
+
+
+def test_a_fork_can_wait_and_its_exit_leaves_the_download_alone(hub):
+    script = """
+import os, sys, weightlift
+resolver = weightlift.LazyDataResolver()
+if (fork := os.fork()) == 0:
+    resolver.wait_for("m/config.json")
+    sys.exit()
+assert os.waitpid(fork, 0)[1] == 0
+resolver.block_until_download_complete()
+"""
+    result = python("-X", "dev", "-c", script)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert hub.is_copied_to("cache/m")
+
+
+def test_the_command_in_the_package_comes_before_path(hub, project, monkeypatch):
+    shutil.copytree(Path(weightlift.__file__).parent, project / "weightlift")
+    shutil.move(project / "bin", project / "weightlift")
+    result = python("-c", "import weightlift; weightlift.LazyDataResolver().block_until_download_complete()")
+    assert (result.returncode, result.stderr) == (0, "")
+    assert hub.is_copied_to("cache/m")
+
+
+def test_a_resolver_joins_a_surrounding_run_and_shares_its_failure(hub, project):
+    run = ["weightlift", "run", "org/name", "--to", "out", "--overlap", "--"]
+    script = """
+import signal, weightlift
+signal.signal(signal.SIGTERM, signal.SIG_IGN)
+try:
+    print(weightlift.LazyDataResolver().block_until_download_complete())
+except weightlift.IntegrityError as error:
+    print(error.code)
+"""
+    hub.order("corrupt")
+    result = python("-c", script, under=run)
+    assert (result.returncode, result.stdout) == (5, "INTEGRITY\n")
+    hub.order("mend")
+    result = python("-c", script, under=run)
+    assert (result.returncode, result.stdout) == (0, f"{project / 'out'}\n")
+
+
+@pytest.mark.parametrize("target", [["-m", "server"], ["server.py"]])
+def test_the_module_imports_during_the_download_and_runs_the_server_after_it(hub, project, target):
+    (project / "heavy.py").write_text("print('imported', flush=True)")
+    (project / "server.py").write_text(
+        "import os, sys\n"
+        "print(__name__, 'heavy' in sys.modules, os.path.exists('out/m/model.safetensors'), sys.argv[1:])\n"
+        "sys.exit(7)"
+    )
+    hub.order("hold")
+    command = [sys.executable, "-m", "weightlift", "--config", "config.yaml", "--import", "heavy", "--cache-dir=out"]
+    with subprocess.Popen([*command, *target, "--config", "a b", "-m"], stdout=subprocess.PIPE, text=True) as server:
+        assert server.stdout.readline() == "imported\n"
+        hub.order("reached")
+        hub.order("mend")
+        assert server.stdout.read() == "__main__ True True ['--config', 'a b', '-m']\n"
+    assert server.returncode == 7
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "said"),
+    [
+        (["--import", "json"], 2, "No module or script"),
+        (["--config"], 2, "needs a value"),
+        (["absent.py"], 2, "no script"),
+        (["--config", "absent.yaml", "-m", "this"], 2, "absent.yaml"),
+        (["--source", "org/name@absent", "--to", "out", "-m", "this"], 4, "absent"),
+    ],
+)
+def test_the_module_fails_as_the_command_does_and_runs_nothing(arguments, status, said):
+    result = python("-m", "weightlift", *arguments)
+    assert (result.returncode, result.stdout) == (status, "")
+    assert said in result.stderr
+    assert "Traceback" not in result.stderr

@@ -1,0 +1,30 @@
+"""Downloads model weights in another process while this one imports. All the work is the `weightlift` command's."""
+
+from ._errors import (
+    AccessDeniedError,
+    CancelledError,
+    DiskError,
+    IntegrityError,
+    InvalidInputError,
+    NotFoundError,
+    UnavailableError,
+    WeightliftError,
+)
+from ._report import ModelReport, Report
+from ._resolver import LazyDataResolver
+from ._truss import lazy_data_resolve
+
+__all__ = [
+    "AccessDeniedError",
+    "CancelledError",
+    "DiskError",
+    "IntegrityError",
+    "InvalidInputError",
+    "LazyDataResolver",
+    "ModelReport",
+    "NotFoundError",
+    "Report",
+    "UnavailableError",
+    "WeightliftError",
+    "lazy_data_resolve",
+]

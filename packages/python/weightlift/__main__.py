@@ -1,0 +1,110 @@
+"""Gives an unmodified server the overlap: downloads while its heavy modules import, and then runs it."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import runpy
+import sys
+from typing import Any, NamedTuple
+
+from ._errors import InvalidInputError, WeightliftError
+from ._input import LISTS
+from ._resolver import LazyDataResolver
+
+USAGE = """\
+Usage: python -m weightlift [OPTION]... (-m MODULE | SCRIPT) [ARG]...
+
+Starts a download, imports modules meanwhile, waits for every file, and then runs MODULE or SCRIPT in this process.
+
+  --import MODULE    import this during the download; may be repeated, or a list with commas
+  -c, --config FILE  may be repeated (default: WEIGHTLIFT_CONFIG, or ./config.yaml)
+  --manifest FILE    instead of a config; may be repeated
+  --source URI       instead of a config, with --to, --revision, --include, --exclude and --preset
+  --set PATH=VALUE   change one value of the config; may be repeated
+  -q, --quiet        print only warnings and errors
+
+Every setting of `weightlift pull`, such as --cache-dir DIR, works here too.
+
+Example:
+  python -m weightlift --config config.yaml --import vllm -m vllm.entrypoints.openai.api_server --model /models/llama
+"""
+SEE_HELP = "See python -m weightlift --help."
+SHORT = {"-c": "--config", "-q": "--quiet", "-h": "--help"}
+SWITCHES = ("quiet", "offline", "warm", "sync", "requester_pays")
+EXIT_CODES = {"INVALID_INPUT": 2, "ACCESS_DENIED": 3, "NOT_FOUND": 4, "INTEGRITY": 5, "DISK": 6, "CANCELLED": 130}
+
+
+class Invocation(NamedTuple):
+    options: dict[str, Any]
+    is_module: bool
+    argv: list[str]
+    """The module or script, and its arguments."""
+
+
+def parse(arguments: list[str]) -> Invocation:
+    """By hand, because everything from the module or script on is not ours, and the settings are the command's."""
+    options: dict[str, Any] = {}
+    rest = list(arguments)
+    while rest and rest[0].startswith("-") and rest[0] not in ("-m", "--"):
+        word = rest.pop(0)
+        flag, equals, value = SHORT.get(word, word).partition("=")
+        name = flag[2:].replace("-", "_")
+        if name == "help":
+            print(USAGE, end="")
+            sys.exit(0)
+        if not flag.startswith("--") or name in ("logger", "models", "self"):
+            raise InvalidInputError(f"There is no option {flag}.", SEE_HELP)
+        if not equals and name.removeprefix("no_") in SWITCHES:
+            options[name.removeprefix("no_")] = not name.startswith("no_")
+            continue
+        if not equals and not rest:
+            raise InvalidInputError(f"{flag} needs a value.", SEE_HELP)
+        value = value if equals else rest.pop(0)
+        options[name] = [*options.get(name, []), value] if name in (*LISTS, "import") else value
+    marker = rest.pop(0) if rest and rest[0] in ("-m", "--") else ""
+    if not rest:
+        raise InvalidInputError("No module or script was given to run.", SEE_HELP)
+    if marker != "-m" and not os.path.exists(rest[0]):
+        raise InvalidInputError(f"There is no script {rest[0]}.", SEE_HELP)
+    return Invocation(options, marker == "-m", rest)
+
+
+def prepare(invocation: Invocation) -> None:
+    options = dict(invocation.options)
+    modules = [name for names in options.pop("import", []) for name in names.split(",") if name]
+    quiet = options.pop("quiet", False)
+    resolver = LazyDataResolver(**options)
+    if isinstance(resolver._session, WeightliftError):
+        raise resolver._session
+    LazyDataResolver._surrounding = resolver._session
+
+    # The modules see what they would have seen without us.
+    sys.argv = invocation.argv
+    if not invocation.is_module and not getattr(sys.flags, "safe_path", sys.flags.isolated):
+        sys.path[0] = os.path.dirname(os.path.realpath(invocation.argv[0]))
+    for name in modules:
+        importlib.import_module(name)
+
+    resolver.block_until_download_complete(log_stats=False)
+    report = resolver.report
+    if report and not quiet:
+        hidden = report.seconds - report.seconds_blocked
+        print(f"weightlift: ready in {report.seconds:.1f}s, {hidden:.1f}s of it hidden by imports", file=sys.stderr)
+
+
+def main() -> None:
+    try:
+        invocation = parse(sys.argv[1:])
+        prepare(invocation)
+    except WeightliftError as error:
+        print(f"error: {error.message}\n{error.hint}".rstrip(), file=sys.stderr)
+        sys.exit(EXIT_CODES.get(error.code, 1))
+    if invocation.is_module:
+        runpy.run_module(invocation.argv[0], run_name="__main__", alter_sys=True)
+    else:
+        runpy.run_path(invocation.argv[0], run_name="__main__")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,30 @@
+"""How a download is asked: one line of JSON to its Unix socket, and one line back."""
+
+from __future__ import annotations
+
+import json
+import socket
+from typing import Any
+
+VERSION = 1
+SESSION_VARIABLE = "WEIGHTLIFT_SESSION"
+
+Message = dict[str, Any]
+
+
+def to_line(message: Message) -> bytes:
+    return json.dumps({"version": VERSION, **message}).encode() + b"\n"
+
+
+def exchange(connection: socket.socket, path: str, question: Message) -> Message:
+    """Raises `OSError` where nobody listens, or the listener goes away before it has answered."""
+    # A default timeout that the host has set is not meant for a download.
+    connection.settimeout(None)
+    connection.connect(path)
+    connection.sendall(to_line(question), getattr(socket, "MSG_NOSIGNAL", 0))
+    with connection.makefile("rb") as stream:
+        line = stream.readline()
+    if not line.endswith(b"\n"):
+        raise ConnectionResetError("it has ended")
+    reply: Message = json.loads(line)
+    return reply

@@ -1,0 +1,69 @@
+from __future__ import annotations
+
+import os
+from typing import Any, NamedTuple
+
+from ._errors import NotFoundError
+
+
+class ModelReport(NamedTuple):
+    source: str
+    revision: str
+    path: str
+
+
+class Report(NamedTuple):
+    """What a finished download did."""
+
+    models: list[ModelReport]
+    files: int
+    bytes_total: int
+    bytes_downloaded: int
+    bytes_reused: int
+    retries: int
+    seconds: float
+    seconds_blocked: float
+    """The part of `seconds` that this resolver's callers waited for. The rest was hidden behind other work."""
+    checked_by_size_only: list[str]
+
+
+class Completion:
+    """All that is left of a download once it has succeeded, and enough to answer every later question about it."""
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        self.base_dir: str = data["baseDir"]
+        self.warnings: list[str] = data["warnings"]
+        self.ended_at: float = data["endedAt"] / 1000
+        self._bases: list[str] = [self.base_dir, *data["snapshots"]]
+        self._paths: list[str] = data["paths"]
+        self._report: dict[str, Any] = data["report"]
+
+    def locate(self, path: str) -> str:
+        for base in self._bases:
+            wanted = os.path.normpath(os.path.join(base, path))
+            below = os.path.join(wanted, "")
+            if any(file == wanted or file.startswith(below) for file in self._paths):
+                return wanted
+        raise NotFoundError(
+            f"{path} is not among the files of this download.",
+            f"A relative path starts at {self.base_dir}. `weightlift plan` lists the files.",
+        )
+
+    def report(self, waits: list[tuple[float, float]]) -> Report:
+        """`waits` holds the start and end of each wait. They may overlap, and may reach past the download's end."""
+        blocked = reached = 0.0
+        for start, end in sorted(waits):
+            blocked += max(0.0, min(end, self.ended_at) - max(start, reached))
+            reached = max(reached, end)
+        data = self._report
+        return Report(
+            models=[ModelReport(model["source"], model["revision"], model["path"]) for model in data["models"]],
+            files=data["files"],
+            bytes_total=data["bytesTotal"],
+            bytes_downloaded=data["bytesDownloaded"],
+            bytes_reused=data["bytesReused"],
+            retries=data["retries"],
+            seconds=data["seconds"],
+            seconds_blocked=min(blocked, data["seconds"]),
+            checked_by_size_only=list(data["checkedBySizeOnly"]),
+        )

@@ -1,0 +1,104 @@
+"""A download that can be asked for files: this process's own, or one that it has joined."""
+
+from __future__ import annotations
+
+import atexit
+import contextlib
+import os
+import socket
+import threading
+import time
+
+from ._errors import UnavailableError, cancelled
+from ._process import Process
+from ._protocol import SESSION_VARIABLE, Message, exchange
+
+CONNECT_EVERY_SECONDS = 0.01
+JOIN_WITHIN_SECONDS = 10
+START_WITHIN_SECONDS = 120
+
+
+class OwnSession:
+    def __init__(self, job: Message) -> None:
+        self._job = job
+        self._lock = threading.Lock()
+        self._closed = False
+        self._death_was_seen = False
+        self._process = self._start()
+
+    def ask(self, question: Message) -> Message:
+        process = self._living_process()
+        deadline = time.monotonic() + START_WITHIN_SECONDS
+        while True:
+            try:
+                with socket.socket(socket.AF_UNIX) as connection:
+                    return exchange(connection, process.socket_path, question)
+            except OSError as error:
+                # It is not listening yet, or not any more.
+                ended = process.has_ended(within=CONNECT_EVERY_SECONDS)
+                completion = process.completion()
+                if completion is not None:
+                    return completion
+                if self._closed:
+                    raise cancelled() from None
+                if ended:
+                    self._death_was_seen = True
+                    raise process.cause_of_death() from None
+                if isinstance(error, ConnectionResetError):
+                    deadline = time.monotonic() + START_WITHIN_SECONDS
+                elif time.monotonic() > deadline:
+                    raise UnavailableError(f"Cannot reach the weightlift process: {error}.") from None
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        self._process.stop()
+
+    def _living_process(self) -> Process:
+        """A process that was killed is replaced, once a caller has been told."""
+        with self._lock:
+            if self._death_was_seen and not self._closed:
+                self._process = self._start()
+                self._death_was_seen = False
+            return self._process
+
+    def _start(self) -> Process:
+        process = Process(self._job)
+        # This also keeps the download, and its hold on a store, alive when the resolver is dropped.
+        atexit.register(process.close)
+        return process
+
+
+class JoinedSession:
+    """Closing it leaves the download running."""
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+        self._closed = False
+        self._connections: set[socket.socket] = set()
+
+    def ask(self, question: Message) -> Message:
+        deadline = time.monotonic() + JOIN_WITHIN_SECONDS
+        while not self._closed:
+            with socket.socket(socket.AF_UNIX) as connection:
+                self._connections.add(connection)
+                try:
+                    return exchange(connection, self._path, question)
+                except OSError as error:
+                    # `weightlift/register` names the socket a moment before it listens there.
+                    early = isinstance(error, FileNotFoundError) and os.path.isdir(os.path.dirname(self._path))
+                    if not self._closed and (not early or time.monotonic() > deadline):
+                        raise UnavailableError(
+                            f"Cannot reach the download that {SESSION_VARIABLE} names: {error}.",
+                            "The process that started it must still be running, as the same user.",
+                        ) from None
+                finally:
+                    self._connections.discard(connection)
+            time.sleep(CONNECT_EVERY_SECONDS)
+        raise cancelled()
+
+    def close(self) -> None:
+        self._closed = True
+        for connection in list(self._connections):
+            with contextlib.suppress(OSError):
+                connection.shutdown(socket.SHUT_RDWR)

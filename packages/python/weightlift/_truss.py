@@ -1,0 +1,31 @@
+"""The function that Truss calls in the `truss_transfer` wheel."""
+
+from __future__ import annotations
+
+import os
+
+from ._protocol import SESSION_VARIABLE
+from ._resolver import TRUSS_MANIFESTS, LazyDataResolver, Path
+
+DEFAULT_DOWNLOAD_DIR = "/tmp/truss_transfer"
+
+
+def lazy_data_resolve(download_dir: Path | None = None) -> str:
+    """Downloads what Truss's pointer manifests name, blocks until it is in place, and returns `download_dir`.
+
+    A relative name in a manifest starts at `download_dir`. Where there is no manifest, this waits for what
+    `LazyDataResolver(cache_dir=download_dir)` would, and returns its folder. With nothing declared at all it warns.
+    """
+    folder = os.fsdecode(download_dir or os.environ.get("TRUSS_TRANSFER_DOWNLOAD_DIR") or DEFAULT_DOWNLOAD_DIR)
+    manifests = [path for path in TRUSS_MANIFESTS if os.path.exists(path)]
+    if manifests:
+        LazyDataResolver(manifest=manifests, to=folder).block_until_download_complete()
+        return folder
+    named = os.environ.get(SESSION_VARIABLE) or os.environ.get("WEIGHTLIFT_CONFIG")
+    if named or LazyDataResolver._surrounding or os.path.exists("config.yaml"):
+        return LazyDataResolver(cache_dir=download_dir).block_until_download_complete()
+
+    import logging
+
+    logging.getLogger("weightlift").warning("Nothing was downloaded: there is no pointer manifest and no config.")
+    return folder
