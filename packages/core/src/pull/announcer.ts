@@ -18,7 +18,10 @@ export class Announcer {
     this.#index = index;
   }
 
-  planned(layout: Layout, { source, revision, files }: Pick<Plan, "source" | "revision" | "files">): void {
+  planned(
+    layout: Pick<Layout, "modelPath" | "filePath" | "replaces">,
+    { source, revision, files }: Pick<Plan, "source" | "revision" | "files">,
+  ): void {
     const path = layout.modelPath(revision);
     const pathOf = (file: string): string => layout.filePath(revision, file);
     this.tally.planned({ source, revision, path }, files.length, bytesOf(files));

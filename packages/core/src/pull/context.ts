@@ -1,3 +1,5 @@
+import type { StoredModel } from "../cache/models.ts";
+import type { Tiers } from "../cache/tiers.ts";
 import type { Declaration, Settings } from "../declare/declaration.ts";
 import type { Emit } from "../events.ts";
 import type { LazySource } from "../sources/lazy-source.ts";
@@ -20,4 +22,12 @@ export interface ModelContext {
   rank(): number;
   /** Believe no seal, and keep to the revision that is on disk. */
   repair: boolean;
+  /** Absent where there is neither a store nor a shared cache. */
+  tiers?: Tiers;
+  /** See `PullOptions.storeOnly`. */
+  storeOnly?(model: StoredModel): void;
+  /** The caller wants what it uses kept for as long as it runs. */
+  hold: boolean;
+  /** Calls `release` when the pull ends, or with `hold` at `Pull.release`. */
+  onRelease(release: () => void | Promise<void>): void;
 }

@@ -32,9 +32,10 @@ export async function fill(
   const { findings, stale } = survey(layout, plan);
   const partials = new Partials(layout.state.partials);
   partials.keepOnly(new Set(plan.files.map(({ id }) => id)));
-  const missing = findings
-    .filter(({ plausible }) => !plausible)
-    .map(({ file }) => (file.size ?? 0) - partials.bytesHeld(file.id));
+  const lacking = findings.filter(({ plausible }) => !plausible).map(({ file }) => file);
+  const missing = (context.tiers?.reserve(lacking) ?? lacking).map(
+    (file) => (file.size ?? 0) - partials.bytesHeld(file.id),
+  );
   context.space.reserve(
     context.declaration,
     layout.root,

@@ -18,12 +18,13 @@ export interface Obtained {
   from: Tier;
 }
 
-/** Gets a file's bytes from the nearest place that has them: its own path, another path here, or the origin. */
-export async function obtain(
-  finding: Finding,
-  order: Omit<FetchOrder, "file">,
-  context: ModelContext,
-): Promise<Obtained> {
+export type Order = Omit<FetchOrder, "file">;
+
+/** Brings a file's bytes to a temporary name among the order's partial files. */
+export type Supply = (order: Order) => Promise<Required<Obtained>>;
+
+/** Gets a file's bytes from the nearest place that has them: its own path, another path here, a cache, the origin. */
+export async function obtain(finding: Finding, order: Order, context: ModelContext): Promise<Obtained> {
   const { at, placed, plausible, twin } = finding;
   const { tally } = context.announcer;
   const reuse = (file: PlacedFile, temporary?: string): Obtained => {
@@ -33,15 +34,25 @@ export async function obtain(
 
   const resealed = placed && plausible && (await confirm(at, placed, placed.seal, context));
   if (resealed) return reuse({ ...placed, path: finding.file.path, key: finding.file.key, seal: resealed });
-  const copied = twin && (await copyTwin(twin, finding.file, order, context));
+  const { tiers } = context;
+  const cached = tiers?.has(finding.file);
+  const copied = twin && !cached && (await copyTwin(twin, finding.file, order, context));
   if (copied) return reuse(copied.file, copied.temporary);
 
-  const file = await inspect(finding.file, context);
-  const adopted = plausible && !placed && (await confirm(at, file, undefined, context));
-  if (adopted) return reuse({ ...file, seal: adopted, adopted: true });
-  const gained = tally.gained.bind(tally);
-  const fetched = await fetchFile({ ...order, file }, { ...context, gained });
-  return { file: { ...fetched.file, seal: fetched.seal }, temporary: fetched.path, from: "origin" };
+  const inspected = plausible && !placed && !cached ? await inspect(finding.file, context) : undefined;
+  const adopted = inspected && (await confirm(at, inspected, undefined, context));
+  if (adopted) return reuse({ ...inspected, seal: adopted, adopted: true });
+  const origin = fromOrigin(finding.file, context, inspected);
+  return tiers ? tiers.obtain(finding.file, order, context, origin) : origin(order);
+}
+
+export function fromOrigin(planned: PlannedFile, context: ModelContext, inspected?: PlannedFile): Supply {
+  const { tally } = context.announcer;
+  return async (order) => {
+    const file = inspected ?? (await inspect(planned, context));
+    const fetched = await fetchFile({ ...order, file }, { ...context, gained: tally.gained.bind(tally) });
+    return { file: { ...fetched.file, seal: fetched.seal }, temporary: fetched.path, from: "origin" };
+  };
 }
 
 async function inspect(file: PlannedFile, { source }: ModelContext): Promise<PlannedFile> {
@@ -54,7 +65,7 @@ async function inspect(file: PlannedFile, { source }: ModelContext): Promise<Pla
 async function copyTwin(
   twin: Known,
   wanted: PlannedFile,
-  { partials, sync }: Omit<FetchOrder, "file">,
+  { partials, sync }: Order,
   context: ModelContext,
 ): Promise<Omit<Obtained, "from"> | undefined> {
   const seal = await confirm(twin.at, twin.file, twin.file.seal, context);

@@ -23,6 +23,9 @@ export async function placeModel(plan: Plan, context: ModelContext): Promise<voi
   context.announcer.planned(layout, plan);
   for (const message of plan.advice) emit({ event: "warning", message });
 
+  const request = requestOf(declaration);
+  await context.tiers?.hold({ ...plan, request });
+
   const before = layout.lastRecord()?.revision;
   const lease = await Lease.take(state.lease, {
     signal,
@@ -41,13 +44,17 @@ export async function placeModel(plan: Plan, context: ModelContext): Promise<voi
     );
     lease.check();
     const { source, revision, single } = plan;
-    const request = requestOf(declaration);
-    complete(
-      layout,
-      { format: 1, source, request, asked: askedRevision(declaration), revision, single, files },
-      plan,
-      sync,
-    );
+    const record: ModelRecord = {
+      format: 1,
+      source,
+      request,
+      asked: askedRevision(declaration),
+      revision,
+      single,
+      files,
+    };
+    complete(layout, record, plan, sync);
+    context.tiers?.completed({ ...record, whole: plan.whole });
   } catch (error) {
     // Whoever took the lease has also cleared our unfinished files away.
     throw signal.aborted || lease.held ? error : new LeaseLost(root);

@@ -1,3 +1,4 @@
+import type { StoredModel } from "../cache/models.ts";
 import type { Emit, Report } from "../events.ts";
 import type { Engine } from "../transfer/engine.ts";
 
@@ -13,6 +14,8 @@ export interface PullOptions {
   rank?(): number;
   /** Hash the files that are on disk instead of believing their records, and fetch those that are wrong. */
   repair?: boolean;
+  /** Fill the `store` and no destination. It is given each model's record once every file is stored. */
+  storeOnly?(model: StoredModel): void;
 }
 
 /** A pull under way, as `startPull` gives it. Everything here rejects with a `WeightliftError` only. */

@@ -4,6 +4,7 @@ import { askedRevision, type Plan } from "../plan/plan.ts";
 import { findOnDisk, isInPlace, type OnDisk } from "../publish/on-disk.ts";
 import { SourceChanged } from "../sources/source-changed.ts";
 import { LeaseLost } from "../store/lease.ts";
+import type { ModelRecord } from "../store/record.ts";
 import { isSettled } from "../store/seal.ts";
 import type { ModelContext } from "./context.ts";
 
@@ -13,8 +14,10 @@ const LEASES = 5;
 const PATIENCE_WITH_A_COPY_MS = 3000;
 
 /** Brings one declaration's model into place, with as few requests as what is on disk allows. */
-export async function pullModel(context: ModelContext): Promise<void> {
-  const { declaration, signal, emit } = context;
+export async function pullModel(bare: ModelContext): Promise<void> {
+  const { declaration, settings, signal, emit } = bare;
+  const cached = settings.store !== undefined || settings.sharedCache !== undefined;
+  const context = cached ? { ...bare, tiers: new (await import("../cache/tiers.ts")).Tiers(bare) } : bare;
   for (let listings = 1, leases = 1; ; ) {
     try {
       await pullOnce(context);
@@ -33,15 +36,17 @@ export async function pullModel(context: ModelContext): Promise<void> {
 }
 
 async function pullOnce(context: ModelContext): Promise<void> {
-  const found = findOnDisk(context.declaration);
+  const { tiers, repair, storeOnly } = context;
+  const found = storeOnly ? undefined : findOnDisk(context.declaration);
+  if (found) await tiers?.hold(found.record);
   const copy = found && (await confirmIntact(found, context));
+  const stored = copy || repair ? undefined : await tiers?.recall();
   // A repair mends the revision that is there, and does not move on to a newer one.
-  const plan =
-    context.repair && copy ? undefined : await planUnlessCurrent(context, copy, context.repair ? found : undefined);
-  if (plan) {
-    const { placeModel } = await import("./place-model.ts");
-    return placeModel(plan, context);
-  }
+  const fresh =
+    repair && copy ? undefined : await planUnlessCurrent(context, copy?.record ?? stored, repair ? found : undefined);
+  const plan = fresh ?? (stored && (await import("../cache/models.ts")).planOf(stored));
+  if (plan && storeOnly) return storeOnly(await (await import("../cache/stock-model.ts")).stockModel(plan, context));
+  if (plan) return (await import("./place-model.ts")).placeModel(plan, context);
   if (!copy) return;
   context.announcer.planned(copy.layout, copy.record);
   for (const file of copy.record.files) context.announcer.reused(file);
@@ -56,16 +61,20 @@ async function confirmIntact(copy: OnDisk, context: ModelContext): Promise<OnDis
   return confirmRecord(copy, context);
 }
 
-/** The plan to carry out, or nothing where the copy on disk is to be used. */
-async function planUnlessCurrent(context: ModelContext, copy?: OnDisk, damaged?: OnDisk): Promise<Plan | undefined> {
+/** The plan to carry out, or nothing where the copy on disk, at the destination or in a cache, is to be used. */
+async function planUnlessCurrent(
+  context: ModelContext,
+  copy?: ModelRecord,
+  damaged?: OnDisk,
+): Promise<Plan | undefined> {
   const { declaration, source, settings, signal, emit } = context;
-  const revision = copy?.record.revision;
-  const versioned = copy?.record.files.every(({ id }) => id !== undefined);
+  const revision = copy?.revision;
+  const versioned = copy?.files.every(({ id }) => id !== undefined && !id.startsWith("once-"));
   if (copy && (source.forbiddenBy || (declaration.pinned && versioned) || askedRevision(declaration) === revision)) {
     return undefined;
   }
   // Without a copy there will be a download, so its threads start while the source answers.
-  if (!copy && !source.forbiddenBy)
+  if (!copy && !source.forbiddenBy && !(declaration.pinned && context.tiers))
     context.engine().then(
       (engine) => signal.aborted || engine.scheduler.prepare(),
       () => {},
@@ -79,7 +88,7 @@ async function planUnlessCurrent(context: ModelContext, copy?: OnDisk, damaged?:
     return plan.revision === revision && versioned ? undefined : plan;
   } catch (error) {
     if (!copy || signal.aborted || !(error instanceof WeightliftError) || error.code !== "UNAVAILABLE") throw error;
-    const { source: name } = copy.record;
+    const { source: name } = copy;
     emit({
       event: "warning",
       message: `${error.message} Using ${name} as it is on disk, at revision ${revision?.slice(0, 12)}.`,

@@ -35,6 +35,11 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
     engine?.reorder();
   };
 
+  const releases: (() => void | Promise<void>)[] = [];
+  const release = async (): Promise<void> => {
+    await Promise.allSettled(releases.splice(0).map(async (each) => each()));
+  };
+
   async function run(): Promise<Report> {
     const { emit } = tracker;
     for (const message of job.warnings) emit({ event: "warning", message });
@@ -45,6 +50,9 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
       space: new FreeSpace(),
       engine: loadEngine,
       repair: options.repair === true,
+      storeOnly: options.storeOnly,
+      hold: options.hold === true,
+      onRelease: (each: () => void | Promise<void>): void => void releases.push(each),
     };
     const rank = options.rank ?? ((): number => RANKS.normal);
     const models = declarations.map((declaration, index) => {
@@ -53,7 +61,9 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
     });
     // Each model is awaited even after a failure, so that its progress is saved and its lease given back.
     const results = await Promise.all(models.map((model) => model.then(() => true, stop)));
-    if (!results.every(Boolean)) throw signal.reason;
+    const failed = !results.every(Boolean);
+    if (failed || !options.hold) await release();
+    if (failed) throw signal.reason;
     return tracker.report();
   }
 
@@ -74,7 +84,7 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
     () => {},
     () => {},
   );
-  return { done, idle, waitFor: (path) => readiness.waitFor(path), release: async () => {} };
+  return { done, idle, waitFor: (path) => readiness.waitFor(path), release: () => done.then(release, release) };
 }
 
 /** Calls `stop` when the caller cancels or the time is up, until the function that it gives is called. */

@@ -1,0 +1,44 @@
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
+
+/** Every path of a store. A shared cache has the same. */
+export function storePaths(root: string) {
+  const top = join(root, "v1");
+  const folders = {
+    blobs: join(top, "blobs"),
+    models: join(top, "models"),
+    refs: join(top, "refs"),
+    used: join(top, "used"),
+    holds: join(top, "holds"),
+    leases: join(top, "leases"),
+    partial: join(top, "partial"),
+    trash: join(top, "trash"),
+  };
+  const blob = (id: string): string => join(folders.blobs, id.slice(-2), id);
+  return {
+    root,
+    top,
+    folders,
+    blob,
+    seal: (id: string): string => `${blob(id)}.json`,
+    partial: (id: string): string => join(folders.partial, id),
+    lease: (id: string): string => join(folders.leases, id),
+    /** Says that a replica waits for the blob whose lease another has. */
+    wanted: (id: string): string => join(folders.leases, `${id}.wanted`),
+    sweepLease: join(folders.leases, "gc"),
+    model: (key: string): string => join(folders.models, `${key}.json`),
+    ref: (name: string): string => join(folders.refs, name),
+    used: (key: string): string => join(folders.used, key),
+  };
+}
+
+export type StorePaths = ReturnType<typeof storePaths>;
+
+/** A record on a shared volume is anybody's, and its ids become paths. */
+export function isBlobId(id: unknown): id is string {
+  return typeof id === "string" && /^[a-z0-9]+-[0-9a-f]{12,64}$/.test(id);
+}
+
+export function makeFolders({ folders }: StorePaths): void {
+  for (const folder of Object.values(folders)) mkdirSync(folder, { recursive: true });
+}

@@ -1,0 +1,9 @@
+import type { Plan } from "../plan/plan.ts";
+import type { ModelContext } from "../pull/context.ts";
+import { placeModel } from "../pull/place-model.ts";
+import { Tiers } from "./tiers.ts";
+
+/** Links a plan's files from a daemon's store, to which nothing is written. What it lacks comes from the origin. */
+export function placeFromDaemon(plan: Plan, store: string, context: ModelContext): Promise<void> {
+  return placeModel(plan, { ...context, tiers: new Tiers(context, store) });
+}

@@ -1,0 +1,58 @@
+import { setMaxListeners } from "node:events";
+import { WeightliftError } from "../error.ts";
+import { askedRevision, type Plan, requestOf } from "../plan/plan.ts";
+import type { ModelContext } from "../pull/context.ts";
+import { fromOrigin } from "../pull/obtain.ts";
+import { randomName } from "../store/names.ts";
+import type { PlacedFile } from "../store/record.ts";
+import type { Claim } from "../transfer/gate.ts";
+import type { StorableFile } from "./blobs.ts";
+import type { StoredModel } from "./models.ts";
+
+/** Carries a plan out into the store alone. */
+export async function stockModel(plan: Plan, context: ModelContext): Promise<StoredModel> {
+  const { declaration, announcer, tiers } = context;
+  const store = tiers?.store;
+  if (!tiers || !store) throw new WeightliftError("INVALID_INPUT", "No store was given.", { hint: "Set --store." });
+  const { source, revision, single, whole } = plan;
+  const request = requestOf(declaration);
+  // What nothing identifies is stored under a name that no later pull will look for.
+  const files = plan.files.map((file) => ({ ...file, id: file.id ?? `once-${randomName()}` }));
+  await tiers.hold({ request, revision, files });
+  if (store.unwritable && !files.every((file) => store.has(file))) throw store.unwritable;
+  tiers.reserve(files);
+  const blobs = new Map(files.map(({ path, id }) => [path, store.paths.blob(id)]));
+  const filePath = (_revision: string, path: string): string => blobs.get(path) ?? "";
+  announcer.planned({ replaces: true, modelPath: () => store.paths.root, filePath }, plan);
+
+  const engine = await context.engine();
+  const control = new AbortController();
+  const scope = { ...context, signal: AbortSignal.any([context.signal, control.signal]) };
+  setMaxListeners(0, scope.signal);
+  const stock = async (file: StorableFile): Promise<PlacedFile> => {
+    const claim: Claim = {
+      size: file.size ?? 0,
+      get rank() {
+        return context.rank();
+      },
+    };
+    return engine.gate.through(claim, scope.signal, async () => {
+      const began = performance.now();
+      const stocked = await store.stock(file, claim, scope, fromOrigin(file, scope));
+      if (!stocked) throw store.unwritable;
+      announcer.placed(stocked.file, stocked.from, Math.round(performance.now() - began) / 1000);
+      return stocked.file;
+    });
+  };
+  const stop = (reason: unknown): [] => {
+    control.abort(reason);
+    engine.reorder();
+    return [];
+  };
+  const placed = (await Promise.all(files.map((file) => stock(file).catch(stop)))).flat();
+  scope.signal.throwIfAborted();
+  const asked = askedRevision(declaration);
+  const model: StoredModel = { format: 1, source, request, asked, revision, single, whole, files: placed };
+  tiers.completed(model);
+  return model;
+}

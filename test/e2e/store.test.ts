@@ -1,0 +1,66 @@
+import { chmodSync, lstatSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { cacheSetup, FILES, tiersOf, warningsOf } from "../support/cache.ts";
+import { digestsIn, digestsOf, noise } from "../support/files.ts";
+
+const WEIGHTS = "a.safetensors";
+
+describe("pull --store", () => {
+  it("writes each file once, and gives a second folder hard links without a request", async () => {
+    const { hub, pull, pinned } = await cacheSetup("--store");
+    const first = await pull();
+    const requests = hub.traffic.requests.length;
+    const second = await pull([], pinned);
+    expect(hub.traffic.requests.length).toBe(requests);
+    expect(tiersOf(second)).toEqual(["store"]);
+    expect(digestsIn(second.to)).toEqual(digestsOf(FILES));
+    expect(lstatSync(join(second.to, WEIGHTS)).ino).toBe(lstatSync(join(first.to, WEIGHTS)).ino);
+  });
+
+  it("makes symlinks or copies where asked", async () => {
+    const { pull } = await cacheSetup("--store");
+    const [linked, copied] = [await pull(["--link", "symlink"]), await pull(["--link", "copy"])];
+    expect(lstatSync(join(linked.to, WEIGHTS)).isSymbolicLink()).toBe(true);
+    const copy = lstatSync(join(copied.to, WEIGHTS));
+    expect([copy.isFile(), copy.nlink, copy.mode & 0o200]).toEqual([true, 1, 0o200]);
+    for (const { to } of [linked, copied]) expect(digestsIn(to)).toEqual(digestsOf(FILES));
+  });
+
+  it("fetches only what a new revision has changed", async () => {
+    const { repo, pull } = await cacheSetup("--store");
+    await pull();
+    repo.commit({ ...FILES, "config.json": "[1]" });
+    const { events, to } = await pull();
+    expect(events.at(-1).bytesDownloaded).toBe(3);
+    expect(readFileSync(join(to, "config.json"), "utf8")).toBe("[1]");
+  });
+
+  it("never hands on a file that was changed through one of its links", async () => {
+    const { pull, pinned } = await cacheSetup("--store");
+    const path = join((await pull()).to, WEIGHTS);
+    chmodSync(path, 0o644);
+    writeFileSync(path, noise(statSync(path).size, "other"));
+    const { to, events } = await pull([], pinned);
+    expect(digestsIn(to)).toEqual(digestsOf(FILES));
+    expect(warningsOf({ events })).toContain("has been changed");
+    expect(events.at(-1).bytesDownloaded).toBe(FILES[WEIGHTS].length);
+  });
+
+  it("fills a new folder offline, and while the source is down", async () => {
+    const { hub, pull } = await cacheSetup("--store");
+    await pull();
+    await hub.stop();
+    for (const flags of [["--offline"], ["--retry-for", "0s"]]) {
+      expect(digestsIn((await pull(flags)).to)).toEqual(digestsOf(FILES));
+    }
+  });
+
+  it("draws each file once for pulls that race", async () => {
+    const { pull } = await cacheSetup("--store");
+    const results = await Promise.all([pull(), pull(), pull()]);
+    const total = results[0].events.at(-1).bytesTotal;
+    expect(results.reduce((sum, { events }) => sum + events.at(-1).bytesDownloaded, 0)).toBe(total);
+    for (const { to } of results) expect(digestsIn(to)).toEqual(digestsOf(FILES));
+  });
+});
