@@ -2,6 +2,7 @@ import { WeightliftError } from "@weightlift/core/error";
 import { VERSION } from "@weightlift/core/version";
 import { Command, CommanderError } from "commander";
 import { fail } from "./output/fail.ts";
+import { outliveReaders } from "./output/print.ts";
 
 /** Each is a file in commands/ that exports `define(command)`. Only the one that was typed is loaded. */
 const COMMANDS: Record<string, string> = {
@@ -27,6 +28,7 @@ Examples:
   weightlift run --config config.yaml -- vllm serve /app/model_cache/llama`;
 
 export async function runProgram(args: string[]): Promise<void> {
+  outliveReaders();
   const program = new Command("weightlift")
     .description("Gets model weights from Hugging Face, S3, GCS and Azure onto disk, fast and verified.")
     .version(VERSION)

@@ -1,3 +1,4 @@
+import { systemCode } from "@weightlift/core/error";
 import type { Command } from "commander";
 
 export interface OutputOptions {
@@ -21,4 +22,13 @@ export function printResult(line: string): void {
 
 export function printJson(value: unknown): void {
   printResult(JSON.stringify(value));
+}
+
+/** A reader that goes away, as `head` does, ends neither the work nor, with a stack trace, the process. */
+export function outliveReaders(): void {
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on("error", (error) => {
+      if (systemCode(error) !== "EPIPE") process.exitCode ||= 1;
+    });
+  }
 }
