@@ -47,6 +47,11 @@ describe("weightlift pull --manifest", () => {
     expect(digestsIn(join(cwd, "out/m"))).toEqual(digestsOf(FILES));
     const asked = hub.traffic.requests.length;
     expect([(await pull()).code, hub.traffic.requests.length]).toEqual([0, asked]);
+
+    const verify = () => weightlift(["verify", "--manifest", "m.json", "--to", "out"], { cwd });
+    expect((await verify()).code).toBe(0);
+    writeTree(cwd, { "out/m/config.json": "[]" });
+    expect((await verify()).code).toBe(5);
   });
 
   test.each([

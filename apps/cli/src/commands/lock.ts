@@ -35,7 +35,7 @@ async function lock(
     for (const message of [...plan.advice, ...lockWarnings(declaration, plan)]) emit({ event: "warning", message });
   }
 
-  const text = formatLock(models, job.settings);
+  const text = formatLock(models, job);
   if (options.out === undefined || options.out === "-") {
     return options.json ? printJson(JSON.parse(text)) : printResult(text.trimEnd());
   }

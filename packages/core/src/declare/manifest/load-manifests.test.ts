@@ -88,10 +88,10 @@ describe("a lock", () => {
   const checksum = { algorithm: "md5-parts" as const, value: "ab".repeat(16), parts: [5, 2], guessed: true };
   const listing: Listing = { files: [{ path: "a", size: 7, version: "e", key: "p/a", encoding: "gzip", checksum }] };
   const lockOf = async (input: JobInput) => {
-    const { declarations, settings } = await loadJob(input);
+    const job = await loadJob(input);
     return formatLock(
-      declarations.map((declaration) => ({ declaration, listing })),
-      settings,
+      job.declarations.map((declaration) => ({ declaration, listing })),
+      job,
     );
   };
 
@@ -105,7 +105,10 @@ describe("a lock", () => {
   });
 
   test("of one source goes where --to says, and holds no SAS token", async () => {
-    const lock = await lockOf({ source: "https://acct.blob.core.windows.net/c/a%20b?sig=secret" });
+    const lock = await lockOf({
+      source: "https://acct.blob.core.windows.net/c/a%20b?sig=secret",
+      to: "/app/model_cache/m",
+    });
     expect(lock).not.toContain("secret");
     expect((await load([lock], { to: "/x" })).declarations).toMatchObject([
       { address: { kind: "azure", key: "a b" }, destination: { layout: "folder", path: "/x" } },

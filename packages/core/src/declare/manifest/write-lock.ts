@@ -44,7 +44,10 @@ export function lockWarnings({ address }: Declaration, { files }: Listing): stri
 }
 
 /** The text of a lock. The same files give the same text, so that a build's cache holds. */
-export function formatLock(models: { declaration: Declaration; listing: Listing }[], settings: Settings): string {
+export function formatLock(models: { declaration: Declaration; listing: Listing }[], job: Job): string {
+  const { settings, baseDir } = job;
+  // A source on the command line has a folder of its own, even where that lies below `cache_dir`.
+  const bases = baseDir === settings.cacheDir || models.length > 1 ? settings : undefined;
   const lock = {
     weightlift_manifest: LOCK_VERSION,
     cache_dir: settings.cacheDir,
@@ -53,7 +56,7 @@ export function formatLock(models: { declaration: Declaration; listing: Listing 
       source: sourceOf(address),
       kind: address.kind,
       ...(address.kind === "hf" && { ref: pinnedFrom ?? address.revision, revision: listing.revision }),
-      destination: storedDestination(destination, settings),
+      destination: storedDestination(destination, bases),
       secret_name: secretName,
       single: listing.single || undefined,
       files: listing.files.toSorted((a, b) => (a.path < b.path ? -1 : 1)).map(storedFile),
@@ -69,10 +72,10 @@ function sourceOf(address: Address): string {
 }
 
 /** A path below `cache_dir` or `data_dir` moves with that setting, and the Hub cache with its variables. */
-function storedDestination(destination: Destination, { cacheDir, dataDir }: Settings): object {
+function storedDestination(destination: Destination, settings: Settings | undefined): object {
   const { layout, path } = destination;
   if (layout === "hub-cache") return { layout };
-  const bases = Object.entries({ cache_dir: cacheDir, data_dir: dataDir });
+  const bases = Object.entries(settings ? { cache_dir: settings.cacheDir, data_dir: settings.dataDir } : {});
   // The two may overlap. Single files come from `external_data`.
   const [below, base] = (layout === "file" ? bases.reverse() : bases).find(([, base]) => isWithin(base, path)) ?? [];
   const orFile = layout === "folder" ? destination.orFile : undefined;

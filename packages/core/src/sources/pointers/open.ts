@@ -5,6 +5,7 @@ import { secretNameFor } from "../../declare/secrets.ts";
 import { WeightliftError } from "../../error.ts";
 import { openSource as openOther } from "../open-source.ts";
 import type { Source, SourceContext, SourceFile } from "../source.ts";
+import { bucketOf, commonPrefixes } from "./common-prefixes.ts";
 import { parseHubUrl } from "./hub-url.ts";
 
 const REBUILD = "The file has changed since the manifest was written. Build the manifest again.";
@@ -21,36 +22,56 @@ interface Found {
  */
 export function openSource(address: PointersAddress, context: SourceContext): Source {
   const pointers = new Map(address.pointers.map((pointer) => [pointer.path, pointer]));
+  const prefixes = commonPrefixes(address.pointers);
   const listings = new Map<string, Promise<Map<string, Found>>>();
   const lookups = new Map<string, Promise<Found>>();
   const found = new Map<string, Found>();
 
-  async function listOnce(target: Address, name: string): Promise<Map<string, Found>> {
-    const secretName = secretNameFor(target.kind, name, context.settings);
-    const source = await openOther(target, { ...context, secretName });
-    const { files, single } = await source.list(await source.pin?.());
-    return new Map(files.map((file) => [single && target.kind !== "hf" ? "" : file.path, { source, file }]));
+  /** A source's files by their whole keys. A URL's one file is under "". */
+  function listOnce(target: Address, name: string): Promise<Map<string, Found>> {
+    return remember(listings, JSON.stringify([target, name]), async () => {
+      const secretName = secretNameFor(target.kind, name, context.settings);
+      const source = await openOther(target, { ...context, secretName });
+      const { files } = await source.list(await source.pin?.());
+      return new Map(files.map((file) => [target.kind === "url" ? "" : (file.key ?? file.path), { source, file }]));
+    });
+  }
+
+  /** One listing of a repo or a prefix serves all its pointers, with one sign-in. */
+  async function findListed({ target, secretName }: Pointer): Promise<Found | undefined> {
+    if (target.kind === "url") {
+      const hub = parseHubUrl(target.url);
+      const { hubOffline } = context.settings;
+      if (hub && hubOffline) {
+        const message = `${formatAddress(target)} is not on disk, and ${hubOffline} forbids requests.`;
+        throw new WeightliftError("UNAVAILABLE", message, { hint: `Unset ${hubOffline} for this command.` });
+      }
+      return (await listOnce(hub?.repo ?? target, secretName)).get(hub?.path ?? "");
+    }
+    const prefix = prefixes.get(bucketOf(target));
+    try {
+      if (prefix) return (await listOnce({ ...target, key: prefix }, secretName)).get(target.key);
+    } catch (error) {
+      // Credentials may allow reading objects and not listing them.
+      if (!(error instanceof WeightliftError) || error.code !== "ACCESS_DENIED") throw error;
+      prefixes.delete(bucketOf(target));
+    }
+    return (await listOnce(target, secretName)).get(target.key);
   }
 
   async function lookUp(pointer: Pointer): Promise<Found> {
-    const hub = pointer.target.kind === "url" ? parseHubUrl(pointer.target.url) : undefined;
     const name = formatAddress(pointer.target);
-    const { hubOffline } = context.settings;
-    if (hub && hubOffline) {
-      const message = `${name} is not on disk, and ${hubOffline} forbids requests.`;
-      throw new WeightliftError("UNAVAILABLE", message, { hint: `Unset ${hubOffline} for this command.` });
-    }
-    const target = hub?.repo ?? pointer.target;
-    // One listing of a repo serves all its pointers.
-    const listing = remember(listings, JSON.stringify([target, pointer.secretName]), () =>
-      listOnce(target, pointer.secretName),
-    );
-    const listed = (await listing).get(hub?.path ?? "");
+    const listed = await findListed(pointer);
     if (!listed) throw new WeightliftError("NOT_FOUND", `There is no file at ${name}.`, { hint: REBUILD });
     const { source, file } = listed;
     if (file.size !== undefined && file.size !== pointer.size) {
       const message = `${name} has ${file.size} bytes, and ${address.manifest} says ${pointer.size}.`;
       throw new WeightliftError("INTEGRITY", message, { hint: REBUILD });
+    }
+    // Truss writes an S3 ETag with underscores for its quotes.
+    if (pointer.target.kind === "s3" && /^_.+_$/.test(pointer.hash) && pointer.hash !== `_${file.version}_`) {
+      const message = `${name} has been replaced since ${address.manifest} was written. Fetching it as it is now.`;
+      context.emit({ event: "warning", message });
     }
     const result = { source, file: (await source.inspect?.(file)) ?? file };
     found.set(pointer.path, result);
