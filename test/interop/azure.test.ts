@@ -84,13 +84,23 @@ test("a workload identity is exchanged for a token, and again when that expires 
     if (!authorization?.startsWith("Bearer token-")) return xmlError(401, "NoAuthenticationInformation");
     return forward(server.url, { ...request, headers });
   };
-  store.traffic.fault(({ download, headers }) => download && headers.authorization === "Bearer token-1", { status: 401 });
+  store.traffic.fault(({ download, headers }) => download && headers.authorization === "Bearer token-1", {
+    status: 401,
+  });
   const tokens = writeTree(scratch(), { good: "good\n", bad: "bad" });
-  const env = { ...store.bare, AZURE_AUTHORITY_HOST: `${authority.url}/`, AZURE_TENANT_ID: "tenant", AZURE_CLIENT_ID: "app" };
+  const env = {
+    ...store.bare,
+    AZURE_AUTHORITY_HOST: `${authority.url}/`,
+    AZURE_TENANT_ID: "tenant",
+    AZURE_CLIENT_ID: "app",
+  };
   const good = await pull(store.source(), { ...env, AZURE_FEDERATED_TOKEN_FILE: join(tokens, "good") });
   expect(good.last).toMatchObject({ files: 2 });
   const bad = await pull(store.source(), { ...env, AZURE_FEDERATED_TOKEN_FILE: join(tokens, "bad") });
-  expect(bad.last).toMatchObject({ code: "ACCESS_DENIED", message: expect.stringMatching(/AADSTS700211.*workload identity/) });
+  expect(bad.last).toMatchObject({
+    code: "ACCESS_DENIED",
+    message: expect.stringMatching(/AADSTS700211.*workload identity/),
+  });
 });
 
 test("Data Lake folders are skipped on every page, and a blob without an MD5 is reported", async () => {

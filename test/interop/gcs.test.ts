@@ -125,7 +125,11 @@ describe.skipIf(lacks("go", "the tests on fake-gcs-server"))("on fake-gcs-server
       type: "external_account",
       audience: "//iam.googleapis.com/projects/1/locations/global/workloadIdentityPools/p/providers/p",
       subject_token_type: "urn:ietf:params:oauth:token-type:jwt",
-      token_url: (await testOrigin((request) => jsonReply(isGoodGrant(request) ? 200 : 400, { access_token: "token-0", expires_in: 3600 }))).url,
+      token_url: (
+        await testOrigin((request) =>
+          jsonReply(isGoodGrant(request) ? 200 : 400, { access_token: "token-0", expires_in: 3600 }),
+        )
+      ).url,
       credential_source: { file: join(folder, "subject") },
     });
     expect((await pullEntry(source, "gcs", { ...env, TRUSS_SECRET_gcs })).last).toMatchObject({ files: 2 });
@@ -136,7 +140,11 @@ describe.skipIf(lacks("go", "the tests on fake-gcs-server"))("on fake-gcs-server
     const metadata = await testOrigin(() =>
       jsonReply(200, { access_token: "token-0", expires_in: 3600 }, { "metadata-flavor": "Google" }),
     );
-    const machine = { METADATA_SERVER_DETECTION: "assume-present", GCE_METADATA_HOST: metadata.url, NO_PROXY: "127.0.0.1" };
+    const machine = {
+      METADATA_SERVER_DETECTION: "assume-present",
+      GCE_METADATA_HOST: metadata.url,
+      NO_PROXY: "127.0.0.1",
+    };
     expect((await pull(source, { ...env, ...machine })).last).toMatchObject({ files: 2 });
   });
 

@@ -42,7 +42,8 @@ describe.skipIf(lacks("go", "the tests on versitygw"))("on versitygw", () => {
   test("each checksum of a whole object is verified", async () => {
     const store = await s3Store(server);
     const names = ["crc32", "crc32c", "crc64nvme", "sha1", "sha256"];
-    for (const name of names) await store.put({ [name]: noise(70_001, name) }, { ChecksumAlgorithm: name.toUpperCase() });
+    for (const name of names)
+      await store.put({ [name]: noise(70_001, name) }, { ChecksumAlgorithm: name.toUpperCase() });
     const { checks } = await pull(store.source(), store.env);
     expect(checks).toEqual(Object.fromEntries(names.map((name) => [name, name])));
   });
@@ -113,20 +114,30 @@ describe.skipIf(lacks("go", "the tests on versitygw"))("on versitygw", () => {
     expect((await pull(store.source(), store.endpoint)).last.message).toContain("No credentials were found");
   });
 
-  test("a profile gives the keys and the endpoint", async () => {
+  test("a profile gives the keys and the endpoint, also as PowerShell saves it", async () => {
     const store = await filled();
     const HOME = writeTree(scratch(), {
       ".aws/config": `[profile p]\nservices = own\n[services own]\ns3 =\n  endpoint_url = ${store.front.url}\n`,
-      ".aws/credentials": `[p]\r\naws_access_key_id = ${accessKeyId}\r\naws_secret_access_key = ${secretAccessKey}\r\n`,
+      ".aws/credentials": Buffer.from(
+        `\ufeff[p]\r\naws_access_key_id = ${accessKeyId}\r\naws_secret_access_key = ${secretAccessKey}\r\n`,
+        "utf16le",
+      ),
     });
     expect((await pull(store.source(), { HOME, AWS_PROFILE: "p" })).last).toMatchObject({ files: 2 });
   });
 
   test("Truss's secrets are read in each place and spelling, and a Hub token is passed over", async () => {
     const store = await filled();
-    const plain = JSON.stringify({ access_key_id: accessKeyId, secret_access_key: secretAccessKey, region: "us-east-1" });
+    const plain = JSON.stringify({
+      access_key_id: accessKeyId,
+      secret_access_key: secretAccessKey,
+      region: "us-east-1",
+    });
     const prefixed = JSON.stringify({ aws_access_key_id: accessKeyId, aws_secret_access_key: secretAccessKey });
-    const folder = writeTree(scratch(), { s3: Buffer.from(`\ufeff${plain}\r\n`, "utf16le"), "s3_credentials.json": prefixed });
+    const folder = writeTree(scratch(), {
+      s3: Buffer.from(`\ufeff${plain}\r\n`, "utf16le"),
+      "s3_credentials.json": prefixed,
+    });
     for (const [name, env] of [
       ["s3", { WEIGHTLIFT_SECRETS_DIR: folder }],
       ["s3", { TRUSS_SECRET_s3: prefixed, AWS_ACCESS_KEY_ID: "other", AWS_SECRET_ACCESS_KEY: "other" }],
@@ -176,15 +187,19 @@ function bucketReply(request: Incoming, etagOf: (content: string | Uint8Array) =
     return { status: 200, body };
   }
   const [file, content] = entries.find(([key]) => request.url.pathname.endsWith(`/${key}`)) ?? [];
-  return content ? { ...fileReply(request, content, { etag: `"${etagOf(content)}"` }), file } : xmlError(404, "NoSuchKey");
+  return content
+    ? { ...fileReply(request, content, { etag: `"${etagOf(content)}"` }), file }
+    : xmlError(404, "NoSuchKey");
 }
 
 describe("on a stand-in for the providers' own hosts", () => {
   test("Amazon's redirect to the bucket's region is followed, and its MD5 ETags are binding", async () => {
-    const cloud = await testCloud(["models.s3.us-east-1.amazonaws.com", "models.s3.eu-west-1.amazonaws.com"], (request) =>
-      request.headers.host?.includes("eu-west-1") && request.headers.authorization?.includes("/eu-west-1/s3/")
-        ? bucketReply(request)
-        : xmlError(301, "PermanentRedirect", "", { "x-amz-bucket-region": "eu-west-1" }),
+    const cloud = await testCloud(
+      ["models.s3.us-east-1.amazonaws.com", "models.s3.eu-west-1.amazonaws.com"],
+      (request) =>
+        request.headers.host?.includes("eu-west-1") && request.headers.authorization?.includes("/eu-west-1/s3/")
+          ? bucketReply(request)
+          : xmlError(301, "PermanentRedirect", "", { "x-amz-bucket-region": "eu-west-1" }),
     );
     const { checks } = await pull("s3://models", { ...cloud.env, ...KEYS });
     expect(checks).toEqual({ "config.json": "md5", "model.bin": "md5" });
@@ -194,7 +209,13 @@ describe("on a stand-in for the providers' own hosts", () => {
 
   test.each([
     ["s3://my.models", "s3.us-east-1.amazonaws.com", "/my.models/model.bin", "us-east-1", {}],
-    ["r2://acct.models", "acct.r2.cloudflarestorage.com", "/models/model.bin", "auto", { AWS_ENDPOINT_URL: "http://127.0.0.1:1" }],
+    [
+      "r2://acct.models",
+      "acct.r2.cloudflarestorage.com",
+      "/models/model.bin",
+      "auto",
+      { AWS_ENDPOINT_URL: "http://127.0.0.1:1" },
+    ],
     ["cw://models", "models.cwobject.com", "/model.bin", "us-east-1", {}],
   ])("%s is at %s", async (source, host, path, region, env) => {
     const cloud = await testCloud([host], (request) => bucketReply(request));
@@ -227,7 +248,10 @@ describe("on a stand-in for the providers' own hosts", () => {
         return request.headers["x-amz-security-token"] ? bucketReply(request) : xmlError(403, "AccessDenied");
       }
       if (!request.body.includes("WebIdentityToken=good")) {
-        return { status: 403, body: "<ErrorResponse><Error><Code>AccessDenied</Code><Message>No</Message></Error></ErrorResponse>" };
+        return {
+          status: 403,
+          body: "<ErrorResponse><Error><Code>AccessDenied</Code><Message>No</Message></Error></ErrorResponse>",
+        };
       }
       const expiration = new Date(Date.now() + 3_600_000).toISOString();
       const keys = `<AccessKeyId>A</AccessKeyId><SecretAccessKey>S</SecretAccessKey><SessionToken>token-${++issued}</SessionToken>`;
@@ -252,9 +276,14 @@ describe("on a stand-in for the providers' own hosts", () => {
 
   test("a container's role is used, and named when access is denied", async () => {
     const Expiration = new Date(Date.now() + 3_600_000).toISOString();
-    const agent = await testOrigin(() => jsonReply(200, { AccessKeyId: "POD", SecretAccessKey: "S", Token: "T", Expiration }));
+    const agent = await testOrigin(() =>
+      jsonReply(200, { AccessKeyId: "POD", SecretAccessKey: "S", Token: "T", Expiration }),
+    );
     const origin = await testOrigin(() => xmlError(403, "AccessDenied"));
-    const { last } = await pull("s3://models", { AWS_ENDPOINT_URL: origin.url, AWS_CONTAINER_CREDENTIALS_FULL_URI: agent.url });
+    const { last } = await pull("s3://models", {
+      AWS_ENDPOINT_URL: origin.url,
+      AWS_CONTAINER_CREDENTIALS_FULL_URI: agent.url,
+    });
     expect(origin.traffic.requests[0].headers.authorization).toContain("Credential=POD/");
     expect(last.message).toContain("the container's role");
   });

@@ -122,7 +122,15 @@ for (const kind of KINDS) {
     if (kind.holds === "file") return;
 
     test("every legal name survives, and so does an empty file", async () => {
-      const names = ["a b+c.txt", "100%25 & %.txt", "what?#.txt", "模型/é😀.bin", "(x)'*!~=,;@$.txt", "<a>\".txt", " lead"];
+      const names = [
+        "a b+c.txt",
+        "100%25 & %.txt",
+        "what?#.txt",
+        "模型/é😀.bin",
+        "(x)'*!~=,;@$.txt",
+        '<a>".txt',
+        " lead",
+      ];
       const tree = { ...Object.fromEntries(names.map((name) => [name, name])), "pkg/__init__.py": "", "007": "7" };
       const store = await storeWith(tree);
       const { last, to } = await pull(store.source(), store.env);

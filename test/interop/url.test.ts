@@ -1,3 +1,4 @@
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { digestsIn, digestsOf, MiB, noise, sha256 } from "../support/files.ts";
 import { fileReply } from "../support/origin/reply.ts";
@@ -17,6 +18,13 @@ test.each([
   const { last, to } = await pull(`${origin.url}/a%20b.bin#sha256=${sha256(BYTES)}`, {});
   expect(last).toMatchObject({ event: "done", checkedBySizeOnly: [] });
   expect(digestsIn(to)).toEqual(EXPECTED);
+});
+
+test("a Content-Encoding is undone, unless the file's name says that it is packed", async () => {
+  const packed = gzipSync(BYTES);
+  const origin = await testOrigin((request) => fileReply(request, packed, { etag: '"1"', "content-encoding": "gzip" }));
+  expect(digestsIn((await pull(`${origin.url}/a`, {})).to)).toEqual(digestsOf({ a: BYTES }));
+  expect(digestsIn((await pull(`${origin.url}/a.gz`, {})).to)).toEqual(digestsOf({ "a.gz": packed }));
 });
 
 test("a wrong #sha256 fails the pull", async () => {
@@ -41,7 +49,9 @@ test("a file with no ETag or date is fetched by every pull, and reported as chec
 
 test("a query tells two files of one date apart, and a new signature does not", async () => {
   const headers = { "last-modified": "Mon, 01 Jan 2024 00:00:00 GMT" };
-  const origin = await testOrigin((request) => fileReply(request, `file ${request.url.searchParams.get("id")}`, headers));
+  const origin = await testOrigin((request) =>
+    fileReply(request, `file ${request.url.searchParams.get("id")}`, headers),
+  );
   const { to } = await pull(`${origin.url}/get?id=1&Signature=a`, {});
   expect((await pull(`${origin.url}/get?id=1&Signature=b`, {}, to)).last).toMatchObject({ bytesDownloaded: 0 });
   await pull(`${origin.url}/get?id=2&Signature=b`, {}, to);

@@ -47,7 +47,11 @@ export async function azureStore(server: Server, access?: "container" | "blob") 
     },
     sas(permissions: string, lifeMs = 3_600_000): string {
       const expiresOn = new Date(Date.now() + lifeMs);
-      const values = { containerName: container, permissions: sdk.ContainerSASPermissions.parse(permissions), expiresOn };
+      const values = {
+        containerName: container,
+        permissions: sdk.ContainerSASPermissions.parse(permissions),
+        expiresOn,
+      };
       return sdk.generateBlobSASQueryParameters(values, credential).toString();
     },
   };

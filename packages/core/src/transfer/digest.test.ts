@@ -34,14 +34,24 @@ test("no checksum depends on how the bytes are cut up", async () => {
 test.each([
   [[10], [10, 10, 10]],
   [[12], [12, 12, 6]],
-  [[5, 20, 5], [5, 20, 5]],
-  [[30, 0], [30, 0]],
+  [
+    [5, 20, 5],
+    [5, 20, 5],
+  ],
+  [
+    [30, 0],
+    [30, 0],
+  ],
 ])("a composite with parts %j is the digest of the digests of %j bytes", async (parts, sizes) => {
   const bytes = noise(30);
   const whole = createHash("md5");
   let offset = 0;
   for (const size of sizes) {
-    whole.update(createHash("md5").update(bytes.subarray(offset, offset + size)).digest());
+    whole.update(
+      createHash("md5")
+        .update(bytes.subarray(offset, offset + size))
+        .digest(),
+    );
     offset += size;
   }
   expect(await digestOf({ algorithm: "md5-parts", parts }, bytes)).toBe(whole.digest("hex"));

@@ -122,9 +122,9 @@ export function openSource(address: AzureAddress, context: SourceContext): Sourc
 
     async request(file, { renew }) {
       const request = await authorize(`${container}/${escapeKey(file.key ?? file.path)}`, renew);
-      if (file.version === "") return request;
-      const headers = { ...request.headers, "if-match": `"${file.version}"` };
-      return { ...request, headers, expect: { etag: file.version } };
+      const etag = file.version;
+      const headers = etag ? { ...request.headers, "if-match": `"${etag}"` } : request.headers;
+      return { ...request, headers, expect: etag ? { etag } : undefined, asStored: true };
     },
 
     explain: (file, refusal) => explain(formatAddress({ ...address, key: file.key ?? file.path }), refusal),

@@ -8,6 +8,7 @@ import { call } from "../../net/call.ts";
 import { classifyFault, PassingFault } from "../../net/faults.ts";
 import type { SourceContext } from "../source.ts";
 import type { S3Credentials } from "./credentials.ts";
+import { readSharedFiles } from "./shared-files.ts";
 
 const PASSING_ERRORS = /^(Throttling|RequestLimitExceeded|IDPCommunicationError)/;
 
@@ -26,8 +27,8 @@ export function chainCredentials(context: SourceContext, region: string, renewin
       });
     const requestHandler = { handle };
     const ignore = (): void => {};
+    await readSharedFiles();
     const provider = defaultProvider({
-      ignoreCache: true,
       clientConfig: { requestHandler, maxAttempts: 1 },
       parentClientConfig: { region, requestHandler },
       logger: { debug: ignore, info: ignore, warn: ignore, error: ignore },

@@ -1,9 +1,10 @@
 import { isIP } from "node:net";
-import { getProfileName, loadSharedConfigFiles } from "@smithy/core/config";
+import { getProfileName } from "@smithy/core/config";
 import type { S3Address } from "../../declare/declaration.ts";
 import { WeightliftError } from "../../error.ts";
 import { parseEndpoint } from "../bucket/endpoint.ts";
 import type { S3Secret } from "./credentials.ts";
+import { readSharedFiles } from "./shared-files.ts";
 
 const PROVIDER_HOSTS = { r2: /\.r2\.cloudflarestorage\.com$/, cw: /(^|\.)(cwobject|cwlota|coreweave)\.com$/ };
 
@@ -23,7 +24,7 @@ export function isRegion(text: string): boolean {
 /** Where a bucket is, by its secret, the AWS variables and the AWS config file, in that order. */
 export async function locate(address: S3Address, secret: S3Secret | undefined): Promise<Location> {
   const { scheme, bucket } = address;
-  const { configFile, credentialsFile } = await loadSharedConfigFiles({ ignoreCache: true });
+  const { configFile, credentialsFile } = await readSharedFiles();
   const profileName = getProfileName({});
   const profile = { ...configFile[profileName], ...credentialsFile[profileName] };
   const isOn = (name: string): boolean =>

@@ -98,9 +98,10 @@ export async function openSource(address: S3Address, context: SourceContext): Pr
       // A manifest's files come without the listing that would have found the region.
       if (!session.settled) settling ??= head(key);
       await settling;
-      if (file.version === "") return session.sign({ method: "GET", key }, renew);
-      const request = await session.sign({ method: "GET", key, headers: { "if-match": `"${file.version}"` } }, renew);
-      return { ...request, expect: { etag: file.version } };
+      const etag = file.version;
+      const headers = etag ? { "if-match": `"${etag}"` } : undefined;
+      const request = await session.sign({ method: "GET", key, headers }, renew);
+      return { ...request, expect: etag ? { etag } : undefined, asStored: true };
     },
 
     explain: (file, refusal) => explain(nameOf(keyOf(file)), refusal),

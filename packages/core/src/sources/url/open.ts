@@ -18,6 +18,9 @@ export function openSource(address: UrlAddress, context: SourceContext): Source 
     const pair = `${decodeLeniently(username)}:${decodeLeniently(password)}`;
     start.headers.authorization = `Basic ${Buffer.from(pair).toString("base64")}`;
   }
+  const path = lastSegment(address) || "download";
+  // Servers often label a .gz file with Content-Encoding, though its user wants it packed.
+  const asStored = /\.t?gz$/i.test(path);
   /** The latest probe. Its request is where the redirects ended, which saves following them for each range. */
   let latest: Reply | undefined;
 
@@ -52,24 +55,28 @@ export function openSource(address: UrlAddress, context: SourceContext): Source 
     async list() {
       const reply = await look();
       const { sha256 } = address;
+      // The length and digests of a reply that is unpacked on arrival are not the file's.
+      const packed = !asStored && (reply.headers["content-encoding"] ?? "identity") !== "identity";
+      const offered = packed ? undefined : checksumOf(reply);
       const file: SourceFile = {
-        path: lastSegment(address) || "download",
-        size: sizeOf(reply),
+        path,
+        size: packed ? undefined : sizeOf(reply),
         version: sha256 ?? versionOf(address.url, reply.headers),
-        checksum: sha256 ? { algorithm: "sha256", value: sha256 } : checksumOf(reply),
+        checksum: sha256 ? { algorithm: "sha256", value: sha256 } : offered,
       };
       return { files: [file], single: true };
     },
 
     async request(file, { ranged, renew }) {
       const expect = pinOf(file.version);
-      if (!ranged && (renew || !latest)) return { ...start, expect };
+      if (!ranged && (renew || !latest)) return { ...start, expect, asStored };
       const reply = renew || !latest ? await look() : latest;
       const { range: _, ...headers } = reply.request.headers;
       return {
         url: reply.request.url,
         headers,
         expect,
+        asStored,
         // With neither a version nor a checksum, nothing would show that two ranges came from different files.
         oneStream: reply.status !== 206 || (!expect && !file.checksum),
       };
