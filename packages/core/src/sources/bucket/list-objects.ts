@@ -1,7 +1,6 @@
 import { WeightliftError } from "../../error.ts";
+import { MAX_FILES, tooManyFiles } from "../listing-limit.ts";
 import type { Listing, SourceFile } from "../source.ts";
-
-const MAX_FILES = 1_000_000;
 
 /** An object under its whole key. */
 export type StoredObject = Omit<SourceFile, "path"> & { key: string };
@@ -62,11 +61,7 @@ async function collect(bucket: Bucket, prefix: string, first: Page): Promise<Sou
       const path = object.key.slice(prefix.length);
       files.set(path, { ...object, path });
     }
-    if (files.size > MAX_FILES) {
-      throw new WeightliftError("INVALID_INPUT", `${bucket.name} holds more than 1,000,000 files.`, {
-        hint: "Name a longer prefix.",
-      });
-    }
+    if (files.size > MAX_FILES) throw tooManyFiles(bucket.name);
     if (!page.next) return withoutMarkers(files);
     if (tokens.has(page.next)) {
       throw new WeightliftError("UNAVAILABLE", `The listing of ${bucket.name} repeats a page and would never end.`, {

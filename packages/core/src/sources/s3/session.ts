@@ -53,9 +53,13 @@ export class S3Session {
     return splitUrl(this.#location.bucketUrl(this.#region)).origin;
   }
 
+  async sign(request: S3Call, renew: boolean): Promise<FileRequest> {
+    return this.#signWith(await this.#credentials(renew), request);
+  }
+
   /** Only the host and the `x-amz-` headers are signed, since caches and CDNs rewrite others, such as `Range`. */
-  async sign({ method, key, query = {}, headers: extra }: S3Call, renew = false): Promise<FileRequest> {
-    const { keys, from, expiresAt = Number.POSITIVE_INFINITY } = await this.#credentials(renew);
+  async #signWith(credentials: S3Credentials, { method, key, query = {}, headers: extra }: S3Call): Promise<FileRequest> {
+    const { keys, from, expiresAt = Number.POSITIVE_INFINITY } = credentials;
     this.from = from;
     const bucket = this.#location.bucketUrl(this.#region);
     const bare = key === "" ? bucket : `${bucket}/${escapeKey(key)}`;
@@ -85,10 +89,11 @@ export class S3Session {
   async send<T = never>(what: string, request: S3Call, read?: (body: Buffer) => T): Promise<S3Reply & { content?: T }> {
     let renewed = false;
     for (let corrections = 0; ; corrections++) {
-      await this.#credentials();
+      // Getting credentials is a retried call of its own, and those must not nest.
+      const credentials = await this.#credentials();
       const [region, clockOffset] = [this.#region, this.#clockOffset];
       const reply = await this.#context.retry(what, async (signal) => {
-        const { url, headers } = await this.sign(request);
+        const { url, headers } = await this.#signWith(credentials, request);
         const reply = await call({ url, headers, method: request.method, follow: "same-origin", signal });
         return { ...reply, content: reply.status === 200 ? read?.(reply.body) : undefined };
       });
