@@ -47,14 +47,14 @@ test("a file with no ETag or date is fetched by every pull, and reported as chec
   expect(digestsIn(to)).toEqual(digestsOf({ a: "two" }));
 });
 
-test("a query tells two files of one date apart, and a new signature does not", async () => {
+test("a date shows that a file is current, and a query tells two files of one date apart", async () => {
   const headers = { "last-modified": "Mon, 01 Jan 2024 00:00:00 GMT" };
   const origin = await testOrigin((request) =>
     fileReply(request, `file ${request.url.searchParams.get("id")}`, headers),
   );
-  const { to } = await pull(`${origin.url}/get?id=1&Signature=a`, {});
-  expect((await pull(`${origin.url}/get?id=1&Signature=b`, {}, to)).last).toMatchObject({ bytesDownloaded: 0 });
-  await pull(`${origin.url}/get?id=2&Signature=b`, {}, to);
+  const { to } = await pull(`${origin.url}/get?id=1`, {});
+  expect((await pull(`${origin.url}/get?id=1`, {}, to)).last).toMatchObject({ bytesDownloaded: 0 });
+  await pull(`${origin.url}/get?id=2`, {}, to);
   expect(digestsIn(to)).toEqual(digestsOf({ get: "file 2" }));
 });
 

@@ -58,7 +58,10 @@ export class S3Session {
   }
 
   /** Only the host and the `x-amz-` headers are signed, since caches and CDNs rewrite others, such as `Range`. */
-  async #signWith(credentials: S3Credentials, { method, key, query = {}, headers: extra }: S3Call): Promise<FileRequest> {
+  async #signWith(
+    credentials: S3Credentials,
+    { method, key, query = {}, headers: extra }: S3Call,
+  ): Promise<FileRequest> {
     const { keys, from, expiresAt = Number.POSITIVE_INFINITY } = credentials;
     this.from = from;
     const bucket = this.#location.bucketUrl(this.#region);

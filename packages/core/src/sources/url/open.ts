@@ -61,7 +61,7 @@ export function openSource(address: UrlAddress, context: SourceContext): Source 
       const file: SourceFile = {
         path,
         size: packed ? undefined : sizeOf(reply),
-        version: sha256 ?? versionOf(address.url, reply.headers),
+        version: sha256 ?? versionOf(reply.headers),
         checksum: sha256 ? { algorithm: "sha256", value: sha256 } : offered,
       };
       return { files: [file], single: true };
