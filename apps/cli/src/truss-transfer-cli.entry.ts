@@ -1,4 +1,4 @@
-#!/usr/bin/env node
+import { runMain } from "./run-main.ts";
 import { transfer } from "./truss/transfer.ts";
 
-await transfer(process.argv.slice(2));
+runMain(transfer);

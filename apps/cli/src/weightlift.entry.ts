@@ -1,4 +1,4 @@
-#!/usr/bin/env node
 import { runProgram } from "./program.ts";
+import { runMain } from "./run-main.ts";
 
-await runProgram(process.argv.slice(2));
+runMain(runProgram);

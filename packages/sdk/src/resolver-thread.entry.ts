@@ -39,4 +39,4 @@ port.on("message", (message: ToThread) => {
     .catch((error): Answer => ({ error: toWeightliftError(error).toJSON() }))
     .then((answer) => send({ event: "answer", id: message.id, answer }));
 });
-if ("input" in task && task.serve) await serveSession(session, task.serve, () => send({ event: "joined" }));
+if ("input" in task && task.serve) void serveSession(session, task.serve, () => send({ event: "joined" }));

@@ -66,6 +66,6 @@ async function work({ input, startedAt }: EngineData): Promise<void> {
   await pull.release();
 }
 
-await work(workerData).catch((error) => send({ event: "failed", error: toWeightliftError(error).toJSON() }));
+work(workerData).catch((error) => send({ event: "failed", error: toWeightliftError(error).toJSON() }));
 // In a thread, this ends only the thread.
 process.exit();
