@@ -61,6 +61,16 @@ describe("weightlift pull SOURCE --to DIR", () => {
     expect(hub.traffic.fileBytes).toBe(5 * MiB);
   });
 
+  test("sends many small files past the Hub's redirect, and one that is refused there through it", async () => {
+    const hub = await testHub();
+    const files = Object.fromEntries(Array.from({ length: 80 }, (_, index) => [`dir/${index} #.txt`, `${index}`]));
+    hub.traffic.fault({ route: "resolve-cache", file: "dir/7 #.txt" }, { status: 404 }, 1);
+    const folder = scratch();
+    await weightlift(["pull", hub.addRepo("org/name", files).source, "--to", folder], { env: hub.env });
+    expect(digestsIn(folder)).toEqual(digestsOf(files));
+    expect(hub.traffic.find({ route: "resolve", method: "GET" }).map(({ file }) => file)).toEqual(["dir/7 #.txt"]);
+  });
+
   test("leaves only records in its own folder, so that a copy of the model holds each byte once", async () => {
     const hub = await testHub();
     const folder = scratch();

@@ -3,11 +3,13 @@ import { unzip } from "node:zlib";
 import { WeightliftError } from "../error.ts";
 import { formatBytes } from "../format.ts";
 import { USER_AGENT } from "../version.ts";
-import { Dispatchers, flattenHeaders } from "./dispatcher.ts";
-import { faultOfReply, isPassingStatus } from "./faults.ts";
+import { faultOfReply, isPassingStatus, proxyRefusal } from "./faults.ts";
+import { send } from "./send.ts";
 import { followRedirect, type Hop, isRedirect, splitUrl } from "./url.ts";
 
 const MAX_BODY_BYTES = 64 * 1024 * 1024;
+/** A body that is not wanted is still read up to this length, which keeps its connection. */
+const DRAINED_BYTES = 1024;
 
 export interface Call {
   /** Sent as written; see `splitUrl`. */
@@ -31,8 +33,6 @@ export interface Reply {
   request: Hop;
 }
 
-const dispatchers = new Dispatchers();
-
 /**
  * One API call, with proxies and private CAs. A status that may pass (429, 5xx) is thrown as a `PassingFault`, so
  * that `SourceContext.retry` tries again. Any other is returned.
@@ -42,21 +42,19 @@ export async function call(options: Call): Promise<Reply> {
   let request: Hop = { url: options.url, headers: { "user-agent": USER_AGENT, ...options.headers } };
   for (let redirects = 1; ; redirects++) {
     const target = splitUrl(request.url);
-    const { origin, path } = target;
-    const reply = await dispatchers
-      .for(target)
-      // undici closes the connection after a HEAD unless it is told not to.
-      .request({ origin, path, method, headers: request.headers, body: options.body, signal, reset: false });
-    const status = reply.statusCode;
-    const headers = flattenHeaders(reply.headers);
+    const reply = await send(target, { method, headers: request.headers, body: options.body, signal });
+    const { status, headers } = reply;
     let body: Buffer = Buffer.alloc(0);
-    if (options.headersOnly && status < 300) void reply.body.dump({ limit: 1024 }).catch(() => {});
-    else body = await readBody(reply.body, headers["content-encoding"], target.host);
+    const unread = options.headersOnly && status < 300 && !(Number(headers["content-length"]) <= DRAINED_BYTES);
+    if (unread) reply.body.on("error", () => {}).destroy();
+    else body = await readBody(reply.body, options.headersOnly ? undefined : headers["content-encoding"], target.host);
 
+    if (status === 407) throw proxyRefusal(status);
     if (isPassingStatus(status)) throw faultOfReply(target.host, status, headers);
     if (!isRedirect(status) || !headers.location || follow === "none") return { status, headers, body, request };
     const next = followRedirect(request, headers.location, redirects);
-    if (follow === "same-origin" && splitUrl(next.url).origin !== origin) return { status, headers, body, request };
+    if (follow === "same-origin" && splitUrl(next.url).origin !== target.origin)
+      return { status, headers, body, request };
     request = next;
   }
 }

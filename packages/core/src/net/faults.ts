@@ -1,4 +1,5 @@
 import { messageOf, systemCode, WeightliftError } from "../error.ts";
+import { MAX_HEADER_BYTES } from "./url.ts";
 
 /** A failure that may pass, such as a 503. `waitMs` is how long the server asked us to stay away. */
 export class PassingFault extends Error {
@@ -37,6 +38,24 @@ function requestedWait(status: number, headers: Record<string, string | undefine
   return known.length > 0 ? Math.max(...known) : undefined;
 }
 
+export function tooManyHeaders(): WeightliftError {
+  return new WeightliftError("UNAVAILABLE", `The server sent more than ${MAX_HEADER_BYTES / 1024} KiB of headers.`);
+}
+
+export function proxyRefusal(status: number): WeightliftError {
+  const login = status === 401 || status === 407;
+  const reason = login ? "wants credentials, or other ones" : "refuses the connection";
+  return new WeightliftError(
+    login || status === 403 ? "ACCESS_DENIED" : "UNAVAILABLE",
+    `The proxy ${reason} (HTTP ${status}).`,
+    {
+      hint: login
+        ? "Put user:password@ before the proxy's host in HTTPS_PROXY and HTTP_PROXY."
+        : "Have the proxy allow the source and its CDN, or name them in NO_PROXY.",
+    },
+  );
+}
+
 const NETWORK_CODE =
   /^(E(CONN\w+|PIPE|TIMEDOUT|HOST\w+|NET\w+|NOTFOUND|AI_\w+|ADDR\w+|PROTO|MFILE|NFILE|NOBUFS)|UND_ERR_(?!INVALID_ARG)\w+|HPE_\w+|ERR_SSL_\w+|ERR_SOCKET_\w+|ERR_STREAM_PREMATURE_CLOSE|Z_\w+)$/;
 const CERTIFICATE_CODE = /CERT|UNABLE_TO_(VERIFY|GET_ISSUER)|INVALID_CA/;
@@ -59,6 +78,13 @@ export function classifyFault(thrown: unknown): PassingFault | WeightliftError |
         hint: "Check whether its URL should begin with http:// instead of https://.",
       });
     }
+    if (code === "UND_ERR_HEADERS_OVERFLOW" || code === "HPE_HEADER_OVERFLOW") return tooManyHeaders();
+    const tunnel = Number(
+      /^Proxy response \((\d+)\)/.exec(error.message)?.[1] ??
+        (/Proxy Authentication Required/.test(error.message) && 407),
+    );
+    if (tunnel)
+      return isPassingStatus(tunnel) ? new PassingFault(`the proxy answered HTTP ${tunnel}`) : proxyRefusal(tunnel);
     if (NETWORK_CODE.test(code)) return new PassingFault(messageOf(error).trim());
   }
   return undefined;

@@ -3,6 +3,9 @@ import { WeightliftError } from "../error.ts";
 export const MAX_REDIRECTS = 10;
 export const MAX_HEADER_BYTES = 64 * 1024;
 
+/** Node's own 250 ms gives up on an address that is merely on another continent. */
+export const NEXT_ADDRESS_AFTER_MS = 1000;
+
 export interface Target {
   origin: string;
   secure: boolean;
@@ -49,7 +52,8 @@ export function isRedirect(status: number): boolean {
 }
 
 /** Headers that are no credentials, and so may follow a redirect to another origin. */
-const TRAVELLING = /^(range|if-match|if-unmodified-since|accept|accept-encoding|user-agent|x-dragonfly-.*)$/;
+const TRAVELLING =
+  /^(range|if-match|if-unmodified-since|accept|accept-encoding|cache-control|user-agent|x-dragonfly-.*)$/;
 
 export interface Hop {
   url: string;

@@ -7,11 +7,13 @@ import type { FileRequest, Source, SourceContext, SourceFile } from "../source.t
 import { listCommit, resolveRevision, sound } from "./api.ts";
 import { type Hub, hubFor, repoUrl } from "./hub.ts";
 import { explainRefusal } from "./refusal.ts";
+import { type Shortcut, shortcutFor } from "./shortcut.ts";
 
 /** A Hub repo. The commit is that of the last listing, or else the address's revision, as a manifest pins it. */
 export function openSource(address: HubAddress, context: SourceContext): Source {
   const hub = hubFor(address, context);
   let commit = address.revision;
+  let shortcut: Shortcut | undefined;
   const urlOf = (file: SourceFile): string =>
     `${repoUrl(hub)}/resolve/${encodeURIComponent(commit)}/${escapePath(file.key ?? file.path)}`;
 
@@ -21,6 +23,7 @@ export function openSource(address: HubAddress, context: SourceContext): Source 
     async list(revision) {
       commit = revision ?? (await resolveRevision(hub));
       const files = await listCommit(hub, commit);
+      shortcut = shortcutFor(hub, commit, files, urlOf);
       if (files.length > 0) return { revision: commit, files };
       throw new WeightliftError(
         "NOT_FOUND",
@@ -47,9 +50,9 @@ export function openSource(address: HubAddress, context: SourceContext): Source 
       return { ...file, size, checksum: file.checksum ?? checksum };
     },
 
-    async request(file, { ranged }) {
+    async request(file, { ranged, renew }) {
       const direct = { url: urlOf(file), headers: hub.headers };
-      if (!ranged) return direct;
+      if (!ranged) return (!renew && (await shortcut?.(file))) || direct;
       // A URL that was signed for a request with a Range serves that range alone, so this one is sent without.
       const { status, headers, request } = await askHub(hub, file, direct.url);
       if (headers["x-error-code"]) throw explainRefusal(hub, { status, headers }, file.path);

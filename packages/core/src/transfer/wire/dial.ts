@@ -3,11 +3,9 @@ import { lookup } from "node:dns/promises";
 import { connect, isIP, type LookupFunction, type OnReadOpts, type Socket } from "node:net";
 import { connect as connectSecurely } from "node:tls";
 import { secureContext } from "../../net/trust.ts";
-import type { Target } from "../../net/url.ts";
+import { NEXT_ADDRESS_AFTER_MS, type Target } from "../../net/url.ts";
 
 const ADDRESSES_LAST_MS = 10_000;
-/** Node's own 250 ms gives up on an address that is merely on another continent. */
-const NEXT_ADDRESS_AFTER_MS = 1000;
 
 const hosts = new Map<string, { addresses: Promise<LookupAddress[]>; until: number }>();
 const sessions = new Map<string, Buffer>();

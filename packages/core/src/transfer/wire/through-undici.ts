@@ -1,7 +1,8 @@
 import { pipeline, type Readable, type Transform } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createBrotliDecompress, createUnzip } from "node:zlib";
-import { Dispatchers, flattenHeaders } from "../../net/dispatcher.ts";
+import { Dispatchers } from "../../net/dispatcher.ts";
+import { flattenHeaders } from "../../net/headers.ts";
 import type { Target } from "../../net/url.ts";
 import type { Exchange, Head, Receiver } from "./exchange.ts";
 
