@@ -3,6 +3,7 @@ import { printable } from "../format.ts";
 import { nearest } from "./nearest.ts";
 
 const MOST_SHOWN = 50;
+const MOST_SOUGHT = 1000;
 
 /** Where something was written. */
 export interface Place {
@@ -21,8 +22,9 @@ export class Problems {
   readonly warnings: string[] = [];
   readonly #found = new Map<string, { at: string; message: string; fix: string }>();
 
-  /** Only the first problem of a path counts: the others follow from it. */
+  /** Only the first problem of a path counts: the others follow from it. After very many, the search ends here. */
   add(place: Place, message: string, fix: string): void {
+    if (this.#found.size >= MOST_SOUGHT) this.throwIfAny();
     const key = place.path || `${place.at} ${message}`;
     if (this.#found.has(key)) return;
     this.#found.set(key, {
@@ -55,7 +57,8 @@ export class Problems {
     found.sort((a, b) => a.at.localeCompare(b.at, "en", { numeric: true }));
     const lines = found.slice(0, MOST_SHOWN).map(({ message, fix }) => `  ${message} ${fix}`);
     if (found.length > MOST_SHOWN) lines.push(`  and ${found.length - MOST_SHOWN} more`);
-    throw invalid(`The input has ${found.length} problems:\n${lines.join("\n")}`, "Nothing was downloaded or changed.");
+    const count = found.length < MOST_SOUGHT ? found.length : `at least ${found.length}`;
+    throw invalid(`The input has ${count} problems:\n${lines.join("\n")}`, "Nothing was downloaded or changed.");
   }
 }
 

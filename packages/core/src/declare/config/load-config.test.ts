@@ -200,6 +200,11 @@ weightlift:
     ["a list for a config", "- repo_id: a/b", /mapping of keys/],
     ["a tab", "model_cache:\n\t- repo_id: a/b", /config.yaml:2: .*Indent with spaces/],
     ["a no-break space", "model_cache:\n  - repo_id: a/b\n    revision:\u00a0v1\n    kind: hf", /no-break space/],
+    [
+      "a flood of unknown keys",
+      `model_cache: [{${Array.from({ length: 2000 }, (_, n) => `k${n}: 1`)}}]`,
+      /at least 1000 problems/,
+    ],
     ["two documents", "a: 1\n---\nb: 2", /config.yaml:3: A second document/],
     ["more than 1 MiB", `#${"x".repeat(1 << 20)}`, /larger than 1 MiB/],
     ["deep brackets", `a: ${"[".repeat(500_000)}`, /nested more than 64/],
