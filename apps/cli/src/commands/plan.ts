@@ -20,7 +20,8 @@ export function define(command: Command): void {
       const job = await loadJob(inputFromCommand(source, options));
       // With --json, standard output is the one object.
       const { emit } = showEvents({ ...options, json: false });
-      const models = (await untilInterrupted((signal) => planJob(job, { signal, emit }))).map(preview);
+      const planned = await untilInterrupted((signal) => planJob(job, { signal, emit }));
+      const models = await Promise.all(planned.map((model) => preview(model, job.settings, emit)));
       if (options.json) printJson({ models });
       else printResult(models.map((model) => describe(model).map(printable).join("\n")).join("\n\n"));
     });

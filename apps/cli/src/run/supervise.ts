@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { JobInput } from "@weightlift/core/declare/job-input";
 import { EXIT_CODES, toWeightliftError, WeightliftError } from "@weightlift/core/error";
+import type { Emit } from "@weightlift/core/events";
 import { OwnSession } from "@weightlift/core/session/own-session";
 import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
 import { serveSession } from "@weightlift/core/session/serve-session";
@@ -8,6 +9,7 @@ import { nextNotice, type Session } from "@weightlift/core/session/session";
 import { makeSocketPath, removeSocketPath } from "@weightlift/core/session/socket-path";
 import { fail } from "../output/fail.ts";
 import type { OutputOptions } from "../output/print.ts";
+import type { RunArtifacts } from "./artifacts.ts";
 import { Child, statusAfter } from "./child.ts";
 import { cameFromTerminal } from "./keyboard.ts";
 import { reapOrphans } from "./reaper.ts";
@@ -40,6 +42,8 @@ class Run {
   readonly #session: Session;
   readonly #options: RunOptions;
   readonly #warn: (message: string) => void;
+  readonly #emit: Emit;
+  #artifacts?: RunArtifacts;
   readonly #cleanUps: (() => void)[] = [];
   /** The command, while it runs. */
   #child?: Child;
@@ -51,6 +55,7 @@ class Run {
     this.#session = new OwnSession(input, { retry: false });
     this.#options = options;
     const display = showSession(this.#session, options);
+    this.#emit = display.emit;
     this.#warn = (message) => display.emit({ event: "warning", message });
     nextNotice(this.#session, "complete").then(() => {
       this.#complete = true;
@@ -65,13 +70,21 @@ class Run {
       (error) => EXIT_CODES[toWeightliftError(error).code],
     );
     const loaded = await nextNotice(this.#session, "loaded", "failed");
-    // What must be on disk before the command starts, such as `loaded.artifacts`, is put there at this point.
+    if (loaded.event === "loaded" && loaded.artifacts.length > 0) {
+      this.#artifacts = new (await import("./artifacts.ts")).RunArtifacts(
+        loaded.artifacts,
+        loaded.settings,
+        this.#emit,
+      );
+      if (!this.#stoppedBy) await this.#artifacts.restore();
+    }
     const failed = loaded.event === "failed" || !this.#options.overlap ? await downloaded : 0;
     if (this.#stoppedBy) return statusAfter(this.#stoppedBy);
     if (failed) return failed;
 
     const child = new Child(words, env);
     this.#child = child;
+    this.#artifacts?.saveWhenReady();
     let downloadFailure = 0;
     downloaded.then((status) => {
       // SIGTERM cancels the download, and then the command's own status counts.
@@ -83,6 +96,7 @@ class Run {
     this.#child = undefined;
     if (error) fail(error, this.#options);
     if (downloadFailure || status !== 0) return downloadFailure || status;
+    await this.#artifacts?.saveTheRest();
     if (this.#stoppedBy === "SIGTERM" || this.#stoppedBy === "SIGINT") return 0;
 
     // The command has exited cleanly. Exit 0 also promises that every file is in place.
@@ -101,12 +115,14 @@ class Run {
     this.#stoppedBy = name;
     const hint = "Progress is kept for the next run.";
     const reason = new WeightliftError("CANCELLED", `Stopped by ${name}.`, { hint });
+    if (!this.#child) this.#artifacts?.stop();
     if (!this.#child) this.#session.close(reason);
     // A command that is blocked on the download cannot run its handler. One that has its files keeps the hold.
     else if (name === "SIGTERM" && !this.#complete) this.#session.close(reason);
   }
 
   async close(): Promise<void> {
+    await this.#artifacts?.stop();
     await this.#session.close(new WeightliftError("CANCELLED", "The command ended before the download did."));
     for (const cleanUp of this.#cleanUps.reverse()) cleanUp();
   }

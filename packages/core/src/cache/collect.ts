@@ -15,8 +15,8 @@ const TRASH = ".trash";
 export interface CollectOptions extends Policy {
   dryRun?: boolean;
   signal?: AbortSignal;
-  /** Told of each model just before it goes. */
-  onEvict?(model: Removal): void;
+  /** Told of each model just before it goes, and awaited. Pulls that begin meanwhile wait too. */
+  onEvict?(model: Removal): unknown;
 }
 
 export interface Removal {
@@ -58,7 +58,7 @@ export async function collect(root: string, options: CollectOptions): Promise<Co
     const blobFiles = (ids: string[]): string[] => ids.flatMap((id) => [paths.blob(id), paths.seal(id)]);
     for (const [index, { model, ids }] of garbage.models.entries()) {
       options.signal?.throwIfAborted();
-      options.onEvict?.(collection.removed[index] as Removal);
+      await options.onEvict?.(collection.removed[index] as Removal);
       for (const path of [paths.model(model.key), ...blobFiles(ids), paths.used(model.key)]) await discard(path);
     }
     for (const path of [...blobFiles(garbage.orphans), ...partials.keys()]) await discard(path);

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { entryAt, namesIn } from "../store/disk.ts";
 import { type HoldRecord, readHolds } from "./holds.ts";
-import { idsOf, lastUse, readModel } from "./models.ts";
+import { findModel, idsOf, lastUse, readModel } from "./models.ts";
 import { isBlobId, type StorePaths } from "./paths.ts";
 
 export interface BlobEntry {
@@ -65,7 +65,9 @@ export async function takeInventory(paths: StorePaths, now: number): Promise<Inv
       litter.push(paths.model(key));
       continue;
     }
-    const { source, revision, asked, files } = model;
+    const { source, revision, files } = model;
+    // A branch that has moved on no longer names this revision.
+    const asked = findModel(paths, model)?.revision === revision ? model.asked : undefined;
     const owners = holds.filter((hold) => hold.key === key).map(({ owner }) => `process ${owner.pid} on ${owner.host}`);
     models.push({
       ...{ key, source, revision, asked },

@@ -25,6 +25,8 @@ export function storePaths(root: string) {
     lease: (id: string): string => join(folders.leases, id),
     /** Says that a replica waits for the blob whose lease another has. */
     wanted: (id: string): string => join(folders.leases, `${id}.wanted`),
+    /** Says that the blob is being written too slowly to be waited for. */
+    slow: (id: string): string => join(folders.leases, `${id}.slow`),
     sweepLease: join(folders.leases, "gc"),
     model: (key: string): string => join(folders.models, `${key}.json`),
     ref: (name: string): string => join(folders.refs, name),

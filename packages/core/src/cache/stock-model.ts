@@ -2,7 +2,6 @@ import { setMaxListeners } from "node:events";
 import { WeightliftError } from "../error.ts";
 import { askedRevision, type Plan, requestOf } from "../plan/plan.ts";
 import type { ModelContext } from "../pull/context.ts";
-import { fromOrigin } from "../pull/obtain.ts";
 import { randomName } from "../store/names.ts";
 import type { PlacedFile } from "../store/record.ts";
 import type { Claim } from "../transfer/gate.ts";
@@ -20,10 +19,10 @@ export async function stockModel(plan: Plan, context: ModelContext): Promise<Sto
   const files = plan.files.map((file) => ({ ...file, id: file.id ?? `once-${randomName()}` }));
   await tiers.hold({ request, revision, files });
   if (store.unwritable && !files.every((file) => store.has(file))) throw store.unwritable;
-  tiers.reserve(files);
+  await tiers.reserve(files, store.paths.root);
   const blobs = new Map(files.map(({ path, id }) => [path, store.paths.blob(id)]));
   const filePath = (_revision: string, path: string): string => blobs.get(path) ?? "";
-  announcer.planned({ replaces: true, modelPath: () => store.paths.root, filePath }, plan);
+  announcer.planned({ replaces: true, modelPath: () => store.paths.root, filePath }, { ...plan, files });
 
   const engine = await context.engine();
   const control = new AbortController();
@@ -36,13 +35,13 @@ export async function stockModel(plan: Plan, context: ModelContext): Promise<Sto
         return context.rank();
       },
     };
-    return engine.gate.through(claim, scope.signal, async () => {
+    const work = async (): Promise<{ at: string; file: PlacedFile }> => {
       const began = performance.now();
-      const stocked = await store.stock(file, claim, scope, fromOrigin(file, scope));
-      if (!stocked) throw store.unwritable;
+      const stocked = await tiers.stock(file, claim, scope);
       announcer.placed(stocked.file, stocked.from, Math.round(performance.now() - began) / 1000);
-      return stocked.file;
-    });
+      return { at: store.paths.blob(file.id), file: stocked.file };
+    };
+    return (await tiers.inTurn(file, claim, scope, () => engine.gate.through(claim, scope.signal, work))).file;
   };
   const stop = (reason: unknown): [] => {
     control.abort(reason);
@@ -53,6 +52,6 @@ export async function stockModel(plan: Plan, context: ModelContext): Promise<Sto
   scope.signal.throwIfAborted();
   const asked = askedRevision(declaration);
   const model: StoredModel = { format: 1, source, request, asked, revision, single, whole, files: placed };
-  tiers.completed(model);
+  await tiers.completed(model, ({ path }) => filePath(revision, path));
   return model;
 }

@@ -25,10 +25,10 @@ export class Announcer {
     const path = layout.modelPath(revision);
     const pathOf = (file: string): string => layout.filePath(revision, file);
     this.tally.planned({ source, revision, path }, files.length, bytesOf(files));
-    const paths = files.map((file) => pathOf(file.path));
+    const ids = new Map(files.map((file) => [pathOf(file.path), file.id]));
     this.#current = {
       pathOf,
-      expected: this.#readiness.expect(this.#index, paths, layout.replaces ? undefined : path),
+      expected: this.#readiness.expect(this.#index, source, ids, layout.replaces ? undefined : path),
     };
   }
 

@@ -1,4 +1,5 @@
 import type { StoredModel } from "../cache/models.ts";
+import type { Volume } from "../cache/shared/volume.ts";
 import type { Tiers } from "../cache/tiers.ts";
 import type { Declaration, Settings } from "../declare/declaration.ts";
 import type { Emit } from "../events.ts";
@@ -24,6 +25,8 @@ export interface ModelContext {
   repair: boolean;
   /** Absent where there is neither a store nor a shared cache. */
   tiers?: Tiers;
+  /** That of the shared cache. */
+  volume?: Volume;
   /** See `PullOptions.storeOnly`. */
   storeOnly?(model: StoredModel): void;
   /** The caller wants what it uses kept for as long as it runs. */

@@ -33,7 +33,7 @@ export async function fill(
   const partials = new Partials(layout.state.partials);
   partials.keepOnly(new Set(plan.files.map(({ id }) => id)));
   const lacking = findings.filter(({ plausible }) => !plausible).map(({ file }) => file);
-  const missing = (context.tiers?.reserve(lacking) ?? lacking).map(
+  const missing = ((await context.tiers?.reserve(lacking, layout.root)) ?? lacking).map(
     (file) => (file.size ?? 0) - partials.bytesHeld(file.id),
   );
   context.space.reserve(
@@ -107,8 +107,12 @@ async function eachFile(findings: Finding[], context: ModelContext, work: Work):
         return paths.some((each) => context.announcer.isWanted(each)) ? RANKS.wanted : context.rank();
       },
     };
-    const inTurn = (found: Finding): ReturnType<Work> =>
-      engine.gate.through(claim, scope.signal, () => work(found, claim, scope));
+    const inTurn = (found: Finding): ReturnType<Work> => {
+      const enter = (): ReturnType<Work> => engine.gate.through(claim, scope.signal, () => work(found, claim, scope));
+      return found.plausible || found.twin || !scope.tiers
+        ? enter()
+        : scope.tiers.inTurn(found.file, claim, scope, enter);
+    };
     const done = first
       ? first.done.then((twin) =>
           inTurn(twin.at === finding.at ? { ...finding, placed: twin.file, plausible: true } : { ...finding, twin }),

@@ -7,7 +7,7 @@ import type { PlacedFile } from "../store/record.ts";
 import { isUntouched, sealNew } from "../store/seal.ts";
 import { confirm } from "./confirm.ts";
 import type { ModelContext } from "./context.ts";
-import { type FetchOrder, fetchFile } from "./fetch-file.ts";
+import { type FetchContext, type FetchOrder, fetchFile } from "./fetch-file.ts";
 import type { Finding, Known } from "./survey.ts";
 
 /** A file whose bytes are verified. */
@@ -42,15 +42,21 @@ export async function obtain(finding: Finding, order: Order, context: ModelConte
   const inspected = plausible && !placed && !cached ? await inspect(finding.file, context) : undefined;
   const adopted = inspected && (await confirm(at, inspected, undefined, context));
   if (adopted) return reuse({ ...inspected, seal: adopted, adopted: true });
-  const origin = fromOrigin(finding.file, context, inspected);
-  return tiers ? tiers.obtain(finding.file, order, context, origin) : origin(order);
+  return tiers ? tiers.obtain(finding.file, order, context) : fromOrigin(finding.file, context, { inspected })(order);
 }
 
-export function fromOrigin(planned: PlannedFile, context: ModelContext, inspected?: PlannedFile): Supply {
+export type Gained = FetchContext["gained"];
+
+export function fromOrigin(
+  planned: PlannedFile,
+  context: ModelContext,
+  options: { inspected?: PlannedFile; gained?: Gained } = {},
+): Supply {
   const { tally } = context.announcer;
+  const { inspected, gained = tally.gained.bind(tally) } = options;
   return async (order) => {
     const file = inspected ?? (await inspect(planned, context));
-    const fetched = await fetchFile({ ...order, file }, { ...context, gained: tally.gained.bind(tally) });
+    const fetched = await fetchFile({ ...order, file }, { ...context, gained });
     return { file: { ...fetched.file, seal: fetched.seal }, temporary: fetched.path, from: "origin" };
   };
 }

@@ -24,7 +24,7 @@ export async function placeModel(plan: Plan, context: ModelContext): Promise<voi
   for (const message of plan.advice) emit({ event: "warning", message });
 
   const request = requestOf(declaration);
-  await context.tiers?.hold({ ...plan, request });
+  await context.tiers?.hold({ ...plan, request }, layout);
 
   const before = layout.lastRecord()?.revision;
   const lease = await Lease.take(state.lease, {
@@ -42,6 +42,7 @@ export async function placeModel(plan: Plan, context: ModelContext): Promise<voi
       { lease, sync, update: after !== undefined && after !== plan.revision },
       context,
     );
+    await context.tiers?.checkLinks(layout);
     lease.check();
     const { source, revision, single } = plan;
     const record: ModelRecord = {
@@ -54,7 +55,7 @@ export async function placeModel(plan: Plan, context: ModelContext): Promise<voi
       files,
     };
     complete(layout, record, plan, sync);
-    context.tiers?.completed({ ...record, whole: plan.whole });
+    await context.tiers?.completed({ ...record, whole: plan.whole }, (file) => layout.contentPath(revision, file));
   } catch (error) {
     // Whoever took the lease has also cleared our unfinished files away.
     throw signal.aborted || lease.held ? error : new LeaseLost(root);

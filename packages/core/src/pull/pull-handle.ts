@@ -27,8 +27,11 @@ export interface Pull {
    * relative path starts at the job's `baseDir`. One that is not in the plan is `NOT_FOUND`.
    */
   waitFor(path: string): Promise<string>;
-  /** Resolves after `done` has settled and the work that no caller waits for, such as filling a cache, has ended. */
-  idle: Promise<void>;
+  /**
+   * Resolves after `done` has settled and the shared cache has been filled. Another process does that, and keeps
+   * this one alive only where `idle` has been read.
+   */
+  readonly idle: Promise<void>;
   /** Ends the `hold`. */
   release(): Promise<void>;
 }

@@ -38,7 +38,7 @@ export async function pullModel(bare: ModelContext): Promise<void> {
 async function pullOnce(context: ModelContext): Promise<void> {
   const { tiers, repair, storeOnly } = context;
   const found = storeOnly ? undefined : findOnDisk(context.declaration);
-  if (found) await tiers?.hold(found.record);
+  if (found) await tiers?.hold(found.record, found.layout);
   const copy = found && (await confirmIntact(found, context));
   const stored = copy || repair ? undefined : await tiers?.recall();
   // A repair mends the revision that is there, and does not move on to a newer one.
@@ -50,6 +50,7 @@ async function pullOnce(context: ModelContext): Promise<void> {
   if (!copy) return;
   context.announcer.planned(copy.layout, copy.record);
   for (const file of copy.record.files) context.announcer.reused(file);
+  await tiers?.refill(copy);
 }
 
 /** The model as an earlier pull left it, where every file can still be believed. It takes no lease. */

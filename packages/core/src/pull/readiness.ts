@@ -10,6 +10,9 @@ export interface Expected {
   files: Map<string, boolean>;
   /** Those that somebody waits for. */
   wanted: Set<string>;
+  source: string;
+  /** What stands for the content of each. */
+  ids: Map<string, string | undefined>;
 }
 
 interface Waiter {
@@ -18,6 +21,15 @@ interface Waiter {
   match?: { path: string; missing: Set<string> };
   resolve(path: string): void;
   reject(error: unknown): void;
+}
+
+function refuseClash(other: Expected, source: string, ids: Expected["ids"]): void {
+  for (const [path, id] of ids) {
+    if (!other.ids.has(path) || (id !== undefined && other.ids.get(path) === id)) continue;
+    const message = `${other.source} and ${source} would both write ${path}, with different content.`;
+    const hint = "Give them separate folders, or leave the file out of one with ignore_patterns.";
+    throw new WeightliftError("INVALID_INPUT", printable(message), { hint });
+  }
 }
 
 /** Which files of a pull are in place, and who waits for which. */
@@ -46,9 +58,11 @@ export class Readiness {
     });
   }
 
-  /** Says which files the declaration at `index` will place. */
-  expect(index: number, paths: string[], base?: string): Expected {
-    const model = { base, files: new Map(paths.map((path) => [path, false])), wanted: new Set<string>() };
+  /** Says which files the declaration at `index` will place, and refuses one that another places differently. */
+  expect(index: number, source: string, ids: Expected["ids"], base?: string): Expected {
+    for (const other of this.#models.filter((_model, at) => at !== index)) if (other) refuseClash(other, source, ids);
+    const files = new Map([...ids.keys()].map((path) => [path, false]));
+    const model = { base, source, ids, files, wanted: new Set<string>() };
     this.#models[index] = model;
     for (const waiter of this.#waiters) this.#match(waiter);
     return model;

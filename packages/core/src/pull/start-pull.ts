@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import type { Volume } from "../cache/shared/volume.ts";
 import type { Job } from "../declare/declaration.ts";
 import { toWeightliftError, WeightliftError } from "../error.ts";
 import type { Report } from "../events.ts";
@@ -16,7 +17,12 @@ import { Tracker } from "./tracker.ts";
 /** Puts every model of a job on disk, all at the same time. The first that fails stops the others. */
 export function startPull(job: Job, options: PullOptions = {}): Pull {
   const { declarations, settings } = job;
-  const tracker = new Tracker(options.emit ?? (() => {}));
+  /** The files that did not pass through this machine's memory on their way. */
+  const cold: string[] = [];
+  const tracker = new Tracker((event) => {
+    if (settings.warm && event.event === "file" && event.from !== "origin") cold.push(event.path);
+    options.emit?.(event);
+  });
   const control = new AbortController();
   const { signal } = control;
   setMaxListeners(0, signal);
@@ -35,15 +41,21 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
     engine?.reorder();
   };
 
+  let volume: Volume | undefined;
   const releases: (() => void | Promise<void>)[] = [];
   const release = async (): Promise<void> => {
     await Promise.allSettled(releases.splice(0).map(async (each) => each()));
+    volume?.close();
   };
 
   async function run(): Promise<Report> {
     const { emit } = tracker;
     for (const message of job.warnings) emit({ event: "warning", message });
+    if (settings.sharedCache !== undefined && declarations.length > 0) {
+      volume = new (await import("../cache/shared/volume.ts")).Volume(settings.sharedCache, settings, emit);
+    }
     const shared = {
+      volume,
       settings,
       signal,
       emit,
@@ -64,6 +76,10 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
     const failed = !results.every(Boolean);
     if (failed || !options.hold) await release();
     if (failed) throw signal.reason;
+    // What has been copied into a store needs no hold on the volume.
+    if (options.storeOnly) volume?.close();
+    else if (cold.length > 0) await (await import("../cache/warm.ts")).warm(cold);
+    volume?.finish();
     return tracker.report();
   }
 
@@ -80,11 +96,25 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
       tracker.stop();
       if (engine !== options.engine) engine?.rest();
     });
-  const idle = done.then(
+  const settled = done.then(
     () => {},
     () => {},
   );
-  return { done, idle, waitFor: (path) => readiness.waitFor(path), release: () => done.then(release, release) };
+  const writtenBack = async (): Promise<void> => {
+    const failure = await volume?.written();
+    const message = `The shared cache ${settings.sharedCache} could not be filled: ${failure}.`;
+    if (failure) tracker.emit({ event: "warning", message });
+  };
+  let idle: Promise<void> | undefined;
+  return {
+    done,
+    get idle() {
+      idle ??= settled.then(writtenBack);
+      return idle;
+    },
+    waitFor: (path) => readiness.waitFor(path),
+    release: () => settled.then(release),
+  };
 }
 
 /** Calls `stop` when the caller cancels or the time is up, until the function that it gives is called. */

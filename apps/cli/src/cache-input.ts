@@ -1,0 +1,31 @@
+import { statSync } from "node:fs";
+import type { Settings } from "@weightlift/core/declare/declaration";
+import { loadSettings } from "@weightlift/core/declare/load-job";
+import type { SettingName } from "@weightlift/core/declare/settings";
+import { WeightliftError } from "@weightlift/core/error";
+import type { Command } from "commander";
+import { addConfigOptions, addSettingOptions, type InputOptions, inputFromCommand } from "./input.ts";
+import { addOutputOptions } from "./output/print.ts";
+
+/** The options of a command that works on a store or a shared cache. */
+export function addCacheOptions(command: Command, more: SettingName[] = []): Command {
+  return addOutputOptions(addSettingOptions(addConfigOptions(command), ["store", "sharedCache", ...more]));
+}
+
+/** The stores to work on: those that flags name, or else those of the environment and the config. */
+export async function loadCaches(options: InputOptions): Promise<{ roots: string[]; settings: Settings }> {
+  const settings = await loadSettings(inputFromCommand(undefined, options));
+  const names = ["store", "sharedCache"] as const;
+  const flagged = names.filter((name) => options[name] !== undefined && settings[name] !== undefined);
+  const roots = [...new Set((flagged.length > 0 ? flagged : names).flatMap((name) => settings[name] ?? []))];
+  if (roots.length === 0) {
+    throw new WeightliftError("INVALID_INPUT", "No store was given.", {
+      hint: "Name one with --store or --shared-cache.",
+    });
+  }
+  const absent = roots.find((root) => !statSync(root, { throwIfNoEntry: false })?.isDirectory());
+  if (absent === undefined) return { roots, settings };
+  throw new WeightliftError("NOT_FOUND", `There is no folder ${absent}.`, {
+    hint: "Check the path, and that its volume is mounted. A store is made by the first pull into it.",
+  });
+}

@@ -1,0 +1,34 @@
+import { collect } from "@weightlift/core/cache/collect";
+import { parseTime } from "@weightlift/core/declare/units";
+import type { Command } from "commander";
+import { addCacheOptions, loadCaches } from "../cache-input.ts";
+import type { InputOptions } from "../input.ts";
+import type { OutputOptions } from "../output/print.ts";
+import { type StoreCollection, showCollections } from "../output/show-collections.ts";
+import { untilInterrupted } from "../signals.ts";
+
+const EXAMPLES = `
+What a running run, resolver or daemon holds is never collected.
+
+Examples:
+  weightlift gc --store /var/lib/weightlift --dry-run
+  weightlift gc --shared-cache /cache/org/weights --max-age 7d --max-size 2TiB`;
+
+export function define(command: Command): void {
+  command
+    .option("--dry-run", "show what would go and why, and remove nothing")
+    .option("--grace <time>", "keep whatever was used within this time, for servers that are starting (default: 1h)");
+  addCacheOptions(command, ["maxAge", "keepRevisions", "maxSize"])
+    .addHelpText("after", EXAMPLES)
+    .action(async (options: InputOptions & OutputOptions & { dryRun?: boolean; grace?: string }) => {
+      const grace = options.grace === undefined ? undefined : parseTime(options.grace);
+      const { roots, settings } = await loadCaches(options);
+      const { maxAge, keepRevisions, maxSize } = settings;
+      const policy = { maxAge, keepRevisions, maxSize, grace, dryRun: options.dryRun };
+      const collections: StoreCollection[] = [];
+      await untilInterrupted(async (signal) => {
+        for (const store of roots) collections.push({ store, ...(await collect(store, { ...policy, signal })) });
+      });
+      showCollections(collections, options);
+    });
+}

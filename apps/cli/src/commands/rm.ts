@@ -1,0 +1,43 @@
+import { collect } from "@weightlift/core/cache/collect";
+import { namedBy } from "@weightlift/core/cache/named-by";
+import { WeightliftError } from "@weightlift/core/error";
+import { formatList } from "@weightlift/core/format";
+import type { Command } from "commander";
+import { addCacheOptions, loadCaches } from "../cache-input.ts";
+import type { InputOptions } from "../input.ts";
+import type { OutputOptions } from "../output/print.ts";
+import { type StoreCollection, showCollections } from "../output/show-collections.ts";
+import { untilInterrupted } from "../signals.ts";
+
+const EXAMPLES = `
+Files that another model shares stay. Folders that have symlinks to the removed files must be pulled again.
+
+Examples:
+  weightlift rm hf://org/name --store /var/lib/weightlift
+  weightlift rm hf://org/name@1110a243fdf4 --shared-cache /cache/org/weights --dry-run
+  weightlift rm artifact:vllm-0.10-l40s --shared-cache /cache/org/weights`;
+
+export function define(command: Command): void {
+  command
+    .argument("<source>", "as weightlift ls shows it; with @revision, only that revision")
+    .option("--dry-run", "show what would go, and remove nothing");
+  addCacheOptions(command)
+    .addHelpText("after", EXAMPLES)
+    .action(async (source: string, options: InputOptions & OutputOptions & { dryRun?: boolean }) => {
+      const { roots } = await loadCaches(options);
+      const policy = { only: namedBy(source), grace: 0, dryRun: options.dryRun };
+      const collections: StoreCollection[] = [];
+      await untilInterrupted(async (signal) => {
+        for (const store of roots) collections.push({ store, ...(await collect(store, { ...policy, signal })) });
+      });
+      if (collections.every(({ removed, spared }) => removed.length + spared.length === 0)) {
+        const hint = "See what is there with weightlift ls.";
+        throw new WeightliftError("NOT_FOUND", `${source} is not in ${roots.join(" or ")}.`, { hint });
+      }
+      showCollections(collections, options);
+      const holders = collections.flatMap(({ spared }) => spared.flatMap(({ holders }) => holders));
+      if (holders.length === 0 || options.dryRun) return;
+      const message = `${source} is in use by ${formatList([...new Set(holders)])}, and was kept.`;
+      throw new WeightliftError("UNAVAILABLE", message, { hint: "Stop what uses it, and try again." });
+    });
+}

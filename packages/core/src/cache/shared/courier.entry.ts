@@ -1,0 +1,45 @@
+// The process that touches a shared cache's volume for a pull. It outlives the pull until it has written back.
+import { messageOf } from "../../error.ts";
+import { Courier, type FromCourier, type ToCourier } from "./courier.ts";
+import { stalledMs } from "./pulse.ts";
+
+const BEAT_MS = 250;
+const ABANDON_AFTER_MS = 120_000;
+
+let courier: Courier | undefined;
+
+function send(message: FromCourier): void {
+  if (process.connected) process.send?.(message, () => {});
+}
+
+/** `process.exit` would wait for a thread that is stuck on the volume. */
+function end(): void {
+  process.kill(process.pid, "SIGKILL");
+}
+
+send({});
+setInterval(() => {
+  if (stalledMs() < BEAT_MS) send({});
+  else if (stalledMs() > ABANDON_AFTER_MS) end();
+}, BEAT_MS);
+
+process.on("message", async (message: ToCourier) => {
+  if ("data" in message) {
+    courier = new Courier(message.data);
+    return;
+  }
+  const { id, method, args } = message;
+  try {
+    send({ id, result: await Reflect.apply((courier as Courier)[method], courier, args) });
+  } catch (error) {
+    send({ id, error: messageOf(error) });
+  }
+});
+
+async function finish(): Promise<void> {
+  courier?.release();
+  await courier?.finish();
+}
+
+if (process.connected) process.on("disconnect", () => finish().finally(end));
+else end();

@@ -1,0 +1,205 @@
+import { readlinkSync, rmSync } from "node:fs";
+import pLimit from "p-limit";
+import { formatBytes, formatList } from "../../format.ts";
+import { untilAborted } from "../../net/retry.ts";
+import { bytesOf, type PlannedFile } from "../../plan/plan.ts";
+import type { Layout } from "../../publish/layout.ts";
+import type { ModelContext } from "../../pull/context.ts";
+import type { Obtained, Order } from "../../pull/obtain.ts";
+import { entryAt } from "../../store/disk.ts";
+import type { PlacedFile } from "../../store/record.ts";
+import type { Claim } from "../../transfer/gate.ts";
+import { isStorable, type StorableFile } from "../blobs.ts";
+import { idsOf, questionOf, type StoredModel } from "../models.ts";
+import { storePaths } from "../paths.ts";
+import { Contest } from "./contest.ts";
+import type { Hit } from "./courier.ts";
+import { Turns } from "./turns.ts";
+import type { Volume } from "./volume.ts";
+
+/** Each wait polls the volume. */
+const MOST_WAITS = 16;
+
+/** A store on a network volume, as the pull of one model uses it. Nothing here touches the volume itself. */
+export class SharedCache {
+  /** Set where the volume is slow enough for the origin to be tried first. */
+  contest?: Contest;
+  readonly #volume: Volume;
+  readonly #context: ModelContext;
+  readonly #hits = new Map<string | undefined, Hit>();
+  readonly #turns = new Turns();
+  readonly #waits = pLimit(MOST_WAITS);
+  readonly #told = new Set<string>();
+  #writable = true;
+  #linked = false;
+
+  constructor(volume: Volume, context: ModelContext) {
+    this.#volume = volume;
+    this.#context = context;
+  }
+
+  /** Whether a hit takes no room on this machine. */
+  get links(): boolean {
+    const { settings, repair, storeOnly } = this.#context;
+    return settings.link !== "copy" && !repair && !storeOnly;
+  }
+
+  recall(): Promise<StoredModel | undefined> {
+    return this.#ask("recall", questionOf(this.#context.declaration));
+  }
+
+  /** Holds a model, and finds out which of its files are there. */
+  async hold(key: string, files: PlannedFile[]): Promise<void> {
+    const storable = files.filter(isStorable);
+    const refusal = await this.#ask("hold", { key, ids: idsOf(files) });
+    const found = await this.#ask("look", storable);
+    this.#hits.clear();
+    if (!found) return;
+    for (const hit of found.hits) this.#hits.set(hit.id, hit);
+    if (found.damaged.length > 0)
+      this.#warn("damage", `has a changed copy of ${formatList(found.damaged)}, which is not used`);
+    const missing = storable.filter((file) => !this.has(file));
+    const full = bytesOf(missing) > found.free;
+    this.#writable = !refusal && !full;
+    if (missing.length === 0 || this.#writable) return;
+    const why = refusal ?? `${formatBytes(bytesOf(missing))} needed, ${formatBytes(found.free)} free`;
+    this.#warn("unwritable", `${refusal ? "cannot be written to" : "is full"} (${why}), so it is not filled`);
+  }
+
+  has(file: PlannedFile): boolean {
+    return !this.#volume.failure && this.#hits.has(file.id);
+  }
+
+  /** Measures the volume before these files are taken from it to the disk of `folder`. */
+  async weigh(files: PlannedFile[], folder: string): Promise<void> {
+    const hits = files.flatMap(({ id }) => this.#hits.get(id) ?? []);
+    const [largest] = hits.sort((a, b) => b.seal.bytes - a.seal.bytes);
+    if (!largest?.seal.bytes || this.#context.source.forbiddenBy) return;
+    const rate = await this.#ask("measure", largest, folder);
+    if (!rate) return;
+    // The time of so short a read is all latency.
+    this.contest = largest.seal.bytes < 1024 * 1024 ? undefined : Contest.unlessFast(bytesOf(hits), rate);
+    const verdict = this.contest ? "Trying whether the origin is faster." : "That is fast enough.";
+    this.#context.emit({ event: "debug", message: `${this.#volume.root} reads at ${formatBytes(rate)}/s. ${verdict}` });
+  }
+
+  /** Runs `work` once a missing file is ours to download, or another replica has put it into the cache. */
+  async inTurn<T extends { at: string; file: PlacedFile }>(
+    file: StorableFile,
+    claim: Claim,
+    { signal, announcer, source }: ModelContext,
+    work: () => Promise<T>,
+  ): Promise<T> {
+    if (this.has(file) || !this.#writable || this.#volume.failure || source.forbiddenBy) return work();
+    const leave = await this.#turns.take(claim, signal);
+    try {
+      let verdict = await untilAborted(this.#volume.ask("claim", file), signal);
+      if (verdict !== "fetch") this.#turns.crowded = true;
+      if (verdict === "busy") {
+        leave();
+        this.#tell("waiting", "waiting", `Waiting for other replicas, which are filling ${this.#volume.root}.`);
+        verdict = await untilAborted(
+          this.#waits(() => this.#volume.ask("wait", file)),
+          signal,
+        );
+      }
+      if (typeof verdict === "object") this.#hits.set(file.id, { ...verdict, id: file.id });
+      if (verdict !== "fetch") return await work();
+      const began = performance.now();
+      const done = await this.#whileMoving(announcer.tally, work);
+      void this.#volume.ask("offer", [
+        { file: { ...done.file, id: file.id }, at: done.at, ms: performance.now() - began },
+      ]);
+      return done;
+    } finally {
+      leave();
+    }
+  }
+
+  async link(file: PlannedFile, { partials }: Order, context: ModelContext): Promise<Obtained | undefined> {
+    const hit = this.#hits.get(file.id);
+    const temporary = partials.newPath();
+    if (!hit || !this.links || !(await untilAborted(this.#volume.ask("link", hit, temporary), context.signal)))
+      return undefined;
+    this.#linked = true;
+    return this.#taken(file, hit, temporary);
+  }
+
+  async copy(
+    file: PlannedFile,
+    { partials, sync }: Order,
+    context: ModelContext,
+  ): Promise<Required<Obtained> | undefined> {
+    const hit = this.#hits.get(file.id);
+    if (!hit) return undefined;
+    const temporary = partials.newPath();
+    const seal = await untilAborted(this.#volume.ask("copy", hit, temporary, sync), context.signal);
+    if (seal) return this.#taken(file, { ...hit, seal }, temporary);
+    this.#hits.delete(file.id);
+    if (!this.#volume.failure) this.#warn(hit.id, `has a damaged copy of ${file.path}, which is not used`);
+    return undefined;
+  }
+
+  /** Whether the links that this pull has made still lead somewhere. */
+  async linksWork(): Promise<boolean> {
+    if (!this.#linked) return true;
+    await this.#ask("ping");
+    this.#linked = !this.#volume.failure;
+    return this.#linked;
+  }
+
+  /** Where the volume is down, removes a destination's links into it: merely looking at one could hang. */
+  dropDeadLinks(layout: Layout): void {
+    if (!this.#volume.failure) return;
+    const { blobs } = storePaths(this.#volume.root).folders;
+    for (const { at } of layout.known()) {
+      if (entryAt(at)?.isSymbolicLink() && readlinkSync(at).startsWith(`${blobs}/`)) rmSync(at, { force: true });
+    }
+  }
+
+  /** Records a model that is in place. The files that the cache lacks are written once the pull is over. */
+  async remember(model: StoredModel, pathOf: (file: PlacedFile) => string): Promise<void> {
+    if (!this.#writable) return;
+    const missing = model.files.filter(isStorable).filter((file) => !this.has(file));
+    void this.#volume.ask(
+      "offer",
+      missing.map((file) => ({ file, at: pathOf(file) })),
+    );
+    const refusal = await this.#ask("remember", model);
+    if (refusal) this.#warn("unwritable", `cannot be written to (${refusal})`);
+  }
+
+  readonly #ask: Volume["ask"] = (method, ...args) =>
+    untilAborted(this.#volume.ask(method, ...args), this.#context.signal);
+
+  #moving = { count: 0, timer: undefined as NodeJS.Timeout | undefined };
+
+  /** Tells the courier that downloads are getting on, without which it gives their claims up. */
+  async #whileMoving<T>(tally: { bytesDone: number }, work: () => Promise<T>): Promise<T> {
+    let told = tally.bytesDone;
+    this.#moving.count++;
+    this.#moving.timer ??= setInterval(() => {
+      if (tally.bytesDone !== told) void this.#volume.ask("moving");
+      told = tally.bytesDone;
+    }, 1000);
+    return work().finally(() => {
+      if (--this.#moving.count > 0) return;
+      clearInterval(this.#moving.timer);
+      this.#moving.timer = undefined;
+    });
+  }
+
+  #taken(file: PlannedFile, { checksum, encoding, seal }: Hit, temporary: string): Required<Obtained> {
+    this.#context.announcer.tally.gained(file.size ?? seal.bytes, "reused");
+    return { file: { ...file, checksum, encoding, seal }, temporary, from: "shared_cache" };
+  }
+
+  #warn(topic: string, what: string): void {
+    this.#tell(topic, "warning", `The shared cache ${this.#volume.root} ${what}.`);
+  }
+
+  #tell(topic: string, event: "warning" | "waiting", message: string): void {
+    if (!this.#told.has(topic)) this.#context.emit({ event, message });
+    this.#told.add(topic);
+  }
+}

@@ -1,0 +1,121 @@
+import type { ChildProcess } from "node:child_process";
+import type { Settings } from "../../declare/declaration.ts";
+import { messageOf } from "../../error.ts";
+import type { Emit } from "../../events.ts";
+import { startProcess } from "../../processes.ts";
+import { SELF } from "../../store/machine.ts";
+import type { Courier, FromCourier, Method, ToCourier } from "./courier.ts";
+
+/** Silence is counted in ticks, so that a pause of our own thread is not blamed on the volume. */
+const TICK_MS = 250;
+const SILENT_TICKS = 20;
+/** A busy machine may take long to start a process. */
+const STARTING_TICKS = 60;
+
+type Answer<Name extends Method> = Awaited<ReturnType<Courier[Name]>> | undefined;
+
+/**
+ * A shared cache's volume, reached through another process, the courier. A thread that is stuck in a system call
+ * cannot be stopped and keeps its process from exiting; a process can be left behind. Once anything has failed, the
+ * volume is down: one warning is given, and every question is answered with nothing.
+ */
+export class Volume {
+  readonly root: string;
+  /** Why it is down, if it is. */
+  failure?: string;
+  readonly #emit: Emit;
+  readonly #pending = new Map<number, (result: unknown) => void>();
+  #courier?: ChildProcess;
+  #watchdog?: NodeJS.Timeout;
+  #ticksLeft = STARTING_TICKS;
+  #nextId = 0;
+  #finished?: Promise<string | undefined>;
+  #keepsAlive = true;
+
+  constructor(root: string, { link, verify }: Settings, emit: Emit) {
+    this.root = root;
+    this.#emit = emit;
+    try {
+      this.#courier = startProcess("courier")
+        .on("message", (message: FromCourier) => this.#hear(message))
+        .on("error", (error) => this.abandon(messageOf(error)))
+        .on("disconnect", () => this.abandon("the process that reads it has ended"));
+      this.#send({ data: { root, link, verify, owner: SELF } });
+    } catch (error) {
+      this.abandon(messageOf(error));
+    }
+  }
+
+  ask<Name extends Method>(method: Name, ...args: Parameters<Courier[Name]>): Promise<Answer<Name>> {
+    if (this.failure) return Promise.resolve(undefined);
+    return new Promise((resolve) => {
+      const id = this.#nextId++;
+      this.#pending.set(id, resolve as (result: unknown) => void);
+      this.#watchdog ??= setInterval(() => --this.#ticksLeft > 0 || this.abandon("it does not answer"), TICK_MS);
+      if (!this.#keepsAlive) this.#watchdog.unref();
+      this.#send({ id, method, args });
+    });
+  }
+
+  /** Begins the write-back. From here on this process is free to exit, and the courier goes on alone. */
+  finish(): void {
+    if (this.#finished) return;
+    for (const resolve of this.#pending.values()) resolve(undefined);
+    this.#pending.clear();
+    this.#keepsAlive = false;
+    this.#finished = this.ask("finish");
+  }
+
+  /** Keeps this process alive until the write-back has ended, and gives the reason where it failed. */
+  written(): Promise<string | undefined> {
+    this.finish();
+    this.#keepsAlive = true;
+    this.#watchdog?.ref();
+    return Promise.resolve(this.#finished);
+  }
+
+  /** Ends the holds, and lets the courier go once it has written back. */
+  close(): void {
+    this.finish();
+    this.#keepsAlive = false;
+    this.#watchdog?.unref();
+    void this.ask("release");
+    void this.#finished?.then(() => this.#stop("it was closed"));
+  }
+
+  #send(message: ToCourier): void {
+    this.#courier?.send(message, () => {});
+  }
+
+  #hear({ id = -1, result, error }: FromCourier): void {
+    this.#ticksLeft = SILENT_TICKS;
+    const resolve = this.#pending.get(id);
+    if (!resolve) return;
+    if (error !== undefined) {
+      this.abandon(error);
+      return;
+    }
+    this.#pending.delete(id);
+    resolve(result ?? undefined);
+    if (this.#pending.size > 0) return;
+    clearInterval(this.#watchdog);
+    this.#watchdog = undefined;
+  }
+
+  /** Takes the volume for down. */
+  abandon(reason: string): void {
+    if (this.failure) return;
+    // Its leases then run out, and it writes nothing more into a folder of ours.
+    this.#courier?.kill("SIGKILL");
+    this.#stop(reason);
+    this.#emit({ event: "warning", message: `Going on without the shared cache ${this.root}: ${reason}.` });
+  }
+
+  #stop(reason: string): void {
+    this.failure ??= reason;
+    clearInterval(this.#watchdog);
+    if (this.#courier?.connected) this.#courier.disconnect();
+    for (const resolve of this.#pending.values()) resolve(undefined);
+    this.#pending.clear();
+  }
+}

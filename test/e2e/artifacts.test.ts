@@ -1,0 +1,115 @@
+import {
+  chmodSync,
+  existsSync,
+  linkSync,
+  readdirSync,
+  readlinkSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { join } from "node:path";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { startWeightlift, weightlift } from "../support/cli.ts";
+import { digestsIn, digestsOf, MiB, noise, scratch, writeTree } from "../support/files.ts";
+
+const BUILT = { "graph/kernel.so": noise(2 * MiB), "@odd name.json": "{}", [`${"long".repeat(40)}/x`]: "x" };
+
+/** A shared cache, and machines that each have a home of their own. */
+function setup(entry: object = {}) {
+  const cache = scratch();
+  const artifacts = [{ path: "~/.cache/vllm", key: "vllm/0.10 l40s", ...entry }];
+  const cwd = writeTree(scratch(), {
+    "config.yaml": JSON.stringify({ artifacts, weightlift: { shared_cache: cache } }),
+  });
+  const machine = () => {
+    const options = { cwd, env: { HOME: scratch() } };
+    return {
+      folder: join(options.env.HOME, ".cache/vllm"),
+      state: async (action: string) =>
+        (await weightlift(["artifacts", action, "--json"], options)).events[0].artifacts[0].state,
+      run: (script: string) => startWeightlift(["run", "--", "sh", "-c", script], options),
+    };
+  };
+  const command = async (...args: string[]) =>
+    (await weightlift([...args, "--shared-cache", cache, "--json"])).events[0];
+  return { cache, machine, command };
+}
+
+describe("artifacts", { timeout: 120_000 }, () => {
+  it("a saved folder is restored on another machine with its modes and links, and collected like weights", async () => {
+    const { machine, command } = setup();
+    const [first, second] = [machine(), machine()];
+    expect([await first.state("restore"), await first.state("save")]).toEqual(["missing", "empty"]);
+    writeTree(first.folder, BUILT);
+    chmodSync(join(first.folder, "graph/kernel.so"), 0o755);
+    symlinkSync("graph/kernel.so", join(first.folder, "latest"));
+    linkSync(join(first.folder, "graph/kernel.so"), join(first.folder, "twin"));
+    expect([await first.state("save"), await second.state("restore")]).toEqual(["saved", "restored"]);
+    expect(digestsIn(second.folder)).toEqual(digestsIn(first.folder));
+    expect(statSync(join(second.folder, "graph/kernel.so")).mode & 0o100).toBe(0o100);
+    expect(readlinkSync(join(second.folder, "latest"))).toBe("graph/kernel.so");
+    expect(await second.state("save")).toBe("unchanged");
+    const { removed, size } = await command("gc", "--max-age", "0s", "--grace", "0s");
+    expect([removed[0].source, size]).toEqual(["artifact:vllm/0.10 l40s", 0]);
+  });
+
+  it("a restore leaves the files that are there already", async () => {
+    const { machine } = setup();
+    const [first, second] = [machine(), machine()];
+    writeTree(first.folder, BUILT);
+    const own = { "graph/kernel.so": "newer", "graph/own": "own" };
+    writeTree(second.folder, own);
+    await first.state("save");
+    await second.state("restore");
+    expect(digestsIn(second.folder)).toEqual(digestsOf({ ...BUILT, ...own }));
+  });
+
+  it("nothing is restored from a damaged copy, and the next save mends it", async () => {
+    const { cache, machine } = setup();
+    const [first, second] = [machine(), machine()];
+    writeTree(first.folder, BUILT);
+    await first.state("save");
+    const blobs = join(cache, "v1/blobs");
+    const blob = join(
+      blobs,
+      String(readdirSync(blobs, { recursive: true }).find((name) => /-\w{64}$/.test(String(name)))),
+    );
+    chmodSync(blob, 0o644);
+    writeFileSync(blob, noise(1000), { flag: "r+" });
+    expect([await second.state("restore"), existsSync(second.folder)]).toEqual(["failed", false]);
+    expect([await first.state("save"), await second.state("restore")]).toEqual(["saved", "restored"]);
+  });
+
+  it("run saves after a clean exit only, and restores before the command starts", async () => {
+    const { machine } = setup();
+    const build = "mkdir -p ~/.cache/vllm; echo built > ~/.cache/vllm/graph";
+    expect((await machine().run(`${build}; exit 3`).result).code).toBe(3);
+    expect(await machine().state("restore")).toBe("missing");
+    expect((await machine().run(build).result).code).toBe(0);
+    expect((await machine().run("cat ~/.cache/vllm/graph").result).stdout).toBe("built\n");
+  });
+
+  it("run saves once the readiness URL answers 200, while the command goes on", async () => {
+    const health = { status: 503, asked: 0 };
+    const server = createServer((_request, response) => {
+      health.asked++;
+      response.writeHead(health.status).end();
+    });
+    onTestFinished(() => void server.close());
+    await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
+    const { machine, command } = setup({
+      ready_url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/health`,
+    });
+    const run = machine().run("mkdir -p ~/.cache/vllm; echo built > ~/.cache/vllm/graph; echo up; cat; exit 1");
+    await run.printed(/^up/m);
+    await vi.waitUntil(() => health.asked >= 2, { timeout: 30_000 });
+    expect((await command("ls")).models).toEqual([]);
+    health.status = 200;
+    await vi.waitUntil(async () => (await command("ls")).models.length === 1, { timeout: 60_000, interval: 500 });
+    run.child.stdin.end();
+    expect((await run.result).code).toBe(1);
+  });
+});

@@ -1,0 +1,88 @@
+import { chmodSync, existsSync, lstatSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it, vi } from "vitest";
+import { blobOf, cacheSetup, FILES, tiersOf, warningsOf } from "../support/cache.ts";
+import { startWeightlift } from "../support/cli.ts";
+import { digestsIn, digestsOf, MiB, noise, scratch } from "../support/files.ts";
+
+const WEIGHTS = "a.safetensors";
+
+describe("pull --shared-cache", { timeout: 120_000 }, () => {
+  it("downloads a miss to the folder, writes it back, and links the next start without a request", async () => {
+    const { hub, pull, filled, pinned } = await cacheSetup("--shared-cache");
+    const first = await pull();
+    expect([tiersOf(first), warningsOf(first)]).toEqual([["origin"], ""]);
+    await filled();
+    expect(lstatSync(join(first.to, WEIGHTS)).nlink).toBe(1);
+    hub.traffic.clear();
+    const second = await pull(["--link", "symlink"], pinned);
+    expect([tiersOf(second), hub.traffic.requests.length]).toEqual([["shared_cache"], 0]);
+    expect(lstatSync(join(second.to, WEIGHTS)).isSymbolicLink()).toBe(true);
+    expect(digestsIn(second.to)).toEqual(digestsOf(FILES));
+    expect(tiersOf(await pull(["--offline"]))).toEqual(["shared_cache"]);
+  });
+
+  it("copies a hit into the store, from which the next folder gets it", async () => {
+    const { pull, filled } = await cacheSetup("--shared-cache");
+    await pull();
+    await filled();
+    const flags = ["--store", scratch(), "--link", "copy"];
+    const [second, third] = [await pull(flags), await pull(flags)];
+    expect([tiersOf(second), tiersOf(third)]).toEqual([["shared_cache"], ["store"]]);
+    expect(digestsIn(third.to)).toEqual(digestsOf(FILES));
+  });
+
+  it.each([
+    ["changed", "auto"],
+    ["damaged", "copy"],
+  ])("downloads a file whose copy is %s, and mends the cache", async (how, link) => {
+    const { cache, pull, filled } = await cacheSetup("--shared-cache");
+    await pull();
+    await filled();
+    const blob = blobOf(cache, FILES[WEIGHTS]);
+    const { size, mtimeMs } = statSync(blob);
+    chmodSync(blob, 0o644);
+    writeFileSync(blob, noise(size, "rot"));
+    if (how === "damaged") utimesSync(blob, new Date(), mtimeMs / 1000);
+    const result = await pull(["--link", link]);
+    expect(warningsOf(result)).toContain(`has a ${how} copy of ${WEIGHTS}`);
+    expect(digestsIn(result.to)).toEqual(digestsOf(FILES));
+    await vi.waitUntil(() => readFileSync(blob).equals(FILES[WEIGHTS]), { timeout: 30_000 });
+    await filled();
+  });
+
+  it("warns of a volume that is not mounted, and makes no folder in its place", async () => {
+    const { hub, repo } = await cacheSetup("--shared-cache");
+    const [to, mount] = [scratch(), join(scratch(), "mount")];
+    const args = ["pull", repo.source, "--to", to, "--json", "--shared-cache", join(mount, "weights")];
+    expect(warningsOf(await startWeightlift(args, { env: hub.env }).result)).toContain("without the shared cache");
+    expect(digestsIn(to)).toEqual(digestsOf(FILES));
+    expect(existsSync(mount)).toBe(false);
+  });
+
+  it("draws each file once for replicas that start together", async () => {
+    const files = Object.fromEntries([0, 1, 2, 3].map((n) => [`${n}.safetensors`, noise(9 * MiB, n)]));
+    const { hub, pull, filled } = await cacheSetup("--shared-cache", files);
+    const results = await Promise.all([pull(), pull(), pull(), pull()]);
+    expect(hub.traffic.fileBytes).toBeLessThanOrEqual(1.2 * 36 * MiB);
+    for (const { to } of results) expect(digestsIn(to)).toEqual(digestsOf(files));
+    await filled();
+  });
+
+  it("takes over the files of a replica that is killed", async () => {
+    const { hub, repo, cache, filled } = await cacheSetup("--shared-cache");
+    const start = (to: string) =>
+      startWeightlift(["pull", repo.source, "--to", to, "--json", "--shared-cache", cache], { env: hub.env });
+    const hold = hub.traffic.holdAfter(MiB / 2);
+    const first = start(scratch());
+    await hold.reached;
+    const to = scratch();
+    const second = start(to);
+    await second.printed(/Waiting for other replicas/);
+    first.child.kill("SIGKILL");
+    hold.release();
+    expect((await second.result).code).toBe(0);
+    expect(digestsIn(to)).toEqual(digestsOf(FILES));
+    await filled();
+  });
+});

@@ -1,0 +1,124 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, lstatSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it, vi } from "vitest";
+import { blobOf, cacheSetup, FILES, tiersOf, warningsOf } from "../support/cache.ts";
+import { startWeightlift } from "../support/cli.ts";
+import { digestsIn, digestsOf, MiB, noise, scratch, type Tree } from "../support/files.ts";
+import { hasCommand } from "../support/tools.ts";
+import { cannotMount, mountSmallDisk, mountVolume } from "../support/volume.ts";
+
+const LARGE = { "model.safetensors": noise(24 * MiB) };
+
+async function filledCache(files: Tree = FILES) {
+  const setup = await cacheSetup("--shared-cache", files);
+  await setup.pull();
+  await setup.filled();
+  setup.hub.traffic.clear();
+  return setup;
+}
+
+type Setup = Awaited<ReturnType<typeof cacheSetup>>;
+
+function start({ hub, repo }: Setup, flags: string[], to = scratch()) {
+  const running = startWeightlift(["pull", repo.source, "--to", to, "--json", ...flags], { env: hub.env });
+  const done = running.result.then((result) => {
+    expect(result.code, result.stderr).toBe(0);
+    return { ...result, to };
+  });
+  return { ...running, done };
+}
+
+describe.skipIf(cannotMount("the tests on mounted volumes"))("on a real mount", { timeout: 180_000 }, () => {
+  it("a read-only store gives symlinks to what it holds, and the rest is downloaded", async () => {
+    const setup = await cacheSetup("--store");
+    await setup.pull();
+    const { path } = await mountVolume(setup.cache, ["-r"]);
+    const hit = await start(setup, ["--store", path]).done;
+    expect([tiersOf(hit), warningsOf(hit)]).toEqual([["store"], ""]);
+    expect(lstatSync(join(hit.to, "a.safetensors")).isSymbolicLink()).toBe(true);
+    setup.repo.commit({ ...FILES, "new.txt": "new" });
+    const miss = await start(setup, ["--store", path]).done;
+    expect(warningsOf(miss)).toContain("cannot be written to");
+    expect(digestsIn(miss.to)).toEqual(digestsOf({ ...FILES, "new.txt": "new" }));
+  });
+
+  it("a read-only shared cache is read, and a miss costs a warning", async () => {
+    const setup = await filledCache();
+    const { path } = await mountVolume(setup.cache, ["-r"]);
+    setup.repo.commit({ ...FILES, "new.txt": "new" });
+    const result = await start(setup, ["--shared-cache", path]).done;
+    expect(tiersOf(result)).toEqual(["origin", "shared_cache"]);
+    expect(warningsOf(result)).toContain("cannot be written to");
+  });
+
+  it("a full shared cache costs a warning", async () => {
+    const result = await start(await cacheSetup("--shared-cache"), ["--shared-cache", mountSmallDisk("1m")]).done;
+    expect(warningsOf(result)).toContain("is full");
+    expect(digestsIn(result.to)).toEqual(digestsOf(FILES));
+  });
+
+  it("a volume that hangs costs a warning, even for a folder that is linked into it", async () => {
+    const setup = await filledCache();
+    const volume = await mountVolume(setup.cache);
+    const flags = ["--shared-cache", volume.path];
+    const linked = await start(setup, flags).done;
+    expect(tiersOf(linked)).toEqual(["shared_cache"]);
+    volume.hang();
+    for (const result of await Promise.all([start(setup, flags).done, start(setup, flags, linked.to).done])) {
+      expect(warningsOf(result)).toContain("it does not answer");
+      expect(digestsIn(result.to)).toEqual(digestsOf(FILES));
+    }
+  });
+
+  it("links are replaced by downloads where the volume hangs in the middle of a pull", async () => {
+    const setup = await filledCache();
+    const files = { ...FILES, "c.safetensors": noise(2 * MiB, "c") };
+    setup.repo.commit(files);
+    const volume = await mountVolume(setup.cache);
+    const hold = setup.hub.traffic.holdAfter(MiB);
+    const pull = start(setup, ["--shared-cache", volume.path]);
+    await Promise.all([hold.reached, pull.printed(/("from":"shared_cache".*){3}/s)]);
+    volume.hang();
+    hold.release();
+    expect(digestsIn((await pull.done).to)).toEqual(digestsOf(files));
+  });
+
+  it("a pull ends before a slow volume has been written", async () => {
+    const setup = await cacheSetup("--shared-cache", LARGE);
+    const { path } = await mountVolume(setup.cache, ["--write-rate=4M"]);
+    await start(setup, ["--shared-cache", path]).done;
+    expect(existsSync(blobOf(setup.cache, LARGE["model.safetensors"]))).toBe(false);
+    await setup.filled();
+  });
+
+  it("the origin is taken where it is faster than the volume", async () => {
+    const setup = await filledCache(LARGE);
+    const { path } = await mountVolume(setup.cache, ["--read-rate=1M"]);
+    const result = await start(setup, ["--shared-cache", path]).done;
+    expect([tiersOf(result), warningsOf(result)]).toEqual([["origin"], ""]);
+    expect(digestsIn(result.to)).toEqual(digestsOf(LARGE));
+  });
+
+  it("a slow volume is taken where the origin is slower still", async () => {
+    const setup = await filledCache(LARGE);
+    const { path } = await mountVolume(setup.cache, ["--read-rate=8M"]);
+    setup.hub.link.shape = { rate: 200_000 };
+    const result = await start(setup, ["--shared-cache", path]).done;
+    expect(tiersOf(result)).toEqual(["shared_cache"]);
+    expect(setup.hub.traffic.requests.some(({ route }) => route === "cdn")).toBe(true);
+    expect(result.events.findLast(({ event }) => event === "progress").bytesDone).toBe(24 * MiB);
+  });
+
+  it.skipIf(!hasCommand("fincore"))("warm reads linked weights into the page cache", async () => {
+    const setup = await filledCache(LARGE);
+    const { path } = await mountVolume(setup.cache);
+    const blob = blobOf(setup.cache, LARGE["model.safetensors"]);
+    const resident = () => Number(execFileSync("fincore", ["-bno", "RES", blob]));
+    execFileSync("dd", [`if=${blob}`, "iflag=nocache", "count=0", "status=none"]);
+    await start(setup, ["--shared-cache", path, "--offline"]).done;
+    expect(resident()).toBeLessThan(MiB);
+    await start(setup, ["--shared-cache", path, "--offline", "--warm"]).done;
+    await vi.waitUntil(() => resident() >= 24 * MiB, { timeout: 30_000 });
+  });
+});
