@@ -153,6 +153,13 @@ describe("weightlift run --overlap", () => {
     expect(stdout.match(/\d+/g)?.map((flags) => Number.parseInt(flags, 8) & 0o4000)).toEqual([0, 0]);
   });
 
+  test("a log reader that goes away does not end the run", async () => {
+    const { start } = await serverProject();
+    const { child, result } = start(run("--overlap", ...shell("weightlift wait >/dev/null 2>&1; echo served")));
+    child.stderr.destroy();
+    expect(await result).toMatchObject({ code: 0, stdout: "served\n" });
+  });
+
   test("a client that is not understood, or goes away, harms nobody else", async () => {
     const { start, hub, model } = await serverProject();
     const hold = hub.traffic.hold(WEIGHTS);

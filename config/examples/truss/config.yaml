@@ -1,5 +1,5 @@
 model_name: embeddings
-requirements: [onnxruntime, tokenizers]
+requirements: [onnxruntime, tokenizers>=1]
 
 model_cache:
   - repo_id: Xenova/all-MiniLM-L6-v2

@@ -15,11 +15,13 @@ function send(message: FromThread): void {
   Atomics.notify(bell, 0);
 }
 
-process.on("uncaughtException", (cause) => {
+function giveUp(cause: unknown): void {
   const error = new WeightliftError("UNAVAILABLE", `The resolver's thread failed: ${messageOf(cause)}.`);
   send({ event: "gone", error: error.toJSON() });
   process.exit();
-});
+}
+
+process.on("uncaughtException", giveUp);
 
 const session: Session =
   "join" in task
@@ -39,4 +41,4 @@ port.on("message", (message: ToThread) => {
     .catch((error): Answer => ({ error: toWeightliftError(error).toJSON() }))
     .then((answer) => send({ event: "answer", id: message.id, answer }));
 });
-if ("input" in task && task.serve) void serveSession(session, task.serve, () => send({ event: "joined" }));
+if ("input" in task && task.serve) serveSession(session, task.serve, () => send({ event: "joined" })).catch(giveUp);

@@ -37,10 +37,15 @@ export default async function overlap(bench: Bench): Promise<Outcome> {
   const model = largeFiles(4, bench.scaled(512 * MiB));
   const served = await serveFromHub(bench, model, CLOUD);
   const alone = weightlift(served);
-  const trial = mkdtempSync(join(bench.folder, "trial-"));
-  const seconds = (await measure(await alone.command(join(trial, "out")), trial, 600))?.figures.seconds.toFixed(2);
-  if (!seconds) throw new Error("the download alone did not end");
-  rmSync(trial, { recursive: true });
+  const timeAlone = async () => {
+    const trial = mkdtempSync(join(bench.folder, "trial-"));
+    const run = await measure(await alone.command(join(trial, "out")), trial, 600);
+    rmSync(trial, { recursive: true });
+    if (!run) throw new Error("the download alone did not end");
+    return run.figures.seconds;
+  };
+  // The faster of two: a slow first run would lengthen the imports, behind which anything hides.
+  const seconds = Math.min(await timeAlone(), await timeAlone()).toFixed(2);
 
   symlinkSync(CLI, join(bench.folder, "weightlift"));
   const env = {

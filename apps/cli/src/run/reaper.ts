@@ -1,7 +1,7 @@
 // PID 1 inherits every orphan of its container, and one that is never waited for stays a zombie. Node waits only for
-// processes that it started, so this calls the C library through Koffi.
-import { fileURLToPath } from "node:url";
+// processes that it started, so this calls the C library.
 import { messageOf } from "@weightlift/core/error";
+import { cFunction } from "./libc.ts";
 
 const P_ALL = 0;
 const WNOHANG = 0x1;
@@ -13,30 +13,11 @@ const WNOTHREAD = 0x2000_0000;
 const INFO_WORDS = 32;
 const PID_WORD = process.arch.includes("64") ? 4 : 3;
 
-interface Koffi {
-  load(library: null): { func(prototype: string): (...args: unknown[]) => number };
-}
-
-function loadKoffi(): Koffi {
-  let failure: unknown;
-  for (const libc of ["linux", "musl"]) {
-    try {
-      const addon = { exports: {} };
-      process.dlopen(addon, fileURLToPath(new URL(`./koffi.${libc}_${process.arch}.node`, import.meta.url)));
-      return addon.exports as Koffi;
-    } catch (error) {
-      failure ??= error;
-    }
-  }
-  throw failure;
-}
-
 /** Reaps orphans from now on. The process that `commandPid` names is left to Node, which wants its exit status. */
 export function reapOrphans(commandPid: () => number | undefined, warn: (message: string) => void): () => void {
   try {
-    const libc = loadKoffi().load(null);
-    const waitid = libc.func("int waitid(int, unsigned int, void *, int)");
-    const waitpid = libc.func("int waitpid(int, void *, int)");
+    const waitid = cFunction("int waitid(int, unsigned int, void *, int)");
+    const waitpid = cFunction("int waitpid(int, void *, int)");
     const reap = (): void => {
       for (;;) {
         const info = new Int32Array(INFO_WORDS);

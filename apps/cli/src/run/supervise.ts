@@ -12,6 +12,7 @@ import type { OutputOptions } from "../output/print.ts";
 import type { RunArtifacts } from "./artifacts.ts";
 import { Child, statusAfter } from "./child.ts";
 import { cameFromTerminal } from "./keyboard.ts";
+import { returnFreedMemory } from "./libc.ts";
 import { reapOrphans } from "./reaper.ts";
 import { showSession } from "./show-session.ts";
 
@@ -25,6 +26,8 @@ const FORWARDED: NodeJS.Signals[] = [...STOPPING, "SIGUSR1", "SIGUSR2", "SIGALRM
 /** After a failed download, a command has this long to hear of it and end by itself, and then to obey SIGTERM. */
 const TERMINATE_AFTER_MS = 2000;
 const KILL_AFTER_MS = 10_000;
+
+const TRIM_AFTER_MS = 500;
 
 /** Pulls, runs the command after the download or during it, and gives the exit status of the whole. */
 export async function supervise(input: JobInput, words: string[], options: RunOptions): Promise<number> {
@@ -60,6 +63,8 @@ class Run {
     nextNotice(this.#session, "complete").then(() => {
       this.#complete = true;
     });
+    // The timer lets the engine's threads finish ending, and costs a short command nothing.
+    nextNotice(this.#session, "idle").then(() => setTimeout(returnFreedMemory, TRIM_AFTER_MS).unref());
     if (process.pid === 1) this.#cleanUps.push(reapOrphans(() => this.#child?.pid, this.#warn));
   }
 

@@ -14,8 +14,9 @@ class Model:
 
     def load(self) -> None:
         folder = Path(self._resolver.block_until_download_complete()) / "minilm"
-        self._tokenizer = Tokenizer.from_file(str(folder / "tokenizer.json"))
-        self._tokenizer.no_padding()
+        tokenizer = Tokenizer.from_file(str(folder / "tokenizer.json"))
+        tokenizer.padding = None
+        self._tokenizer = tokenizer.compile()
         self._session = onnxruntime.InferenceSession(str(folder / "onnx" / "model_quantized.onnx"))
 
     def predict(self, model_input: dict[str, str]) -> list[float]:

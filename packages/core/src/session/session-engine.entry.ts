@@ -66,6 +66,7 @@ async function work({ input, startedAt }: EngineData): Promise<void> {
   await pull.release();
 }
 
-work(workerData).catch((error) => send({ event: "failed", error: toWeightliftError(error).toJSON() }));
-// In a thread, this ends only the thread.
-process.exit();
+work(workerData)
+  .catch((error) => send({ event: "failed", error: toWeightliftError(error).toJSON() }))
+  // In a thread, this ends only the thread.
+  .finally(() => process.exit());

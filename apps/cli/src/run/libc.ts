@@ -1,0 +1,39 @@
+// The few calls of Linux's C library that Node does not offer, made through Koffi's addon.
+import { fileURLToPath } from "node:url";
+
+type CFunction = (...args: unknown[]) => number;
+
+interface Library {
+  func(prototype: string): CFunction;
+}
+
+let library: Library | undefined;
+
+function load(): Library {
+  let failure: unknown;
+  for (const libc of ["linux", "musl"]) {
+    try {
+      const addon = { exports: {} };
+      process.dlopen(addon, fileURLToPath(new URL(`./koffi.${libc}_${process.arch}.node`, import.meta.url)));
+      return (addon.exports as { load(path: null): Library }).load(null);
+    } catch (error) {
+      failure ??= error;
+    }
+  }
+  throw failure;
+}
+
+/** The function with this C prototype. Throws where the addon or the function is missing. */
+export function cFunction(prototype: string): CFunction {
+  library ??= load();
+  return library.func(prototype);
+}
+
+/** glibc keeps what ended threads have freed until it is asked for it. */
+export function returnFreedMemory(): void {
+  try {
+    cFunction("int malloc_trim(size_t)")(0);
+  } catch {
+    // Other C libraries have no such call.
+  }
+}
