@@ -1,8 +1,7 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
-import { formatCount, formatList } from "../format.ts";
+import { formatCount, formatList, printable } from "../format.ts";
 import type { SourceFile } from "../sources/source.ts";
-import { statOf } from "../store/disk.ts";
 
 const LARGEST_INDEX_BYTES = 64 * 1024 * 1024;
 
@@ -13,10 +12,12 @@ export function missingShards(files: SourceFile[], pathOf: (path: string) => str
   );
   return indexes.flatMap(({ path }) => {
     const shards = shardsIn(pathOf(path)).map((name) => posix.join(posix.dirname(path), name));
-    const missing = shards.filter((shard) => !shard.includes("\0") && !statOf(pathOf(shard)));
+    const missing = shards.filter((shard) => !existsSync(pathOf(shard)));
     if (missing.length === 0) return [];
     const count = formatCount(missing.length, "shard");
-    return [`${path} names ${count} that the model's folder lacks: ${formatList(missing)}. Check the patterns.`];
+    return [
+      printable(`${path} names ${count} that the model's folder lacks: ${formatList(missing)}. Check the patterns.`),
+    ];
   });
 }
 

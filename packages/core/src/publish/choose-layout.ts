@@ -13,7 +13,7 @@ export function layoutOf(declaration: Declaration, single: boolean): Layout {
   const { address, destination } = declaration;
   const { path } = destination;
   if (destination.layout === "hub-cache") {
-    if (address.kind === "hf") return hubCacheLayout(path, address, requestOf(declaration));
+    if (address.kind === "hf") return hubCacheLayout(path, address, requestOf(declaration), declaration.pinnedFrom);
     throw new WeightliftError(
       "INVALID_INPUT",
       `Only a Hub repo fits the Hub cache, and ${formatAddress(address)} is none.`,

@@ -1,10 +1,11 @@
-import { mkdirSync, renameSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { makeFolderBelow } from "../store/disk.ts";
 import { nameFor } from "../store/names.ts";
 import { readJournal, readRecord } from "../store/record.ts";
 import { statePaths } from "../store/state-folder.ts";
 import type { Layout } from "./layout.ts";
+import { giveName } from "./obstacles.ts";
 
 /** A plain tree below `root`. The files of one slot replace each other, and leave those of other slots alone. */
 export function folderLayout(root: string, slot: string): Layout {
@@ -39,8 +40,7 @@ function plainLayout(root: string, slot: string, pathOf: (path: string) => strin
       if (!from) return;
       const path = pathOf(file.path);
       if (dirname(path) !== root) makeFolderBelow(root, dirname(path));
-      // A link at the file's own name is replaced, not followed.
-      renameSync(from, path);
+      giveName(from, path);
     },
     complete() {},
   };

@@ -1,5 +1,5 @@
 import { hash } from "node:crypto";
-import { constants, copyFileSync, mkdirSync, readFileSync, realpathSync, renameSync, symlinkSync } from "node:fs";
+import { constants, copyFileSync, mkdirSync, readFileSync, realpathSync, symlinkSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { HubAddress } from "../declare/declaration.ts";
 import { systemCode } from "../error.ts";
@@ -9,11 +9,12 @@ import { randomName } from "../store/names.ts";
 import { type ModelRecord, readJournal, readRecord } from "../store/record.ts";
 import { statePaths } from "../store/state-folder.ts";
 import type { Layout } from "./layout.ts";
+import { giveName } from "./obstacles.ts";
 
 const NO_LINKS = ["EPERM", "ENOTSUP", "EOPNOTSUPP", "ENOSYS"];
 
 /** The cache of `huggingface_hub`: blobs named by their hashes, a tree of links for each commit, and refs. */
-export function hubCacheLayout(cache: string, address: HubAddress, request: string): Layout {
+export function hubCacheLayout(cache: string, address: HubAddress, request: string, pinnedFrom?: string): Layout {
   const root = join(cache, [`${address.repoType}s`, ...address.repo.split("/")].join("--"));
   const state = statePaths(root, request);
   const snapshot = (commit: string): string => join(root, "snapshots", commit);
@@ -48,7 +49,7 @@ export function hubCacheLayout(cache: string, address: HubAddress, request: stri
       for (const name of ["snapshots", "blobs"]) makeFolderBelow(root, join(root, name));
     },
     publish(commit, file, from) {
-      if (from) renameSync(from, blob(file));
+      if (from) giveName(from, blob(file));
       const path = join(snapshot(commit), file.path);
       const there = entryAt(path) && unlessMissing(() => realpathSync(path));
       if (there && there === realpathSync(blob(file))) return;
@@ -60,7 +61,7 @@ export function hubCacheLayout(cache: string, address: HubAddress, request: stri
         if (!NO_LINKS.includes(systemCode(error) ?? "")) throw error;
         copyFileSync(blob(file), temporary, constants.COPYFILE_FICLONE);
       }
-      renameSync(temporary, path);
+      giveName(temporary, path);
     },
     complete(record, whole) {
       const commit = record.revision;
@@ -68,7 +69,8 @@ export function hubCacheLayout(cache: string, address: HubAddress, request: stri
       const listing = whole && !address.subpath ? treeOf(record) : undefined;
       if (listing) write(join(root, "trees", `${commit}.json`), listing);
       // Written last, since a ref tells readers that the snapshot is there. TEI wants one even for a commit.
-      write(join(root, "refs", address.revision), commit);
+      for (const ref of new Set([pinnedFrom ?? address.revision, address.revision]))
+        write(join(root, "refs", ref), commit);
     },
   };
 }

@@ -1,6 +1,10 @@
+import { dirname } from "node:path";
+import { toWeightliftError, WeightliftError } from "../error.ts";
 import type { PlannedFile } from "../plan/plan.ts";
+import type { Layout } from "../publish/layout.ts";
 import type { OnDisk } from "../publish/on-disk.ts";
-import { statOf } from "../store/disk.ts";
+import { refuseLinksBelow, statOf } from "../store/disk.ts";
+import { LeaseLost } from "../store/lease.ts";
 import { BOOT } from "../store/machine.ts";
 import { type PlacedFile, writeRecord } from "../store/record.ts";
 import { expectedOnDisk, isSettled, isUntouched, type Seal, sealOf } from "../store/seal.ts";
@@ -32,21 +36,74 @@ export async function confirm(
     unsyncedBoot: untouched && seal.unsyncedBoot !== BOOT ? undefined : BOOT,
   });
   const { hashers } = await context.engine();
-  return (await hashers.matches(path, expected, context.signal)) ? fresh : undefined;
+  try {
+    return (await hashers.matches(path, expected, context.signal)) ? fresh : undefined;
+  } catch (error) {
+    // A file that cannot be read is as good as a wrong one.
+    if (context.signal.aborted || (toWeightliftError(error).code !== "DISK" && statOf(path))) throw error;
+    return undefined;
+  }
+}
+
+/** Runs `check` on each file in its turn, and ends only when all have. Gives those that it found a seal for. */
+async function sealEach(
+  files: PlacedFile[],
+  context: ModelContext,
+  check: (file: PlacedFile) => Promise<Seal | undefined>,
+): Promise<PlacedFile[]> {
+  const { gate } = await context.engine();
+  const results = await Promise.allSettled(
+    files.map((file) =>
+      gate.through({ rank: context.rank(), size: file.seal.bytes }, context.signal, () => check(file)),
+    ),
+  );
+  return files.flatMap((file, index) => {
+    const result = results[index];
+    if (result?.status === "rejected") throw result.reason;
+    return result?.value ? { ...file, seal: result.value } : [];
+  });
+}
+
+/**
+ * A last look at files that have just got their names. Another process may have replaced one where leases do not
+ * hold, and some mounts give a renamed file a new time.
+ */
+export async function resealPlaced(
+  layout: Layout,
+  revision: string,
+  files: PlacedFile[],
+  context: ModelContext,
+): Promise<PlacedFile[]> {
+  const pathOf = (file: PlacedFile): string => layout.contentPath(revision, file);
+  const touched = files.filter((file) => !isUntouched(pathOf(file), file.seal));
+  if (touched.length === 0) return files;
+  const resealed = await sealEach(touched, context, async (file) => {
+    if (expectedOnDisk(file, file.seal)) return confirm(pathOf(file), file, file.seal, context);
+    return statOf(pathOf(file))?.size === file.seal.bytes ? sealOf(pathOf(file), file.seal) : undefined;
+  });
+  const byPath = new Map(resealed.map((file) => [file.path, file]));
+  const wrong = touched.find(({ path }) => !byPath.has(path));
+  if (!wrong) return files.map((file) => byPath.get(file.path) ?? file);
+  const folded = (path: string): string => path.normalize().toLowerCase();
+  const namesake = files.find(({ path }) => path !== wrong.path && folded(path) === folded(wrong.path));
+  if (!namesake) throw new LeaseLost(layout.root);
+  throw new WeightliftError("DISK", `${wrong.path} and ${namesake.path} are one name in ${layout.root}.`, {
+    hint: "Choose a folder on a case-sensitive file system, or leave one of them out with --exclude.",
+  });
 }
 
 /** Hashes those files of a record that cannot be believed unread. Nothing, where one of them is wrong. */
 export async function confirmRecord({ layout, record }: OnDisk, context: ModelContext): Promise<OnDisk | undefined> {
-  const { gate } = await context.engine();
-  const reseal = (file: PlacedFile): Promise<Seal | undefined> =>
-    gate.through({ rank: context.rank(), size: file.seal.bytes }, context.signal, () =>
-      confirm(layout.contentPath(record.revision, file), file, file.seal, context),
-    );
-  const seals = await Promise.all(record.files.map(reseal));
-  const files = record.files.flatMap((file, index) => (seals[index] ? { ...file, seal: seals[index] } : []));
+  const { revision } = record;
+  if (record.files.some(({ path, seal }) => statOf(layout.filePath(revision, path))?.size !== seal.bytes))
+    return undefined;
+  const files = await sealEach(record.files, context, (file) =>
+    confirm(layout.contentPath(revision, file), file, file.seal, context),
+  );
   if (files.length < record.files.length) return undefined;
   const confirmed = { ...record, files };
   try {
+    refuseLinksBelow(layout.root, dirname(layout.recordPath(revision)));
     // Without a lease, so only over the very record that was read.
     const current = JSON.stringify(layout.lastRecord()) === JSON.stringify(record);
     if (current) writeRecord(layout.recordPath(record.revision), confirmed, false);

@@ -6,8 +6,8 @@ import type { PartialFile } from "../store/partial.ts";
 import type { Partials } from "../store/partials.ts";
 import { type Seal, sealNew, type Verdict } from "../store/seal.ts";
 import { type Checksum, startDigest } from "../transfer/digest.ts";
-import type { Sink } from "../transfer/download.ts";
 import type { Claim } from "../transfer/gate.ts";
+import type { Sink } from "../transfer/task.ts";
 import type { ModelContext } from "./context.ts";
 
 const TRIES = 3;
@@ -49,14 +49,14 @@ export async function fetchFile(order: FetchOrder, context: FetchContext): Promi
     // What cannot be hashed again after a reboot has to be on the disk now.
     const sync = order.sync || !(verdict.fingerprint ?? file.checksum);
     if (file.encoding) {
-      const unpacked = await unpack(partial.path, partials.newPath(), verdict, sync);
+      const unpacked = await unpack(partial.path, partials.newPath(), verdict, sync, context.signal);
       partial.finish(false);
       rmSync(partial.path);
       return { ...unpacked, file };
     }
     if (sync) await partial.flush();
     partial.checkFlushes();
-    partial.finish(order.staged);
+    partial.finish(order.staged || partial.logged);
     return {
       path: partial.path,
       file,
@@ -81,7 +81,7 @@ async function downloadVerified(
   const sink = countingSink(partial, context.gained);
   let last: string | undefined;
   for (let tries = 1; ; tries++) {
-    const value = await scheduler.download({ ...task, sink });
+    const value = await scheduler.download({ ...task, sink, uncached: tries > 1 });
     if (!checksum || value === undefined) return { check: "size" };
     if (value === expected?.value) return { check: expected.algorithm };
     if (!expected || (expected.guessed && value === last))
@@ -126,14 +126,21 @@ function countingSink(partial: PartialFile, gained: FetchContext["gained"]): Sin
 }
 
 /** The source's checksum is of the compressed bytes, so the unpacked ones get a fingerprint. */
-async function unpack(from: string, path: string, { check }: Verdict, flush: boolean): Promise<Omit<Fetched, "file">> {
+async function unpack(
+  from: string,
+  path: string,
+  { check }: Verdict,
+  flush: boolean,
+  signal: AbortSignal,
+): Promise<Omit<Fetched, "file">> {
   const [{ createGunzip }, { pipeline }] = await Promise.all([import("node:zlib"), import("node:stream/promises")]);
   const digest = await startDigest(FINGERPRINT, 0);
   const gunzip = createGunzip({ chunkSize: 256 * 1024 }).on("data", (bytes: Buffer) => digest.update(bytes));
   try {
-    await pipeline(createReadStream(from), gunzip, createWriteStream(path, { flags: "wx", flush }));
+    await pipeline(createReadStream(from), gunzip, createWriteStream(path, { flags: "wx", flush }), { signal });
   } catch (error) {
     rmSync(path, { force: true });
+    signal.throwIfAborted();
     if (!systemCode(error)?.startsWith("Z_")) throw error;
     throw new WeightliftError(
       "INTEGRITY",

@@ -1,13 +1,15 @@
-import { setMaxListeners } from "node:events";
+import { messageOf, systemCode } from "../error.ts";
 import { formatList } from "../format.ts";
 import type { Plan } from "../plan/plan.ts";
 import type { Layout } from "../publish/layout.ts";
-import { sweep } from "../publish/sweep.ts";
-import type { Lease } from "../store/lease.ts";
+import { refuseObstacles } from "../publish/obstacles.ts";
+import { sweep, sweepable } from "../publish/sweep.ts";
+import { type Lease, LeaseLost } from "../store/lease.ts";
 import { Partials } from "../store/partials.ts";
 import { noteInJournal, type PlacedFile } from "../store/record.ts";
-import { type Claim, RANKS } from "../transfer/gate.ts";
+import { resealPlaced } from "./confirm.ts";
 import type { ModelContext } from "./context.ts";
+import { eachFile } from "./each-file.ts";
 import { type Obtained, obtain } from "./obtain.ts";
 import { type Finding, survey } from "./survey.ts";
 
@@ -25,49 +27,90 @@ export interface FillOptions {
 export async function fill(
   plan: Plan,
   layout: Layout,
-  { lease, sync, update }: FillOptions,
+  options: FillOptions,
   context: ModelContext,
 ): Promise<PlacedFile[]> {
-  const { announcer, emit } = context;
-  const { findings, stale } = survey(layout, plan);
-  const partials = new Partials(layout.state.partials);
-  partials.keepOnly(new Set(plan.files.map(({ id }) => id)));
-  const lacking = findings.filter(({ plausible }) => !plausible).map(({ file }) => file);
+  try {
+    return await resealPlaced(layout, plan.revision, await placeFiles(plan, layout, options, context), context);
+  } catch (error) {
+    // With the figures, where the rest does not fit.
+    if (messageOf(error).includes("ENOSPC")) {
+      await reserveRoom(survey(layout, plan).findings, layout, new Partials(layout.state.partials), context);
+    }
+    // Only a process that our lease did not keep out takes an unfinished file away.
+    const taken = systemCode(error) === "ENOENT" && messageOf(error).includes(layout.state.partials);
+    throw taken ? new LeaseLost(layout.root) : error;
+  }
+}
+
+async function reserveRoom(
+  findings: Finding[],
+  layout: Layout,
+  partials: Partials,
+  context: ModelContext,
+): Promise<void> {
+  // In the Hub cache, files with the same content share one place.
+  const lacking = [
+    ...new Map(findings.filter(({ plausible }) => !plausible).map(({ at, file }) => [at, file])).values(),
+  ];
   const missing = ((await context.tiers?.reserve(lacking, layout.root)) ?? lacking).map(
-    (file) => (file.size ?? 0) - partials.bytesHeld(file.id),
+    ({ id, size = 0 }) => size - partials.bytesHeld(id),
   );
   context.space.reserve(
     context.declaration,
     layout.root,
     missing.reduce((sum, bytes) => sum + bytes, 0),
   );
+}
+
+async function placeFiles(
+  plan: Plan,
+  layout: Layout,
+  { lease, sync, update }: FillOptions,
+  context: ModelContext,
+): Promise<PlacedFile[]> {
+  const { announcer, emit } = context;
+  const { findings, stale } = survey(layout, plan);
+  const changing = findings
+    .filter(({ plausible }) => !plausible)
+    .map(({ file }) => layout.filePath(plan.revision, file.path));
+  refuseObstacles(layout.root, changing, sweepable(layout.root, stale));
+  const partials = new Partials(layout.state.partials);
+  partials.keepOnly(new Set(plan.files.map(({ id }) => id)));
+  await reserveRoom(findings, layout, partials, context);
 
   const staged =
     layout.replaces && (update || stale.length > 0 || findings.some((each) => each.occupied && !each.placed));
   const held: (Obtained & { seconds: number })[] = [];
-  const publish = (batch: typeof held): void => {
+  const note = (batch: typeof held): void => {
     lease.check();
     noteInJournal(
       layout.state.journal,
       batch.map(({ file }) => file),
     );
+  };
+  const publish = (batch: typeof held): void => {
     for (const { file, temporary } of batch) layout.publish(plan.revision, file, temporary);
     for (const { file, from, seconds } of batch) announcer.placed(file, from, seconds);
   };
 
-  const files = await eachFile(findings, context, async (finding, claim, scope) => {
+  const files = await eachFile(findings, lease, context, async (finding, claim, scope) => {
     const began = performance.now();
     const obtained = await obtain(finding, { claim, partials, sync, staged }, scope);
     const ready = { ...obtained, seconds: Math.round(performance.now() - began) / 1000 };
     if (staged && obtained.temporary) held.push(ready);
-    else publish([ready]);
+    else {
+      note([ready]);
+      publish([ready]);
+    }
     return { at: (!staged && finding.at) || obtained.temporary || finding.at, file: obtained.file };
   });
 
-  lease.check();
+  // Whatever needs room on the disk comes before the first change.
+  note(held);
   // Stale files go first: one of them may stand where a new file needs a folder.
   const changed = sweep(layout.root, stale);
-  if (held.length > 0) publish(held);
+  publish(held);
   if (changed.length > 0) {
     emit({
       event: "warning",
@@ -76,54 +119,4 @@ export async function fill(
   }
   partials.keepOnly(new Set());
   return files;
-}
-
-type Work = (finding: Finding, claim: Claim, scope: ModelContext) => Promise<{ at: string; file: PlacedFile }>;
-
-/** Runs `work` for each file in its turn. After a failure it stops the others, and waits until they have. */
-async function eachFile(findings: Finding[], context: ModelContext, work: Work): Promise<PlacedFile[]> {
-  const engine = await context.engine();
-  const control = new AbortController();
-  const scope = { ...context, signal: control.signal };
-  setMaxListeners(0, control.signal);
-  const stop = (reason: unknown): undefined => {
-    if (control.signal.aborted) return;
-    control.abort(reason);
-    engine.reorder();
-  };
-  const cancel = (): void => stop(context.signal.reason);
-  context.signal.throwIfAborted();
-  context.signal.addEventListener("abort", cancel);
-
-  // Files with the same content are fetched once: the others wait for the first, and are as urgent for it.
-  const firsts = new Map<string | undefined, { paths: string[]; done: ReturnType<Work> }>();
-  const results = findings.map((finding) => {
-    const { id, path, size = 0 } = finding.file;
-    const first = id === undefined ? undefined : firsts.get(id);
-    const paths = [path];
-    const claim: Claim = {
-      size,
-      get rank() {
-        return paths.some((each) => context.announcer.isWanted(each)) ? RANKS.wanted : context.rank();
-      },
-    };
-    const inTurn = (found: Finding): ReturnType<Work> => {
-      const enter = (): ReturnType<Work> => engine.gate.through(claim, scope.signal, () => work(found, claim, scope));
-      return found.plausible || found.twin || !scope.tiers
-        ? enter()
-        : scope.tiers.inTurn(found.file, claim, scope, enter);
-    };
-    const done = first
-      ? first.done.then((twin) =>
-          inTurn(twin.at === finding.at ? { ...finding, placed: twin.file, plausible: true } : { ...finding, twin }),
-        )
-      : inTurn(finding);
-    if (first) first.paths.push(path);
-    else firsts.set(id, { paths, done });
-    return done.then(({ file }) => file, stop);
-  });
-  const files = await Promise.all(results);
-  context.signal.removeEventListener("abort", cancel);
-  control.signal.throwIfAborted();
-  return files.filter((file) => file !== undefined);
 }

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { formatAddress } from "../declare/address.ts";
 import type { Declaration, Job } from "../declare/declaration.ts";
-import { WeightliftError } from "../error.ts";
+import { messageOf, WeightliftError } from "../error.ts";
 import type { Emit, Report } from "../events.ts";
 import { formatCount, formatList } from "../format.ts";
 import { makePlan } from "../plan/make-plan.ts";
@@ -51,14 +51,18 @@ export async function verifyJob(job: Job, options: { signal: AbortSignal; emit: 
       else tally.placed({ path, size: found.size, from: "disk", check: checksum?.algorithm ?? "size", seconds: 0 });
       tally.gained(sizeOf(file), "reused");
     };
+    // No file's failure ends the check, so that none is still being read when the threads stop.
     await Promise.all(
       files.map((file) =>
-        engine.gate.through({ rank: RANKS.normal, size: sizeOf(file) }, options.signal, () => verifyFile(file)),
+        engine.gate
+          .through({ rank: RANKS.normal, size: sizeOf(file) }, options.signal, () => verifyFile(file))
+          .catch((error) => faults.push(`${layout.filePath(revision, file.path)} (unreadable: ${messageOf(error)})`)),
       ),
     );
   };
   try {
     await Promise.all(subjects.map(verifyModel));
+    options.signal.throwIfAborted();
     if (faults.length === 0) return tracker.report();
   } finally {
     tracker.stop();

@@ -1,6 +1,9 @@
 import {
+  closeSync,
+  constants,
   lstatSync,
   mkdirSync,
+  openSync,
   readdirSync,
   readFileSync,
   renameSync,
@@ -37,9 +40,23 @@ export function namesIn(folder: string): string[] {
   return unlessMissing(() => readdirSync(folder)) ?? [];
 }
 
+/** Opens a file of our own state. Neither is a link followed, nor a pipe waited for. */
+export function openState(path: string, flags = constants.O_RDONLY): number {
+  return openSync(path, flags | constants.O_NOFOLLOW | constants.O_NONBLOCK);
+}
+
+function readState(path: string): string {
+  const fd = openState(path);
+  try {
+    return readFileSync(fd, "utf8");
+  } finally {
+    closeSync(fd);
+  }
+}
+
 /** The values of a file with one JSON text a line. A line that a crash has torn is left out. */
 export function readJsonLines(path: string): unknown[] {
-  return (unlessMissing(() => readFileSync(path, "utf8")) ?? "").split("\n").flatMap((line) => {
+  return (unlessMissing(() => readState(path)) ?? "").split("\n").flatMap((line) => {
     try {
       return line ? [JSON.parse(line)] : [];
     } catch {

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, futimesSync, openSync, readFileSync, rmSync, writeSync } from "node:fs";
 import { systemCode, WeightliftError } from "../error.ts";
 import { pause } from "../net/retry.ts";
-import { unlessMissing } from "./disk.ts";
+import { entryAt, openState, unlessMissing } from "./disk.ts";
 import { isDead, type Owner, SELF } from "./machine.ts";
 import { nameFor, randomName } from "./names.ts";
 
@@ -49,7 +49,8 @@ export class Lease {
 
   /** The lease, where nobody has it. Its folder must exist. */
   static tryTake(path: string): Lease | undefined {
-    const fd = createAlone(path);
+    // Some mounts let everyone create a file exclusively. Looking first leaves them only a moment to do so.
+    const fd = entryAt(path) ? undefined : createAlone(path);
     if (fd === undefined) return undefined;
     try {
       return new Lease(path, fd);
@@ -109,7 +110,7 @@ function createAlone(path: string): number | undefined {
 
 /** Opens the file, since only that makes NFS ask the server for its time. */
 function look(path: string): { text: string; time: number } | undefined {
-  const fd = unlessMissing(() => openSync(path, "r"));
+  const fd = unlessMissing(() => openState(path));
   if (fd === undefined) return { text: "", time: 0 };
   try {
     return unlessMissing(() => ({ text: readFileSync(fd, "utf8"), time: fstatSync(fd).mtimeMs }));

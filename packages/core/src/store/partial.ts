@@ -1,8 +1,9 @@
-import { closeSync, fdatasync, ftruncateSync, openSync, rmSync, writeSync } from "node:fs";
+import { closeSync, constants, fdatasync, fstatSync, ftruncateSync, openSync, rmSync, writeSync } from "node:fs";
 import { promisify } from "node:util";
-import type { Sink } from "../transfer/download.ts";
 import { type Range, RangeSet } from "../transfer/ranges.ts";
+import type { Sink } from "../transfer/task.ts";
 import type { Flushable, Writeback } from "../transfer/writeback.ts";
+import { openState } from "./disk.ts";
 import { BOOT, type Owner, SELF } from "./machine.ts";
 
 const CHECKPOINT_EVERY_MS = 200;
@@ -34,6 +35,7 @@ export class PartialFile implements Sink, Flushable {
   #synced: RangeSet;
   readonly #writeback: Writeback | undefined;
   #log?: number;
+  #logBytes = 0;
   #loggedAt = performance.now();
   #rewinds = 0;
   #flushes = 0;
@@ -48,7 +50,7 @@ export class PartialFile implements Sink, Flushable {
     resumed?: Pick<Checkpoint, "written" | "synced">,
   ) {
     this.path = path;
-    this.fd = openSync(path, resumed ? "r+" : "wx+");
+    this.fd = resumed ? openState(path, constants.O_RDWR) : openSync(path, "wx+");
     this.have = new RangeSet(resumed?.written);
     this.#synced = new RangeSet(resumed?.synced);
     const large = (size ?? Infinity) >= FLUSH_FROM_BYTES;
@@ -59,7 +61,8 @@ export class PartialFile implements Sink, Flushable {
       closeSync(this.fd);
       throw error;
     }
-    if (resumed) this.checkpoint();
+    // The log gets its first block now, while the disk has room.
+    if (resumed || large) this.checkpoint();
   }
 
   wrote(start: number, end: number): void {
@@ -87,10 +90,24 @@ export class PartialFile implements Sink, Flushable {
       synced: this.#synced.toJSON(),
     };
     try {
-      this.#log ??= openSync(logOf(this.path), "a");
-      writeSync(this.#log, `\n${JSON.stringify(line)}`);
+      this.#writeLog(Buffer.from(`\n${JSON.stringify(line)}`));
     } catch {
       // The last line stays true, and a full disk shows in the download's own writes.
+    }
+  }
+
+  #writeLog(line: Buffer): void {
+    if (this.#log === undefined) {
+      this.#log = openState(logOf(this.path), constants.O_WRONLY | constants.O_CREAT);
+      this.#logBytes = fstatSync(this.#log).size;
+    }
+    try {
+      if (writeSync(this.#log, line, 0, line.length, this.#logBytes) < line.length) throw new Error("A short write.");
+      this.#logBytes += line.length;
+    } catch {
+      // On a full disk, the line takes the place of those before it.
+      this.#logBytes = writeSync(this.#log, line, 0, line.length, 0);
+      ftruncateSync(this.#log, this.#logBytes);
     }
   }
 
@@ -116,6 +133,11 @@ export class PartialFile implements Sink, Flushable {
     if (!this.#flushError) return;
     this.rewind(0);
     throw this.#flushError.error;
+  }
+
+  /** Whether it is large or slow enough to have a log. */
+  get logged(): boolean {
+    return this.#log !== undefined;
   }
 
   /** Leaves what has been written for another run to go on from. */

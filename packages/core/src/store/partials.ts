@@ -1,12 +1,15 @@
-import { renameSync, rmSync } from "node:fs";
+import { linkSync, renameSync, rmSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { RangeSet } from "../transfer/ranges.ts";
 import type { Writeback } from "../transfer/writeback.ts";
-import { namesIn, readJsonLines, statOf } from "./disk.ts";
+import { entryAt, namesIn, readJsonLines, unlessMissing } from "./disk.ts";
 import { BOOT, isDead } from "./machine.ts";
 import { randomName } from "./names.ts";
 import { type Checkpoint, logOf, PartialFile } from "./partial.ts";
+
+/** Less than a lease takes to run out, so a file written this lately belongs to a process that our lease missed. */
+const BUSY_WITHIN_MS = 3000;
 
 interface Leftover extends Checkpoint {
   path: string;
@@ -42,27 +45,27 @@ export class Partials {
     const leftover = this.#leftovers.get(id ?? "");
     this.#leftovers.delete(id ?? "");
     const path = this.newPath(id);
-    if (!leftover || size === undefined || !statOf(leftover.path)) return new PartialFile(path, size, writeback);
-    let partial: PartialFile;
-    if (!leftover.owner || isDead(leftover.owner)) {
-      renameSync(leftover.path, path);
-      partial = new PartialFile(path, size, writeback, leftover);
-    } else {
-      // Its writer may only be frozen. Were we to publish its file, it could change that file on waking.
-      partial = new PartialFile(path, size, writeback);
-      await copyRanges(leftover, partial).catch(() => partial.rewind(0));
-      partial.checkpoint();
+    const found = leftover && entryAt(leftover.path);
+    if (!leftover || !found || size === undefined || found.size > size) return new PartialFile(path, size, writeback);
+    if (found.nlink <= 1 && (!leftover.owner || isDead(leftover.owner))) {
+      return new PartialFile(path, size, writeback, takeOver(leftover.path, path) ? leftover : undefined);
     }
-    for (const old of [logOf(leftover.path), leftover.path]) rmSync(old, { force: true });
+    // Its writer may only be frozen. Were we to publish its file, it could change that file on waking.
+    const partial = new PartialFile(path, size, writeback);
+    // What cannot be copied, as for lack of room, is fetched.
+    await copyRanges(leftover, partial).catch(() => {});
+    partial.checkpoint();
+    if (!isBusy(leftover.path)) for (const old of [logOf(leftover.path), leftover.path]) rmSync(old, { force: true });
     return partial;
   }
 
-  /** Removes everything but what could be resumed of these contents. */
+  /** Removes everything but what could be resumed of these contents, and what another process is writing. */
   keepOnly(ids: Set<string | undefined>): void {
     for (const name of namesIn(this.folder)) {
       const path = join(this.folder, name);
       const kept = ids.has(idIn(name)) ? this.#leftovers.get(idIn(name))?.path : undefined;
-      if (!kept || (path !== kept && path !== logOf(kept))) rmSync(path, { force: true, recursive: true });
+      const data = path.replace(/\.log$/, ".data");
+      if (data !== kept && !isBusy(data)) rmSync(path, { force: true, recursive: true });
     }
   }
 }
@@ -75,13 +78,34 @@ function bytesOf({ written }: Leftover): number {
   return new RangeSet(written).bytes;
 }
 
+/** Of two processes that try, one succeeds. The file has a log under either name, so a crash here loses nothing. */
+function takeOver(from: string, to: string): boolean {
+  try {
+    linkSync(logOf(from), logOf(to));
+  } catch {
+    // Not every file system has hard links. The new log is then written a moment later.
+  }
+  const moved = unlessMissing(() => renameSync(from, to) ?? true) === true;
+  rmSync(logOf(moved ? from : to), { force: true });
+  return moved;
+}
+
+function isBusy(path: string): boolean {
+  const age = Date.now() - (entryAt(path)?.mtimeMs ?? 0);
+  const owner = Math.abs(age) < BUSY_WITHIN_MS ? readLeftover(path)?.owner : undefined;
+  return Boolean(owner && !isDead(owner));
+}
+
 function readLeftover(path: string): Leftover | undefined {
+  const found = entryAt(path);
+  if (!path.endsWith(".data") || !found?.isFile() || !entryAt(logOf(path))?.isFile()) return undefined;
   const last = readJsonLines(logOf(path)).at(-1) as Checkpoint | null | undefined;
   if (last?.format !== 1) return undefined;
   const written = last.boot === BOOT ? last.written : last.synced;
-  const size = statOf(path)?.size ?? 0;
+  const within = (offset: unknown): boolean =>
+    typeof offset === "number" && Number.isInteger(offset) && offset >= 0 && offset <= found.size;
   const sound = (ranges: unknown): boolean =>
-    Array.isArray(ranges) && ranges.every((range) => range?.[0] >= 0 && range[1] <= size);
+    Array.isArray(ranges) && ranges.every((range) => within(range?.[0]) && within(range[1]));
   return sound(written) && sound(last.synced) ? { ...last, written, path } : undefined;
 }
 

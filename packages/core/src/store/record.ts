@@ -1,6 +1,7 @@
-import { appendFileSync } from "node:fs";
+import { appendFileSync, closeSync, constants, rmSync } from "node:fs";
+import { systemCode } from "../error.ts";
 import type { PlannedFile } from "../plan/plan.ts";
-import { readJsonLines, replaceFile } from "./disk.ts";
+import { openState, readJsonLines, replaceFile } from "./disk.ts";
 import type { Seal } from "./seal.ts";
 
 /** A file that is in its place. */
@@ -47,5 +48,21 @@ export function readJournal(path: string): PlacedFile[] {
 }
 
 export function noteInJournal(path: string, files: PlacedFile[]): void {
-  appendFileSync(path, files.map((file) => `\n${JSON.stringify(file)}`).join(""));
+  const fd = openJournal(path);
+  try {
+    appendFileSync(fd, files.map((file) => `\n${JSON.stringify(file)}`).join(""));
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function openJournal(path: string): number {
+  const flags = constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT;
+  try {
+    return openState(path, flags);
+  } catch (error) {
+    if (systemCode(error) !== "ELOOP") throw error;
+    rmSync(path);
+    return openState(path, flags);
+  }
 }

@@ -1,48 +1,22 @@
 import { WeightliftError } from "../error.ts";
-import type { Emit } from "../events.ts";
-import { backoff, PassingFault } from "../net/faults.ts";
-import { allowedSilence, announceRetry, gaveUp, untilAborted } from "../net/retry.ts";
-import type { FileRequest, Refusal, Source, SourceFile } from "../sources/source.ts";
+import { PassingFault } from "../net/faults.ts";
+import { untilAborted } from "../net/retry.ts";
+import type { Refusal } from "../sources/source.ts";
 import { SourceChanged } from "../sources/source-changed.ts";
+import { Access } from "./access.ts";
 import type { Checksum } from "./digest.ts";
-import type { Claim } from "./gate.ts";
 import type { Hashers, Hashing } from "./hashers.ts";
+import { type Attempt, Patience } from "./patience.ts";
 import type { Order, Outcome } from "./protocol.ts";
 import type { RangeSet } from "./ranges.ts";
 import { healthOf, type SourceHealth } from "./source-health.ts";
+import type { DownloadTask } from "./task.ts";
 
 /** A file up to this size is fetched with one request. */
 export const WHOLE_FILE_BYTES = 4 * 1024 * 1024;
-/** The statuses of a signature that has run out, or of a URL that has moved. */
-const RENEWABLE = [400, 401, 403, 404, 410];
-const RENEW_BEFORE_EXPIRY_MS = 30_000;
-const WRONG_RANGES_BORNE = 3;
+const WRONG_ROUNDS_BORNE = 3;
 
-/** Where a download's bytes go. */
-export interface Sink {
-  readonly fd: number;
-  /** The bytes that are in the file. */
-  readonly have: RangeSet;
-  wrote(start: number, end: number): void;
-  /** Forgets the bytes from `offset` on. */
-  rewind(offset: number): void;
-}
-
-export interface DownloadTask {
-  /** The file, for messages. */
-  name: string;
-  file: SourceFile;
-  source: Source;
-  sink: Sink;
-  claim: Claim;
-  /** What to compute over the bytes. Its value is not looked at here. */
-  checksum?: Checksum;
-  retryFor: number;
-  signal: AbortSignal;
-  emit: Emit;
-}
-
-/** One file on its way: which bytes are missing, when to try again, and when to give up. It moves no byte itself. */
+/** One file on its way: which bytes are missing, and how to ask for them. It moves no byte itself. */
 export class Download {
   readonly task: DownloadTask;
   readonly health: SourceHealth;
@@ -57,29 +31,28 @@ export class Download {
   /** All orders must end, because the download has failed or must go on in another way. */
   halted = false;
   ended = false;
+  /** How often a connection was replaced for crawling. */
+  crawls = 0;
+  readonly #access: Access;
+  readonly #patience: Patience;
   readonly #hashers: Hashers;
   readonly #wake: () => void;
   #settle?: { resolve(hex: Promise<string | undefined> | string | undefined): void; reject(error: unknown): void };
   #failure?: { error: unknown };
   #restartAt?: number;
-  #request?: FileRequest;
-  #renewAt = 0;
-  #asking = false;
-  #refused = false;
   #hashing?: Hashing;
   #hex?: string;
   #mostBytes: number;
-  #failures = 0;
-  #silences = 0;
-  #wrongRanges = 0;
-  #rangesDistrusted = false;
-  #failingSince?: number;
-  #notBefore = 0;
+  /** Rounds of wrong replies since the last good one, and when the latest was counted. */
+  #wrong = { rounds: 0, at: -Infinity };
+  #ranges: "untried" | "served" | "distrusted" = "untried";
 
   /** `wake` is called when the download can take an order after all. */
   constructor(task: DownloadTask, hashers: Hashers, wake: () => void) {
     this.task = task;
     this.health = healthOf(task.source);
+    this.#access = new Access(task);
+    this.#patience = new Patience(task, this.health);
     this.#hashers = hashers;
     this.#wake = wake;
     this.done = new Promise((resolve, reject) => {
@@ -109,57 +82,54 @@ export class Download {
 
   /** Whether `order` may be called now. Where only a request is missing, this asks the source for one. */
   ready(now: number): boolean {
-    if (this.pending.empty || this.halted || this.#asking) return false;
-    if (now < this.#notBefore || now < this.health.pausedUntil || (this.oneStream && this.running > 0)) return false;
-    if (this.#request && now < this.#renewAt) return true;
+    if (this.pending.empty || this.halted || this.#access.asking) return false;
+    if (this.#patience.waits(now) || (this.oneStream && this.running > 0)) return false;
+    if (this.#access.holds(now)) return true;
     void this.#ask();
     return false;
   }
 
   /** Takes the next range, of about `length` bytes where the file can be split. */
   order(id: number, lane: number, length: number): Order {
-    const { file, sink, checksum, retryFor } = this.task;
+    const { file, sink, checksum } = this.task;
+    const { request } = this.#access;
     const range = this.pending.take(this.splittable ? length : Infinity);
-    if (!range || !this.#request) throw new Error("A download that is not ready was given an order.");
+    if (!range || !request) throw new Error("A download that is not ready was given an order.");
     const [start, end] = range;
     const whole = start === 0 && end === this.#size;
     const hashesItself = whole && !this.splittable && (end <= WHOLE_FILE_BYTES || file.size === undefined);
     if (checksum && end > WHOLE_FILE_BYTES && file.size !== undefined) this.#follow(file.size, checksum);
     this.running++;
-    const silenceMs = Math.max(allowedSilence(this.#silences), 2 * this.health.slowestAnswerMs);
     return {
-      ...{ id, lane, start, end, fd: sink.fd, size: file.size, request: this.#request },
-      ranged: !whole && !this.#rangesDistrusted,
+      ...{ id, lane, start, end, fd: sink.fd, size: file.size, request },
+      ranged: !whole && this.#ranges !== "distrusted",
       acceptWhole: whole || this.oneStream,
       storedEncoding: file.encoding,
       checksum: hashesItself ? checksum : undefined,
-      silenceMs: Math.min(silenceMs, Math.max(1000, retryFor)),
+      silenceMs: this.#patience.silenceMs,
     };
   }
 
-  wrote(start: number, end: number, now: number): void {
+  wrote(order: Order, start: number, end: number, now: number): void {
     const { sink } = this.task;
+    this.#access.served(order.request);
+    if (order.ranged && !this.oneStream) this.#ranges = "served";
     sink.wrote(start, end);
     this.#hashing?.advance(sink.have.front);
     // Bytes that were here before, and were lost to a restart, are no progress.
     const bytes = sink.have.bytes;
     if (bytes <= this.#mostBytes) return;
     this.#mostBytes = bytes;
-    this.health.progressed(now);
-    this.#failures = 0;
-    this.#silences = 0;
-    this.#failingSince = undefined;
-    this.#notBefore = 0;
+    this.#patience.progressed(now);
   }
 
   /** An order has ended, with the bytes from `reached` to `end` still missing. */
   orderEnded(order: Order, reached: number, end: number, outcome: Outcome, began: number): void {
     this.running--;
-    const served = reached > order.start;
     const complete = outcome.kind === "done" && end === Infinity;
     if (!complete) this.pending.add(reached, end);
-    if (served && order.request === this.#request) this.#refused = false;
-    if (!this.halted) this.#heed(outcome, order, served, began);
+    const silent = outcome.kind === "fault" && outcome.cause === "silence";
+    if (!this.halted) this.#heed(outcome, order, { began, served: reached > order.start, silent });
     if (!this.#resumable && !this.pending.empty) this.#restart(0);
     this.#conclude();
   }
@@ -170,65 +140,56 @@ export class Download {
     this.#conclude();
   }
 
-  #heed(outcome: Outcome, order: Order, served: boolean, began: number): void {
+  #heed(outcome: Outcome, order: Order, attempt: Attempt): void {
     if (outcome.kind === "done") {
       this.#hex = outcome.hex;
-      this.#wrongRanges = 0;
+      if (attempt.served) this.#wrong.rounds = 0;
     } else if (outcome.kind === "changed") {
       this.fail(new SourceChanged(this.task.name));
     } else if (outcome.kind === "failed") {
       this.fail(new WeightliftError(outcome.error.code, outcome.error.message, outcome.error));
     } else if (outcome.kind === "refused") {
-      this.#heedRefusal(outcome.refusal, order);
+      this.#heedRefusal(outcome.refusal, order, attempt);
     } else if (outcome.kind === "no-ranges") {
-      this.#rangesDistrusted = this.oneStream;
-      this.#useOneStream();
+      // A cache ignores Range now and then, as on a miss. That must not cost the ranges that are here already.
+      const { have } = this.task.sink;
+      const passing = !this.oneStream && (this.#ranges === "served" || have.bytes > have.front);
+      if (passing || !order.ranged)
+        this.#heedWrongReply("the server did not keep to the range asked for", order, attempt);
+      else this.#useOneStream(this.oneStream);
+    } else if (outcome.cause === "wrong-range") {
+      this.#heedWrongReply(outcome.message, order, attempt);
     } else {
-      if (outcome.cause === "wrong-range") {
-        // A body that turned out to have the wrong length was not this file's, so what it wrote cannot stay.
-        if (served) this.#restart(0);
-        if (++this.#wrongRanges >= WRONG_RANGES_BORNE) {
-          this.#distrustRanges(order, outcome.message);
-          return;
-        }
-      }
-      const productive = served && this.#failingSince === undefined && outcome.cause !== "wrong-range";
-      this.#backOff(new PassingFault(outcome.message, outcome.waitMs), began, productive, outcome.cause === "silence");
+      this.#backOff(new PassingFault(outcome.message, outcome.waitMs), attempt);
     }
   }
 
-  #heedRefusal(refusal: Refusal, order: Order): void {
+  #heedRefusal(refusal: Refusal, order: Order, attempt: Attempt): void {
     const { name, file, source } = this.task;
-    if (refusal.status === 412 || refusal.status === 416) {
-      this.fail(new SourceChanged(name));
-    } else if (order.request !== this.#request) {
-      // Another range has met the same refusal first, and the request is new since.
-    } else if (RENEWABLE.includes(refusal.status) && !this.#refused) {
-      this.#refused = true;
-      this.#request = undefined;
-    } else {
-      this.fail(source.explain(file, refusal));
-    }
+    const changed = refusal.status === 412 || refusal.status === 416;
+    const again = changed ? "never" : this.#access.refused(order.request, refusal.status);
+    if (again === "never") this.fail(changed ? new SourceChanged(name) : source.explain(file, refusal));
+    if (again === "later") this.#backOff(new PassingFault(`the server answered HTTP ${refusal.status}`), attempt);
   }
 
-  #useOneStream(): void {
-    this.task.emit({
-      event: "debug",
-      message: `${this.task.name}: the server gives no ranges, so one stream is used.`,
-    });
+  /** A server that keeps answering with other bytes than those asked for can only be asked for the whole file. */
+  #heedWrongReply(reason: string, order: Order, attempt: Attempt): void {
+    // A body that turned out to have the wrong length was not this file's, so what it wrote cannot stay.
+    if (attempt.served) this.#restart(0);
+    if (attempt.began > this.#wrong.at) this.#wrong = { rounds: this.#wrong.rounds + 1, at: performance.now() };
+    if (this.#wrong.rounds < WRONG_ROUNDS_BORNE) this.#backOff(new PassingFault(reason), { ...attempt, served: false });
+    else if (order.ranged) this.#useOneStream(true);
+    else this.fail(new SourceChanged(this.task.name, reason));
+  }
+
+  /** Unless ranges are distrusted, a broken stream still asks to go on from where it was. */
+  #useOneStream(distrust: boolean): void {
+    const { name, emit } = this.task;
+    emit({ event: "debug", message: `${name}: the server gives no ranges, so one stream is used.` });
+    if (distrust) this.#ranges = "distrusted";
+    this.#wrong.rounds = 0;
     this.oneStream = true;
     this.#restart(Infinity);
-  }
-
-  /** A server that keeps answering with other ranges can only be asked for the whole file. */
-  #distrustRanges(order: Order, reason: string): void {
-    if (!order.ranged) {
-      this.fail(new SourceChanged(this.task.name, reason));
-      return;
-    }
-    this.#wrongRanges = 0;
-    this.#rangesDistrusted = true;
-    this.#useOneStream();
   }
 
   /** Once all orders have ended, keeps only the unbroken bytes from the start, and of those at most `bytes`. */
@@ -237,45 +198,18 @@ export class Download {
     this.#restartAt = Math.min(bytes, this.#restartAt ?? Infinity);
   }
 
-  #backOff(fault: PassingFault, began: number, productive: boolean, silent: boolean): void {
-    const { name, retryFor, emit } = this.task;
-    const now = performance.now();
-    if (!productive) {
-      this.#failingSince ??= Math.max(began, this.health.lastProgress);
-      this.health.failed(now, fault.waitMs);
-      const left = Math.max(this.#failingSince, this.health.lastProgress) + retryFor - now;
-      if (left <= 0 || (fault.waitMs ?? 0) > left) {
-        this.fail(gaveUp(`fetch ${name}`, retryFor, fault.message));
-        return;
-      }
-      // The ranges that fail together count as one failure.
-      if (now < this.#notBefore) return;
-      if (silent) this.#silences++;
-      this.#notBefore = now + Math.min(left, backoff(++this.#failures, fault));
-      this.health.pausedUntil = Math.min(this.health.pausedUntil, now + left);
-    }
-    const waitMs = Math.max(0, this.#notBefore - now, this.health.pausedUntil - now);
-    const told = now < this.health.pausedUntil && now - this.health.announcedAt < 1000;
-    if (told) return;
-    this.health.announcedAt = now;
-    announceRetry(emit, `fetch ${name}`, fault, waitMs);
+  #backOff(fault: PassingFault, attempt: Attempt): void {
+    const error = this.#patience.failed(fault, attempt);
+    if (error) this.fail(error);
   }
 
   async #ask(): Promise<void> {
-    this.#asking = true;
     try {
-      const purpose = { ranged: this.splittable, renew: this.#refused };
-      // A copy, since a request is told from the one before it by identity.
-      const request = { ...(await this.task.source.request(this.task.file, purpose)) };
-      const lasts = (request.expiresAt ?? Infinity) - Date.now();
-      // By a clock that is set wrong a new request may look expired, so each is used for a while in any case.
-      this.#renewAt = performance.now() + (lasts > 0 ? Math.max(lasts / 2, lasts - RENEW_BEFORE_EXPIRY_MS) : 60_000);
-      this.#request = request;
-      if (request.oneStream && !this.oneStream) this.#useOneStream();
+      const request = await this.#access.ask(this.splittable, this.task.uncached === true);
+      if (request.oneStream && !this.oneStream) this.#useOneStream(false);
     } catch (error) {
       this.fail(error);
     }
-    this.#asking = false;
     this.#conclude();
     this.#wake();
   }

@@ -8,14 +8,14 @@ import { Writeback } from "./writeback.ts";
 export class Engine {
   readonly gate = new Gate();
   readonly hashers = new Hashers();
-  readonly writeback = new Writeback(() => this.scheduler.msLeft);
+  readonly writeback: Writeback = new Writeback(() => this.scheduler.msLeft);
   readonly scheduler: Scheduler;
 
   constructor(settings: Pick<Settings, "connections" | "limitRate">) {
     this.scheduler = new Scheduler(settings, {
       hashers: this.hashers,
       waitingBytes: () => this.gate.waitingBytes,
-      congested: () => this.writeback.congested,
+      writeback: this.writeback,
     });
   }
 

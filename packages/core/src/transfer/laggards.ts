@@ -7,6 +7,9 @@ const FAR_BELOW = 1 / 5;
 /** A cut closes a connection, so it pays only for a range that has longer than this to go. */
 const WORTH_A_CUT_MS = 500;
 const SMALLEST_SHARE = 512 * 1024;
+/** Bytes a millisecond below which another connection is worth a try, even with no sibling to compare with. */
+const CRAWL = 100;
+const CRAWL_BORNE_MS = 3000;
 
 /** An order as the scheduler sees it. */
 export interface Flight {
@@ -41,6 +44,23 @@ export function measure(flight: Flight, now: number): void {
 
 function msLeft({ end, reached, rate = Infinity }: Flight): number {
   return (end - reached) / rate;
+}
+
+/**
+ * The connections that crawl by any standard. Where the link itself is that slow, replacing them gains nothing, so
+ * each replacement doubles the time that the file's next connection is given.
+ */
+export function findCrawlers(flights: Flight[], limitRate: number, now: number): Flight[] {
+  const crawl = Math.min(CRAWL, limitRate / 1000 / flights.length / 10);
+  return flights.filter((flight) => {
+    const { download, cutting, rate = Infinity, answeredAt = now, reached, order } = flight;
+    const borne = CRAWL_BORNE_MS * 2 ** download.crawls;
+    const lasting = now - answeredAt > borne && msLeft(flight) > borne;
+    const overall = (reached - order.start) / (now - answeredAt);
+    // Under a rate limit bytes come in bursts, so that the latest rate alone says little.
+    const slow = rate < crawl && (limitRate === Infinity || overall < crawl);
+    return lasting && slow && !cutting && !download.oneStream && reached > order.start;
+  });
 }
 
 /**

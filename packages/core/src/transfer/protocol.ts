@@ -37,7 +37,9 @@ export type Outcome =
 export type ToTransferThread =
   | { type: "fetch"; order: Order }
   /** End an order at `at`, or where it is now if that is further. */
-  | { type: "cut"; id: number; at: number };
+  | { type: "cut"; id: number; at: number }
+  /** The disk is behind: for a moment, read next to nothing. */
+  | { type: "hold"; id: number };
 
 export type FromTransferThread =
   /** `answerMs` is how long the reply took to begin. Orders that have no reply yet are left out. */

@@ -1,11 +1,13 @@
 import { availableParallelism } from "node:os";
 import type { Settings } from "../declare/declaration.ts";
-import { Download, type DownloadTask } from "./download.ts";
+import { Download } from "./download.ts";
 import { HASH_THREADS, type Hashers } from "./hashers.ts";
-import { type Flight, findCuts, measure } from "./laggards.ts";
+import { type Flight, findCrawlers, findCuts, measure } from "./laggards.ts";
 import { PoolSize } from "./pool-size.ts";
 import type { FromTransferThread, Outcome, ToTransferThread, TransferThreadData } from "./protocol.ts";
+import type { DownloadTask } from "./task.ts";
 import { ThreadPool } from "./thread-pool.ts";
+import type { Writeback } from "./writeback.ts";
 
 const MiB = 1024 * 1024;
 const THREADS = Math.min(8, availableParallelism());
@@ -22,8 +24,8 @@ export interface Surroundings {
   hashers: Hashers;
   /** The bytes of the files that have not begun. */
   waitingBytes(): number;
-  /** The disk is behind, and no new range may begin. */
-  congested(): boolean;
+  /** While it is congested, the disk is behind and no new range may begin. */
+  writeback: Pick<Writeback, "congested" | "limit">;
 }
 
 /** Deals the ranges of all downloads out to one pool of connections. A lane is one connection's turn at them. */
@@ -32,7 +34,7 @@ export class Scheduler {
   readonly #threads: ThreadPool<ToTransferThread, FromTransferThread>;
   readonly #size: PoolSize;
   readonly #mostLanes: number;
-  readonly #limited: boolean;
+  readonly #limitRate: number;
   readonly #downloads = new Set<Download>();
   readonly #flights = new Map<number, Flight>();
   /** Lanes without an order. The last was used last, and its connection is the most likely to be alive. */
@@ -49,9 +51,9 @@ export class Scheduler {
 
   constructor({ connections, limitRate }: Pick<Settings, "connections" | "limitRate">, around: Surroundings) {
     this.#around = around;
-    this.#limited = limitRate !== undefined;
+    this.#limitRate = limitRate ?? Infinity;
     // Every connection fills its socket's buffer whatever the limit, so a low rate gets few of them.
-    const most = Math.min(connections ?? Infinity, Math.max(2, Math.ceil((limitRate ?? Infinity) / (4 * MiB))));
+    const most = Math.min(connections ?? Infinity, Math.max(2, Math.ceil(this.#limitRate / (4 * MiB))));
     this.#mostLanes = connections ?? Infinity;
     this.#size = new PoolSize(most === Infinity ? undefined : most);
     const data: TransferThreadData = {
@@ -121,7 +123,8 @@ export class Scheduler {
   #deal(): void {
     const now = performance.now();
     for (const flight of this.#flights.values()) if (flight.download.halted) this.#cut(flight, 0);
-    if (this.#around.congested()) return;
+    const { congested, limit } = this.#around.writeback;
+    if (congested) return;
     let pendingBytes = this.#around.waitingBytes();
     const whole: Download[] = [];
     const split: Download[] = [];
@@ -134,7 +137,7 @@ export class Scheduler {
     split.sort((a, b) => rank(a) - rank(b));
     // Ranges shrink towards the end, so that all connections finish together and little is left to hash.
     const share = Math.ceil(pendingBytes / (2 * this.#size.limit) / MiB) * MiB;
-    const length = Math.min(LONGEST_RANGE, Math.max(SHORTEST_RANGE, share));
+    const length = Math.max(SHORTEST_RANGE, Math.min(LONGEST_RANGE, share, Math.floor(limit / this.#size.limit)));
     while (this.#load < this.#size.limit && this.#flights.size < this.#mostLanes) {
       // As many files as can be hashed at once share the connections, so each is hashed as fast as it arrives.
       const first = split.slice(0, HASH_THREADS).filter((download) => rank(download) === rank(split[0]));
@@ -203,7 +206,7 @@ export class Scheduler {
     health.slowestAnswerMs = Math.max(health.slowestAnswerMs, answerMs);
     if (reached <= flight.reached) return;
     this.#bytes += reached - flight.reached;
-    flight.download.wrote(flight.reached, reached, now);
+    flight.download.wrote(flight.order, flight.reached, reached, now);
     flight.reached = reached;
   }
 
@@ -228,9 +231,19 @@ export class Scheduler {
     this.#deal();
     this.#size.observe(now, this.#bytes, this.#saturated);
     const flights = [...this.#flights.values()];
-    for (const flight of flights) measure(flight, now);
+    const { congested } = this.#around.writeback;
+    for (const flight of flights) {
+      measure(flight, now);
+      // A range ends soon enough. One stream could outrun the disk for the length of a whole file.
+      if (congested && flight.download.oneStream) this.#send(flight.order.lane, { type: "hold", id: flight.order.id });
+    }
+    if (congested) return;
+    for (const flight of findCrawlers(flights, this.#limitRate, now)) {
+      flight.download.crawls++;
+      this.#cut(flight, 0);
+    }
     // Under a rate limit every connection is as slow as we make it.
-    if (this.#limited || this.#around.congested()) return;
+    if (this.#limitRate < Infinity) return;
     const idle = this.#saturated ? 0 : Math.min(this.#size.limit - this.#load, this.#mostLanes - flights.length);
     for (const { flight, at } of findCuts(flights, idle, now)) this.#cut(flight, at);
   }

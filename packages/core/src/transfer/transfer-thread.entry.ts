@@ -45,6 +45,7 @@ function tick(): void {
 
 parentPort?.on("message", (message: ToTransferThread) => {
   if (message.type === "fetch") return begin(message.order);
+  if (message.type === "hold") return fetches.get(message.id)?.hold();
   const end = fetches.get(message.id)?.cut(message.at);
   if (end !== undefined) tell({ type: "cut", id: message.id, end });
 });

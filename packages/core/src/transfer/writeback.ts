@@ -24,7 +24,8 @@ function dirtyLimit(): number {
  * dirty pages that count against a container's memory.
  */
 export class Writeback {
-  readonly #limit: number;
+  /** The most bytes that may wait for the disk. */
+  readonly limit: number;
   readonly #msLeft: () => number;
   readonly #dirty = new Map<Flushable, number>();
   #bytes = 0;
@@ -34,19 +35,19 @@ export class Writeback {
 
   constructor(msLeft: () => number, limit = dirtyLimit()) {
     this.#msLeft = msLeft;
-    this.#limit = limit;
+    this.limit = limit;
   }
 
   /** The disk is so far behind that the download must wait for it. */
   get congested(): boolean {
-    return this.#bytes > this.#limit;
+    return this.#bytes > this.limit || this.#dirty.size > 4 * MOST_FILES;
   }
 
   wrote(file: Flushable, bytes: number): void {
     this.#dirty.set(file, (this.#dirty.get(file) ?? 0) + bytes);
     this.#bytes += bytes;
     this.#timer ??= setInterval(() => this.#flushUnlessEnding(), EVERY_MS).unref();
-    if (this.#bytes > this.#limit * 0.75 || this.#dirty.size > MOST_FILES) void this.#flush();
+    if (this.#bytes > this.limit * 0.75 || this.#dirty.size > MOST_FILES) void this.#flush();
   }
 
   holds(file: Flushable): boolean {

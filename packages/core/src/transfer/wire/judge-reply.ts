@@ -6,6 +6,8 @@ export interface Placement {
   kind: "body";
   start: number;
   end?: number;
+  /** The reply names the range that it holds. Without that, only its length tells the file from an error page. */
+  named?: boolean;
 }
 
 /** Whether the body was compressed on its way to us, so that its length and offsets are not the file's. */
@@ -26,11 +28,10 @@ export function judgeReply(head: Head, order: Order): Placement | Outcome {
 
   // Some servers answer a range with 200 and say so only in Content-Range.
   if (status === 200 && headers["content-range"] === undefined) {
-    if (!order.acceptWhole) return { kind: "no-ranges" };
-    if (length === undefined || order.size === undefined || length === order.size) {
-      return { kind: "body", start: 0, end: order.size ?? length };
+    if (length !== undefined && order.size !== undefined && length !== order.size) {
+      return wrongRange(`the server sent ${length} bytes of a file that was listed with ${order.size}`);
     }
-    return wrongRange(`the server sent ${length} bytes of a file that was listed with ${order.size}`);
+    return order.acceptWhole ? { kind: "body", start: 0, end: order.size ?? length } : { kind: "no-ranges" };
   }
 
   if (recoded) return { kind: "no-ranges" };
@@ -39,11 +40,11 @@ export function judgeReply(head: Head, order: Order): Placement | Outcome {
   if (total !== undefined && total !== "*" && order.size !== undefined && Number(total) !== order.size) {
     return { kind: "changed" };
   }
-  const whole = order.size !== undefined || Number(total) === end;
+  const whole = order.size === undefined ? Number(total) === end : end <= order.size;
   if (start !== order.start || !(end > start) || (length ?? end - start) !== end - start || !whole) {
     return wrongRange("the server answered with another range than the one asked for");
   }
-  return { kind: "body", start, end };
+  return { kind: "body", start, end, named: true };
 }
 
 function wrongRange(message: string): Outcome {

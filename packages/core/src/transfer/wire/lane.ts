@@ -36,6 +36,12 @@ export class Lane {
     return this.#undici;
   }
 
+  /** The next order dials anew, and so may reach another server behind the same name. */
+  hangUp(): void {
+    this.#closeDirect();
+    this.#undici?.close();
+  }
+
   #closeDirect(): void {
     for (const connection of this.#connections.values()) connection.close();
     this.#connections.clear();

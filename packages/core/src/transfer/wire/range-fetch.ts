@@ -1,4 +1,5 @@
 import { writeSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { toWeightliftError } from "../../error.ts";
 import { formatSeconds } from "../../format.ts";
 import { classifyFault, faultOfReply, isPassingStatus, PassingFault } from "../../net/faults.ts";
@@ -13,7 +14,9 @@ import { isRecoded, judgeReply, type Placement } from "./judge-reply.ts";
 import type { Lane } from "./lane.ts";
 import type { Throttle } from "./rate-limit.ts";
 
+/** The most that is read of a reply that does not hold the file. */
 const MOST_REFUSAL_BYTES = 8192;
+const HOLD_MS = 250;
 /** A connection that brings less than this within the allowed silence is as good as dead. */
 const SIGN_OF_LIFE_BYTES = 4096;
 
@@ -29,8 +32,10 @@ export class RangeFetch {
   #end: number;
   readonly #order: Order;
   readonly #lane: Lane;
-  readonly #throttle: Throttle | undefined;
-  readonly #began = performance.now();
+  readonly #rateLimit: Throttle | undefined;
+  #throttle: Throttle | undefined;
+  #heldUntil = 0;
+  #began = performance.now();
   #report?: (outcome: Outcome) => void;
   #exchange?: Exchange;
   #digest?: Digest;
@@ -41,6 +46,7 @@ export class RangeFetch {
   constructor(order: Order, lane: Lane, throttle: Throttle | undefined, report: (outcome: Outcome) => void) {
     this.#order = order;
     this.#lane = lane;
+    this.#rateLimit = throttle;
     this.#throttle = throttle;
     this.#report = report;
     this.reached = order.start;
@@ -56,6 +62,10 @@ export class RangeFetch {
     };
     this.#guard(async () => {
       if (checksum) this.#digest = await startDigest(checksum, size ?? 0);
+      // Under a rate limit, what earlier orders have read is paid for first.
+      const owedMs = this.#arrived(0);
+      if (owedMs > 0) await sleep(owedMs);
+      if (owedMs > 0) this.#began = performance.now();
       await this.#send(hop);
     });
   }
@@ -63,6 +73,7 @@ export class RangeFetch {
   /** Writes what has been read, and ends an order whose connection has gone quiet. */
   tick(now: number): void {
     this.#exchange?.flush();
+    if (now > this.#heldUntil) this.#throttle = this.#rateLimit;
     const { silenceMs, request } = this.#order;
     if (this.#bytesHeard >= SIGN_OF_LIFE_BYTES) {
       this.#bytesHeard = 0;
@@ -71,6 +82,12 @@ export class RangeFetch {
       const message = `the connection to ${splitUrl(request.url).host} stalled for ${formatSeconds(silenceMs / 1000)}`;
       this.#finish({ kind: "fault", message, cause: "silence" });
     }
+  }
+
+  /** For a moment, waits after every read. */
+  hold(): void {
+    this.#heldUntil = performance.now() + HOLD_MS;
+    this.#throttle = (bytes) => Math.max(HOLD_MS, this.#rateLimit?.(bytes) ?? 0);
   }
 
   /** Gives up the bytes from `at` on, and says where the order ends now. */
@@ -108,7 +125,7 @@ export class RangeFetch {
         } else if (isRedirect(status) && headers.location) {
           const next = followRedirect(hop, headers.location, ++this.#redirects);
           receiver.end = () => this.#guard(() => this.#send(next));
-          if (plain) return;
+          if (plain && Number(headers["content-length"]) <= MOST_REFUSAL_BYTES) return;
           this.#exchange?.abort();
           receiver.end();
         } else if (direct && (!plain || isRecoded(head, this.#order))) {
@@ -151,7 +168,8 @@ export class RangeFetch {
       end: () => {
         this.#exchange = undefined;
         if (at < (placement.end ?? 0)) {
-          this.#finish({ kind: "fault", message: "the server sent too few bytes", cause: "wrong-range" });
+          const cause = placement.named ? undefined : "wrong-range";
+          this.#finish({ kind: "fault", message: "the server sent too few bytes", cause });
           return;
         }
         const whole = this.reached === (this.#order.size ?? at);
@@ -195,6 +213,7 @@ export class RangeFetch {
     this.#report = undefined;
     this.#exchange?.abort();
     this.#exchange = undefined;
+    if (report && outcome.kind === "fault" && outcome.waitMs === undefined) this.#lane.hangUp();
     report?.(outcome);
   }
 }

@@ -1,0 +1,31 @@
+import type { Emit } from "../events.ts";
+import type { Source, SourceFile } from "../sources/source.ts";
+import type { Checksum } from "./digest.ts";
+import type { Claim } from "./gate.ts";
+import type { RangeSet } from "./ranges.ts";
+
+/** Where a download's bytes go. */
+export interface Sink {
+  readonly fd: number;
+  /** The bytes that are in the file. */
+  readonly have: RangeSet;
+  wrote(start: number, end: number): void;
+  /** Forgets the bytes from `offset` on. */
+  rewind(offset: number): void;
+}
+
+export interface DownloadTask {
+  /** The file, for messages. */
+  name: string;
+  file: SourceFile;
+  source: Source;
+  sink: Sink;
+  claim: Claim;
+  /** What to compute over the bytes. Its value is not looked at here. */
+  checksum?: Checksum;
+  /** An earlier download gave wrong bytes, which a cache on the way may still hold. */
+  uncached?: boolean;
+  retryFor: number;
+  signal: AbortSignal;
+  emit: Emit;
+}
