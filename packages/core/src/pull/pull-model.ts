@@ -1,3 +1,4 @@
+import type { Answer } from "../daemon-client/ask.ts";
 import { WeightliftError } from "../error.ts";
 import { pause } from "../net/retry.ts";
 import { askedRevision, type Plan } from "../plan/plan.ts";
@@ -40,6 +41,10 @@ async function pullOnce(context: ModelContext): Promise<void> {
   const found = storeOnly ? undefined : findOnDisk(context.declaration);
   if (found) await tiers?.hold(found.record, found.layout);
   const copy = found && (await confirmIntact(found, context));
+  const answer = await askAnyDaemon(context, copy?.record);
+  if (answer === "copy") return announceCopy(copy, context);
+  if (answer)
+    return (await import("../cache/place-from-daemon.ts")).placeFromDaemon(answer.plan, answer.store, context);
   const stored = copy || repair ? undefined : await tiers?.recall();
   // A repair mends the revision that is there, and does not move on to a newer one.
   const fresh =
@@ -47,10 +52,20 @@ async function pullOnce(context: ModelContext): Promise<void> {
   const plan = fresh ?? (stored && (await import("../cache/models.ts")).planOf(stored));
   if (plan && storeOnly) return storeOnly(await (await import("../cache/stock-model.ts")).stockModel(plan, context));
   if (plan) return (await import("./place-model.ts")).placeModel(plan, context);
+  announceCopy(copy, context);
+  if (copy) await tiers?.refill(copy);
+}
+
+function announceCopy(copy: OnDisk | undefined, { announcer }: ModelContext): void {
   if (!copy) return;
-  context.announcer.planned(copy.layout, copy.record);
-  for (const file of copy.record.files) context.announcer.reused(file);
-  await tiers?.refill(copy);
+  announcer.planned(copy.layout, copy.record);
+  for (const file of copy.record.files) announcer.reused(file);
+}
+
+async function askAnyDaemon(context: ModelContext, copy?: ModelRecord): Promise<Answer | undefined> {
+  const { settings, repair, storeOnly } = context;
+  if (settings.daemon === undefined || settings.offline || repair || storeOnly) return undefined;
+  return (await import("../daemon-client/ask.ts")).askDaemon(settings.daemon, context, copy);
 }
 
 /** The model as an earlier pull left it, where every file can still be believed. It takes no lease. */

@@ -1,0 +1,87 @@
+import type { ServerResponse } from "node:http";
+import { formatAddress } from "@weightlift/core/declare/address";
+import type { Declaration } from "@weightlift/core/declare/declaration";
+import { WeightliftError } from "@weightlift/core/error";
+import type { FastifyInstance } from "fastify";
+import type { Job } from "../jobs/job.ts";
+import type { Jobs } from "../jobs/jobs.ts";
+import type { Preloader } from "../preloader.ts";
+import { isAllowed } from "./allow-list.ts";
+import { openEventStream } from "./event-stream.ts";
+import { readJobRequest } from "./read-job-request.ts";
+import { Refusal } from "./server.ts";
+
+export interface JobRouteParts {
+  jobs: Jobs;
+  preloader: Preloader;
+  allowed: string[];
+  store: string;
+}
+
+type ById = { Params: { id: string } };
+
+export function addJobRoutes(app: FastifyInstance, parts: JobRouteParts): void {
+  const { jobs, store } = parts;
+  const find = (id: string): Job => {
+    const job = jobs.find(id);
+    if (job) return job;
+    throw new WeightliftError("NOT_FOUND", "There is no such job.", {
+      hint: "Only the latest finished jobs are kept, and none outlives the daemon. Submit it again.",
+    });
+  };
+
+  app.post<{ Body?: Buffer }>("/v1/jobs", async (request, reply) => {
+    const job = submit(readJobRequest(request.body), parts);
+    if (!request.headers.accept?.includes("text/event-stream")) {
+      return reply.code(202).header("location", `/v1/jobs/${job.id}`).send({ id: job.id, state: job.state });
+    }
+    streamAndHold(job, reply.hijack().raw, store);
+  });
+
+  app.get<ById>("/v1/jobs/:id", async ({ params }) => find(params.id).describe());
+
+  app.get<ById>("/v1/jobs/:id/events", { exposeHeadRoute: false }, async ({ params }, reply) => {
+    const job = find(params.id);
+    const { raw } = reply.hijack();
+    if (raw.destroyed) return;
+    const send = openEventStream(raw, 200);
+    send({ event: "job", id: job.id, state: job.state, store });
+    const unwatch = job.watch((event) => {
+      send(event.event === "done" ? { ...event, plan: undefined } : event);
+      if (event.event === "done" || event.event === "error") raw.end();
+    });
+    raw.on("close", unwatch);
+  });
+
+  app.delete<ById>("/v1/jobs/:id", async ({ params }) => {
+    const job = find(params.id);
+    await job.cancel();
+    return job.describe();
+  });
+}
+
+/** A client gets the credentials of the config's entry for the same source, and can name none itself. */
+function submit(wanted: Declaration, { jobs, preloader, allowed }: JobRouteParts): Job {
+  const declared = preloader.declarationOf(wanted.address);
+  if (!declared && !isAllowed(wanted.address, allowed)) {
+    throw new WeightliftError("ACCESS_DENIED", `${formatAddress(wanted.address)} is not on the daemon's allow-list.`, {
+      hint: "Name it with the daemon's --allow, or declare it in the daemon's config.",
+    });
+  }
+  const model = { ...wanted, secretName: declared?.secretName };
+  if (jobs.hasRoomFor(model)) return jobs.submit(model, "client");
+  throw new Refusal(429, "UNAVAILABLE", "The daemon's queue of jobs is full.", "Try again when some have ended.");
+}
+
+/** The stream stays open after `done`, and the model is held until the client closes it. */
+function streamAndHold(job: Job, reply: ServerResponse, store: string): void {
+  if (reply.destroyed) return;
+  const send = openEventStream(reply, 202);
+  send({ event: "job", id: job.id, state: job.state, store });
+  const unwatch = job.watch((event) => {
+    send(event);
+    if (event.event === "error") reply.end();
+  });
+  reply.on("close", job.hold()).on("close", unwatch);
+  reply.socket?.setKeepAlive(true, 60_000);
+}

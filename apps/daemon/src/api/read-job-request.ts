@@ -1,0 +1,61 @@
+import type { JobRequest } from "@weightlift/core/daemon-client/protocol";
+import type { Declaration } from "@weightlift/core/declare/declaration";
+import { invalid, suggest } from "@weightlift/core/declare/problems";
+import { declareSource } from "@weightlift/core/declare/source-declaration";
+import { decodeText } from "@weightlift/core/declare/text-file";
+
+const MOST_PATTERNS = 2000;
+const LONGEST_PATTERN = 1024;
+const EXAMPLE = 'Send JSON such as {"source": "hf://org/name", "allow_patterns": ["*.json"]}.';
+
+type Check = [meaning: string, holds: (value: unknown) => boolean];
+
+const TEXT: Check = ["a string", (value) => typeof value === "string"];
+const PATTERNS: Check = [
+  `a list of at most ${MOST_PATTERNS} strings of at most ${LONGEST_PATTERN} characters`,
+  (value) =>
+    Array.isArray(value) &&
+    value.length <= MOST_PATTERNS &&
+    value.every((pattern) => typeof pattern === "string" && pattern.length <= LONGEST_PATTERN),
+];
+const FIELDS: Record<keyof JobRequest, Check> = {
+  source: TEXT,
+  revision: TEXT,
+  allow_patterns: PATTERNS,
+  ignore_patterns: PATTERNS,
+  preset: TEXT,
+  dialect: ["hub, truss or glob", (value) => value === "hub" || value === "truss" || value === "glob"],
+  whole_key: ["true or false", (value) => typeof value === "boolean"],
+};
+
+/** The declaration that a body stands for. Its destination means nothing: a job fills the store alone. */
+export function readJobRequest(body: Buffer | undefined): Declaration {
+  const request = checkFields(parseJson(body));
+  const { revision, preset, allow_patterns: include, ignore_patterns: exclude } = request;
+  const declaration = declareSource(request.source, { revision, preset, include, exclude, to: "/" });
+  const { dialect = "hub", whole_key: wholeKey } = request;
+  return { ...declaration, selection: { ...declaration.selection, dialect, wholeKey } };
+}
+
+function parseJson(body: Buffer | undefined): unknown {
+  try {
+    return JSON.parse(body ? decodeText(body) : "");
+  } catch {
+    // The parser's own message quotes the text, which may hold a signed URL.
+    throw invalid("The body is not JSON.", EXAMPLE);
+  }
+}
+
+function checkFields(json: unknown): JobRequest {
+  if (typeof json !== "object" || !json || Array.isArray(json)) throw invalid("The body is not an object.", EXAMPLE);
+  const given = Object.entries(json).filter(([, value]) => value !== null);
+  for (const [name, value] of given) {
+    const shown = name.slice(0, 100);
+    if (!Object.hasOwn(FIELDS, name))
+      throw invalid(`A job has no field ${shown}.`, suggest(shown, Object.keys(FIELDS)));
+    const [meaning, holds] = FIELDS[name as keyof JobRequest];
+    if (!holds(value)) throw invalid(`${name} is not ${meaning}.`, EXAMPLE);
+  }
+  if (!given.some(([name]) => name === "source")) throw invalid("The job names no source.", EXAMPLE);
+  return Object.fromEntries(given) as JobRequest;
+}

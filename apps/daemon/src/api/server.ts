@@ -1,0 +1,77 @@
+import { hash, timingSafeEqual } from "node:crypto";
+import { TOKEN_VARIABLE } from "@weightlift/core/daemon-client/protocol";
+import { type ErrorCode, toWeightliftError, WeightliftError } from "@weightlift/core/error";
+import { type FastifyError, type FastifyInstance, type FastifyRequest, fastify } from "fastify";
+import type { Log } from "../log.ts";
+import type { Metrics } from "../metrics.ts";
+
+const MOST_BODY_BYTES = 256 * 1024;
+const MOST_CONNECTIONS = 4096;
+const REQUEST_WITHIN_MS = 30_000;
+const STATUSES: Partial<Record<ErrorCode, number>> = { INVALID_INPUT: 400, ACCESS_DENIED: 403, NOT_FOUND: 404 };
+const OPEN_ROUTES = ["/healthz", "/readyz", "/metrics"];
+
+/** An error whose HTTP status does not follow from its code. */
+export class Refusal extends WeightliftError {
+  readonly status: number;
+
+  constructor(status: number, code: ErrorCode, message: string, hint: string) {
+    super(code, message, { hint });
+    this.status = status;
+  }
+}
+
+export interface ServerParts {
+  log: Log;
+  metrics: Metrics;
+  readiness(): { ready: boolean };
+}
+
+/** A server with the routes that need no token. With a `token`, every route that is added later needs it. */
+export function createServer({ log, metrics, readiness }: ServerParts, token?: string): FastifyInstance {
+  const app = fastify({ bodyLimit: MOST_BODY_BYTES, requestTimeout: REQUEST_WITHIN_MS, forceCloseConnections: true });
+  app.server.maxConnections = MOST_CONNECTIONS;
+  // Whatever its label: `curl -d` calls JSON a form.
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser("*", { parseAs: "buffer" }, (_request, body, done) => done(null, body));
+
+  if (token !== undefined) app.addHook("onRequest", async (request) => checkBearer(request, token));
+  app.setNotFoundHandler(() => {
+    throw new WeightliftError("NOT_FOUND", "There is no such route here.", { hint: "See weightlift daemon --help." });
+  });
+  app.setErrorHandler((thrown: FastifyError, request, reply) => {
+    const error = explain(thrown);
+    const status = error instanceof Refusal ? error.status : (STATUSES[error.code] ?? 500);
+    metrics.refused(status);
+    const fields = { method: request.method, route: request.routeOptions.url, status, error: error.toJSON() };
+    log[status === 404 ? "debug" : "warn"](fields, "request refused");
+    if (status === 401) reply.header("www-authenticate", "Bearer");
+    if (status === 429) reply.header("retry-after", "5");
+    return reply.code(status).send(error.toJSON());
+  });
+
+  app.get("/healthz", async () => ({ alive: true }));
+  app.get("/readyz", async (_request, reply) => {
+    const state = readiness();
+    return reply.code(state.ready ? 200 : 503).send(state);
+  });
+  app.get("/metrics", async (_request, reply) => reply.type(metrics.contentType).send(await metrics.text()));
+  return app;
+}
+
+function checkBearer(request: FastifyRequest, token: string): void {
+  if (OPEN_ROUTES.includes(request.routeOptions.url ?? "")) return;
+  const given = /^bearer +(.*)$/i.exec(request.headers.authorization ?? "")?.[1] ?? "";
+  // Digests have one length, so the comparison tells nothing of the token's.
+  if (timingSafeEqual(hash("sha256", given, "buffer"), hash("sha256", token, "buffer"))) return;
+  const message = given ? "The token is wrong." : "No token was sent.";
+  throw new Refusal(401, "ACCESS_DENIED", message, `Send the daemon's ${TOKEN_VARIABLE} as a bearer token.`);
+}
+
+function explain(error: FastifyError): WeightliftError {
+  const { statusCode = 500 } = error;
+  if (statusCode === 413) {
+    return new Refusal(413, "INVALID_INPUT", `The body is over ${MOST_BODY_BYTES / 1024} KiB.`, "Use fewer patterns.");
+  }
+  return statusCode < 500 ? new Refusal(statusCode, "INVALID_INPUT", error.message, "") : toWeightliftError(error);
+}

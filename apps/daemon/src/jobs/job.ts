@@ -1,0 +1,124 @@
+import { randomUUID } from "node:crypto";
+import type { JobEvent, JobState } from "@weightlift/core/daemon-client/protocol";
+import { type ErrorData, WeightliftError } from "@weightlift/core/error";
+import type { Progress, PullEvent, Report } from "@weightlift/core/events";
+import type { Plan } from "@weightlift/core/plan/plan";
+import type { Trigger } from "../metrics.ts";
+
+/** A model that is in the store, and is kept there until `release`. */
+export interface Stocked {
+  report: Report;
+  plan: Plan;
+  release(): void;
+}
+
+export interface JobStatus {
+  id: string;
+  state: JobState;
+  source: string;
+  progress?: Progress;
+  report?: Report;
+  error?: ErrorData;
+}
+
+const MOST_PATHS_KEPT = 100;
+
+type Watcher = (event: JobEvent) => void;
+
+/** One model on its way into the store, for everybody who has asked for it. Once ended and let go, it is small. */
+export class Job {
+  readonly id = randomUUID();
+  readonly source: string;
+  /** A client that joins makes it the client's. */
+  trigger: Trigger;
+  state: JobState = "running";
+  progress?: Progress;
+  report?: Report;
+  error?: ErrorData;
+  #control? = new AbortController();
+  #planned?: PullEvent;
+  #stocked?: Stocked;
+  #holds = 0;
+  readonly #watchers = new Set<Watcher>();
+
+  constructor(source: string, trigger: Trigger) {
+    this.source = source;
+    this.trigger = trigger;
+  }
+
+  get signal(): AbortSignal {
+    return this.#control?.signal ?? AbortSignal.abort();
+  }
+
+  tell(event: PullEvent): void {
+    if (event.event === "debug") return;
+    if (event.event === "plan") this.#planned = event;
+    if (event.event === "progress") {
+      const { event: _name, ...progress } = event;
+      this.progress = progress;
+    }
+    for (const watcher of this.#watchers) watcher(event);
+  }
+
+  end(outcome: Stocked | WeightliftError): void {
+    if (outcome instanceof WeightliftError) {
+      this.error = outcome.toJSON();
+      this.state = outcome.code === "CANCELLED" ? "cancelled" : "failed";
+    } else {
+      this.#stocked = outcome;
+      this.report = {
+        ...outcome.report,
+        checkedBySizeOnly: outcome.report.checkedBySizeOnly.slice(0, MOST_PATHS_KEPT),
+      };
+      this.state = "done";
+    }
+    this.#control = this.progress = undefined;
+    for (const watcher of this.#watchers) this.#tellEnd(watcher);
+    this.#watchers.clear();
+    this.#letGo();
+  }
+
+  /** Tells how the job stands, and then each event up to its last. Gives the function that stops that. */
+  watch(watcher: Watcher): () => void {
+    if (this.#planned) watcher(this.#planned);
+    if (this.progress) watcher({ event: "progress", ...this.progress });
+    if (this.state === "running") this.#watchers.add(watcher);
+    else this.#tellEnd(watcher);
+    return () => void this.#watchers.delete(watcher);
+  }
+
+  ended(): Promise<void> {
+    return new Promise((resolve) => this.watch(() => this.state === "running" || resolve()));
+  }
+
+  /** Keeps a running job's model from being collected, after its end too, until the given function is called once. */
+  hold(): () => void {
+    this.#holds++;
+    return () => {
+      this.#holds--;
+      this.#letGo();
+    };
+  }
+
+  /** Resolves when the job has saved its progress. */
+  cancel(why = "The job was cancelled."): Promise<void> {
+    this.#control?.abort(new WeightliftError("CANCELLED", why, { hint: "Progress is kept for the next job." }));
+    return this.ended();
+  }
+
+  describe(): JobStatus {
+    const { id, state, source, progress, report, error } = this;
+    return { id, state, source, progress, report, error };
+  }
+
+  #tellEnd(watcher: Watcher): void {
+    if (this.report) watcher({ event: "done", ...this.report, plan: this.#stocked?.plan });
+    else if (this.error) watcher({ event: "error", ...this.error });
+  }
+
+  #letGo(): void {
+    if (this.#holds > 0) return;
+    this.#stocked?.release();
+    this.#stocked = undefined;
+  }
+}

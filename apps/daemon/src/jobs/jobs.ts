@@ -1,0 +1,155 @@
+import { formatAddress } from "@weightlift/core/declare/address";
+import type { Declaration, Settings } from "@weightlift/core/declare/declaration";
+import { toWeightliftError } from "@weightlift/core/error";
+import type { PullEvent } from "@weightlift/core/events";
+import { askedRevision, requestOf } from "@weightlift/core/plan/plan";
+import { nameFor } from "@weightlift/core/store/names";
+import { Engine } from "@weightlift/core/transfer/engine";
+import { RANKS } from "@weightlift/core/transfer/gate";
+import type { Log } from "../log.ts";
+import type { Metrics, Trigger } from "../metrics.ts";
+import { Job } from "./job.ts";
+import { stock } from "./stock.ts";
+import { trimMemory } from "./trim-memory.ts";
+
+const MOST_CLIENT_JOBS = 64;
+const MOST_FINISHED_JOBS = 256;
+/** Pods tend to come in bursts, and the next of a burst should find the threads and connections ready. */
+const REST_AFTER_MS = 2000;
+const STOPPING = "The daemon is stopping.";
+
+export interface JobParts {
+  store: string;
+  settings(): Settings;
+  makeRoom(bytes: number): Promise<boolean>;
+  /** A job has ended, and may have changed the store. */
+  onEnd(job: Job): void;
+  log: Log;
+  metrics: Metrics;
+}
+
+/** The same for two declarations that would fetch the same files with the same credentials. */
+export function keyOf(declaration: Declaration): string {
+  return nameFor(requestOf(declaration), askedRevision(declaration), declaration.address, declaration.secretName);
+}
+
+/** All jobs. They run at the same time in one engine, whose ranks decide who gets the link. */
+export class Jobs {
+  readonly #parts: JobParts;
+  readonly #engine: Engine;
+  readonly #running = new Map<string, Job>();
+  readonly #finished = new Map<string, Job>();
+  /** The sources that a client is waiting for. */
+  #awaited = new Set<string>();
+  #rest?: NodeJS.Timeout;
+  #stopped = false;
+
+  constructor(parts: JobParts) {
+    this.#parts = parts;
+    this.#engine = new Engine(parts.settings());
+  }
+
+  get running(): Job[] {
+    return [...this.#running.values()];
+  }
+
+  find(id: string): Job | undefined {
+    return this.#finished.get(id) ?? this.running.find((job) => job.id === id);
+  }
+
+  hasRoomFor(declaration: Declaration): boolean {
+    const clients = this.running.filter(({ trigger }) => trigger === "client");
+    return clients.length < MOST_CLIENT_JOBS || this.#running.has(keyOf(declaration));
+  }
+
+  /** Starts a job, or gives the one that is doing the same already. */
+  submit(declaration: Declaration, trigger: Trigger): Job {
+    const key = keyOf(declaration);
+    let job = this.#running.get(key);
+    if (!job) {
+      job = new Job(formatAddress(declaration.address), trigger);
+      this.#running.set(key, job);
+      if (this.#stopped) void job.cancel(STOPPING);
+      void this.#run(job, key, declaration);
+    }
+    if (trigger === "client") job.trigger = trigger;
+    this.#rerank();
+    return job;
+  }
+
+  /** A finished file stays open until it is flushed, and removing an open file frees no space. */
+  closeFinishedFiles(): void {
+    this.#engine.writeback.stop();
+  }
+
+  async stop(): Promise<void> {
+    this.#stopped = true;
+    await Promise.all(this.running.map((job) => job.cancel(STOPPING)));
+    clearTimeout(this.#rest);
+    this.#engine.rest();
+  }
+
+  async #run(job: Job, key: string, declaration: Declaration): Promise<void> {
+    const { store, settings, makeRoom, onEnd, log, metrics } = this.#parts;
+    const began = performance.now();
+    clearTimeout(this.#rest);
+    log[job.trigger === "refresh" ? "debug" : "info"](fieldsOf(job), "job started");
+    const outcome = await stock(
+      { declarations: [declaration], artifacts: [], settings: settings(), baseDir: store, warnings: [] },
+      {
+        ...{ engine: this.#engine, signal: job.signal, makeRoom },
+        // By source and not by job: a client's job may be waiting for a file that a preload is fetching.
+        rank: () => (this.#awaited.has(job.source) ? RANKS.normal : RANKS.background),
+        emit: (event) => this.#tell(job, event),
+      },
+    ).catch(toWeightliftError);
+
+    this.#running.delete(key);
+    this.#finished.set(job.id, job);
+    const [oldest = ""] = this.#finished.keys();
+    if (this.#finished.size > MOST_FINISHED_JOBS) this.#finished.delete(oldest);
+    job.end(outcome);
+    metrics.jobEnded(job.trigger, job.state, (performance.now() - began) / 1000);
+    this.#logEnd(job);
+    this.#rerank();
+    if (this.#running.size === 0) this.#rest = setTimeout(() => this.#giveBack(), REST_AFTER_MS).unref();
+    onEnd(job);
+  }
+
+  #tell(job: Job, event: PullEvent): void {
+    const { log, metrics } = this.#parts;
+    job.tell(event);
+    // A look for new commits that finds the files where they were has made nothing ready.
+    const stored = event.event === "file" && (event.from === "store" || event.from === "disk");
+    if (event.event === "file" && !(stored && job.trigger === "refresh")) metrics.obtained(event.from, event.size);
+    if (event.event === "retry") metrics.retried();
+    if (event.event === "retry" || event.event === "warning") log.warn(fieldsOf(job), event.message);
+    if (event.event === "waiting" || event.event === "debug") log.debug(fieldsOf(job), event.message);
+  }
+
+  #logEnd(job: Job): void {
+    const { log } = this.#parts;
+    const { report, error, state, trigger } = job;
+    if (!report) {
+      log[state === "failed" ? "error" : "info"]({ ...fieldsOf(job), error }, `job ${state}`);
+      return;
+    }
+    const { models, files, bytesTotal, bytesDownloaded, seconds } = report;
+    const fields = { ...fieldsOf(job), revision: models[0]?.revision, files, bytesTotal, bytesDownloaded, seconds };
+    log[trigger === "refresh" && bytesDownloaded === 0 ? "debug" : "info"](fields, "job done");
+  }
+
+  #rerank(): void {
+    this.#awaited = new Set(this.running.filter(({ trigger }) => trigger === "client").map(({ source }) => source));
+    this.#engine.reorder();
+  }
+
+  #giveBack(): void {
+    this.#engine.rest();
+    trimMemory();
+  }
+}
+
+function fieldsOf({ id, source, trigger }: Job): object {
+  return { job: id, source, trigger };
+}

@@ -1,0 +1,23 @@
+import type { PullEvent } from "../events.ts";
+import type { ModelContext } from "../pull/context.ts";
+
+/** Shows an event of the daemon's job as this pull's own. Its files are told of later, when they are linked. */
+export function mirror(event: PullEvent, { announcer: { tally }, declaration, emit }: ModelContext): void {
+  switch (event.event) {
+    case "plan": {
+      const { source, revision, files, bytesTotal } = event;
+      const report = { source, revision, path: declaration.destination.path };
+      Object.assign(tally, { report, source, filesTotal: files, bytesTotal });
+      return;
+    }
+    case "progress":
+      tally.bytesDone = event.bytesDone;
+      tally.bytesTotal = event.bytesTotal;
+      tally.filesDone = event.filesDone;
+      return;
+    case "retry":
+    case "waiting":
+    case "warning":
+      emit({ ...event, message: `The daemon: ${event.message}` });
+  }
+}

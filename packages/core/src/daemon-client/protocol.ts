@@ -1,0 +1,31 @@
+import type { Selection } from "../declare/declaration.ts";
+import type { ErrorData } from "../error.ts";
+import type { PullEvent, Report } from "../events.ts";
+import type { Plan } from "../plan/plan.ts";
+
+export const TOKEN_VARIABLE = "WEIGHTLIFT_DAEMON_TOKEN";
+/** A daemon writes to every stream of a running job at least this often. */
+export const HEARTBEAT_MS = 1000;
+
+/** The body of `POST /v1/jobs`. It names no path and no secret: the daemon has its own store and credentials. */
+export interface JobRequest {
+  source: string;
+  revision?: string;
+  allow_patterns?: string[];
+  ignore_patterns?: string[];
+  preset?: string;
+  /** Whose rules the patterns follow. The default is the Hub's. */
+  dialect?: Selection["dialect"];
+  /** Match the patterns against an object's whole key. */
+  whole_key?: boolean;
+}
+
+export type JobState = "running" | "done" | "failed" | "cancelled";
+
+/** What a job's stream tells, from `job` to `done` or `error`. */
+export type JobEvent =
+  | { event: "job"; id: string; state: JobState; store: string }
+  | PullEvent
+  /** Only the stream that answers a `POST` has the plan, whose ids name the files in the store. */
+  | ({ event: "done"; plan?: Plan } & Report)
+  | ({ event: "error" } & ErrorData);

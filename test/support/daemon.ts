@@ -1,0 +1,88 @@
+import { once } from "node:events";
+import { type IncomingMessage, request } from "node:http";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { vi } from "vitest";
+import { type Options, type Running, startWeightlift } from "./cli.ts";
+import { scratch } from "./files.ts";
+
+type Json = ReturnType<typeof JSON.parse>;
+
+export interface Call {
+  /** Anything but a string is sent as JSON. */
+  body?: unknown;
+  headers?: Record<string, string>;
+}
+
+/** One request to a socket's path or an http URL. */
+export async function callDaemon(address: string, method: string, path: string, { body, headers }: Call = {}) {
+  const options = { method, headers, agent: false };
+  const call = address.startsWith("/")
+    ? request({ ...options, socketPath: address, path })
+    : request(address + path, options);
+  call.on("error", () => {}).end(typeof body === "string" ? body : JSON.stringify(body));
+  const [reply] = (await once(call, "response")) as [IncomingMessage];
+  const said = await text(reply);
+  const json: Json = reply.headers["content-type"]?.includes("json") ? JSON.parse(said) : undefined;
+  return { status: reply.statusCode, headers: reply.headers, text: said, json };
+}
+
+/** Tries `check` until it stops throwing. For what no event announces. */
+export function eventually<T>(check: () => T | Promise<T>): Promise<T> {
+  return vi.waitFor(check, { timeout: 90_000, interval: 50 });
+}
+
+/** Waits until a daemon's process listens, and gives the ways to talk to it. */
+export async function attachDaemon(running: Running) {
+  let log = "";
+  running.child.stderr.on("data", (chunk) => {
+    log += chunk;
+  });
+  const [line] = await running.printed(/^.*"msg":"listening".*$/m);
+  const { address, statusAddress, store } = JSON.parse(line) as Record<string, string>;
+  const call = (method: string, path: string, options?: Call) => callDaemon(address, method, path, options);
+  const submit = async (body: object): Promise<string> => {
+    const { status, json } = await call("POST", "/v1/jobs", { body });
+    if (status !== 202) throw new Error(`The job was refused: ${json.message}`);
+    return json.id;
+  };
+  const ended = async (id: string): Promise<Json> => {
+    await call("GET", `/v1/jobs/${id}/events`);
+    return (await call("GET", `/v1/jobs/${id}`)).json;
+  };
+  return {
+    ...running,
+    ...{ address, statusAddress, store, call, submit, ended },
+    run: async (body: object) => ended(await submit(body)),
+    /** Every line so far, parsed. */
+    log: (): Json[] =>
+      log
+        .split("\n")
+        .slice(0, -1)
+        .map((entry) => JSON.parse(entry)),
+    sources: async (): Promise<string[]> =>
+      (await call("GET", "/v1/models")).json.models.map(({ source }: Json) => source).sort(),
+    ready: () =>
+      eventually(async () => {
+        const { status, json } = await call("GET", "/readyz");
+        if (status !== 200) throw new Error(`Not ready: ${JSON.stringify(json)}`);
+        return json;
+      }),
+    /** The value of one series, such as `weightlift_bytes_total{tier="origin"}`. */
+    async metric(series: string): Promise<number | undefined> {
+      const found = (await call("GET", "/metrics")).text.split("\n").find((row) => row.startsWith(`${series} `));
+      return found === undefined ? undefined : Number(found.slice(series.length));
+    },
+  };
+}
+
+/** Starts `weightlift daemon`, with a new store unless one is given. It is killed when the test ends. */
+export function startDaemon(args: string[], options: Options & { store?: string } = {}) {
+  const { store = join(scratch(), "store") } = options;
+  return attachDaemon(startWeightlift(["daemon", "--store", store, ...args], options));
+}
+
+/** The text of a config that declares these sources. */
+export function declaring(...sources: string[]): string {
+  return JSON.stringify({ weights: sources.map((source, index) => ({ source, mount_location: `/models/${index}` })) });
+}
