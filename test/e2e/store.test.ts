@@ -1,4 +1,4 @@
-import { chmodSync, lstatSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, lstatSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { cacheSetup, FILES, tiersOf, warningsOf } from "../support/cache.ts";
@@ -54,6 +54,25 @@ describe("pull --store", () => {
     for (const flags of [["--offline"], ["--retry-for", "0s"]]) {
       expect(digestsIn((await pull(flags)).to)).toEqual(digestsOf(FILES));
     }
+  });
+
+  it("reads a store that was copied without its times, instead of downloading", async () => {
+    const { cache, pull, command } = await cacheSetup("--store");
+    await pull();
+    renameSync(cache, `${cache}.old`);
+    cpSync(`${cache}.old`, cache, { recursive: true });
+    const result = await pull(["--offline"]);
+    expect([tiersOf(result), warningsOf(result)]).toEqual([["store"], ""]);
+    const { models } = (await command("plan", "org/name", "--to", "new", "--json")).events[0];
+    expect(models[0].files.map(({ cached }) => cached)).toEqual([true, true, true]);
+  });
+
+  it("serves the Hub cache too", async () => {
+    const { pull, command } = await cacheSetup("--store");
+    await pull();
+    const result = await command("pull", "org/name", "--json", "--link", "symlink");
+    expect(tiersOf(result)).toEqual(["store"]);
+    expect(digestsIn(result.events.at(-1).models[0].path)).toEqual(digestsOf(FILES));
   });
 
   it("draws each file once for pulls that race", async () => {

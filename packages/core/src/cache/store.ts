@@ -6,6 +6,7 @@ import type { PlannedFile } from "../plan/plan.ts";
 import { confirm } from "../pull/confirm.ts";
 import type { ModelContext } from "../pull/context.ts";
 import type { Obtained, Order, Supply } from "../pull/obtain.ts";
+import { statOf } from "../store/disk.ts";
 import { Lease, LeaseLost } from "../store/lease.ts";
 import { BOOT, isSharedVolume } from "../store/machine.ts";
 import { Partials } from "../store/partials.ts";
@@ -43,6 +44,12 @@ export class Store {
   has(file: PlannedFile): boolean {
     const sealed = isStorable(file) && this.#unlessUnreadable(() => readSeal(this.paths, file));
     return Boolean(sealed && isUntouched(this.paths.blob(file.id ?? ""), sealed.seal));
+  }
+
+  /** Whether a blob of the right length is there. It may have been touched, as by a copy of the whole store. */
+  mayHave(file: PlannedFile): boolean {
+    const sealed = isStorable(file) && this.#unlessUnreadable(() => readSeal(this.paths, file));
+    return Boolean(sealed && statOf(this.paths.blob(file.id ?? ""))?.size === sealed.seal.bytes);
   }
 
   async hold(held: Held): Promise<void> {
@@ -141,7 +148,7 @@ export class Store {
   async #confirm(file: StorableFile, context: ModelContext): Promise<PlacedFile | undefined> {
     const sealed = this.#unlessUnreadable(() => readSeal(this.paths, file));
     const blob = this.paths.blob(file.id);
-    if (!sealed || !statSync(blob, { throwIfNoEntry: false })) return undefined;
+    if (!sealed || !statOf(blob)) return undefined;
     const seal = await confirm(blob, sealed, sealed.seal, context);
     if (seal) return { ...sealed, seal };
     context.emit({ event: "warning", message: `${file.path} has been changed in ${this.paths.root}. It is not used.` });

@@ -36,7 +36,7 @@ export class Tiers {
     for (const tier of [this.store, this.#shared]) {
       const model = await tier?.recall();
       if (model) await this.hold(model);
-      if (model?.files.every((file) => this.has(file))) return model;
+      if (model?.files.every((file) => this.#shared?.has(file) || this.store?.mayHave(file))) return model;
     }
     return undefined;
   }
@@ -66,7 +66,7 @@ export class Tiers {
     await shared?.weigh(unstored, folder);
     const incoming = shared?.links && !shared.contest ? unstored.filter((file) => !shared.has(file)) : unstored;
     const stores = store && !store.unwritable;
-    if (stores) store.reserve(incoming.filter(isStorable));
+    if (stores) store.reserve(incoming.filter(isStorable).filter((file) => !store.mayHave(file)));
     if (this.#context.settings.link === "copy") return files;
     return stores ? incoming.filter((file) => !isStorable(file)) : incoming;
   }

@@ -76,8 +76,8 @@ export class Claims {
     return lease !== undefined && (damaged || this.#keep(file, lease) === "fetch");
   }
 
-  check(id: string): void {
-    this.#leases.get(id)?.check();
+  holds(id: string): boolean {
+    return this.#leases.get(id)?.held === true;
   }
 
   release(id: string): void {

@@ -1,4 +1,4 @@
-import { readlinkSync, rmSync } from "node:fs";
+import { readlinkSync, rmSync, statfsSync } from "node:fs";
 import pLimit from "p-limit";
 import { formatBytes, formatList } from "../../format.ts";
 import { untilAborted } from "../../net/retry.ts";
@@ -19,6 +19,8 @@ import type { Volume } from "./volume.ts";
 
 /** Each wait polls the volume. */
 const MOST_WAITS = 16;
+/** The time of a shorter read is all latency. */
+const MEASURABLE_BYTES = 1024 * 1024;
 
 /** A store on a network volume, as the pull of one model uses it. Nothing here touches the volume itself. */
 export class SharedCache {
@@ -30,6 +32,7 @@ export class SharedCache {
   readonly #turns = new Turns();
   readonly #waits = pLimit(MOST_WAITS);
   readonly #told = new Set<string>();
+  readonly #moving: { count: number; timer?: NodeJS.Timeout } = { count: 0 };
   #writable = true;
   #linked = false;
 
@@ -77,9 +80,10 @@ export class SharedCache {
     if (!largest?.seal.bytes || this.#context.source.forbiddenBy) return;
     const rate = await this.#ask("measure", largest, folder);
     if (!rate) return;
-    // The time of so short a read is all latency.
-    this.contest = largest.seal.bytes < 1024 * 1024 ? undefined : Contest.unlessFast(bytesOf(hits), rate);
-    const verdict = this.contest ? "Trying whether the origin is faster." : "That is fast enough.";
+    const { bavail, bsize } = statfsSync(folder);
+    const pointless = largest.seal.bytes < MEASURABLE_BYTES || bytesOf(files) > bavail * bsize;
+    this.contest = pointless ? undefined : Contest.unlessFast(bytesOf(hits), rate);
+    const verdict = this.contest ? "Trying whether the origin is faster." : "Taking the files from it.";
     this.#context.emit({ event: "debug", message: `${this.#volume.root} reads at ${formatBytes(rate)}/s. ${verdict}` });
   }
 
@@ -171,8 +175,6 @@ export class SharedCache {
 
   readonly #ask: Volume["ask"] = (method, ...args) =>
     untilAborted(this.#volume.ask(method, ...args), this.#context.signal);
-
-  #moving = { count: 0, timer: undefined as NodeJS.Timeout | undefined };
 
   /** Tells the courier that downloads are getting on, without which it gives their claims up. */
   async #whileMoving<T>(tally: { bytesDone: number }, work: () => Promise<T>): Promise<T> {

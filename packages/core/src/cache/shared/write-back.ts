@@ -92,7 +92,7 @@ export class WriteBack {
     const slow = setTimeout(() => this.#markSlow(id), Math.min(2 ** 31 - 1, Math.max(SLOW_AFTER_MS, 2 * ms)));
     try {
       if (!(await copyVerified(at, file, { to, flush: true, hash: true }))) return;
-      this.#claims.check(id);
+      if (!this.#claims.holds(id)) return;
       commitBlob(this.#paths, id, { ...file, seal: sealNew(to, { ...file.seal, unsyncedBoot: undefined }) }, to);
     } finally {
       clearTimeout(slow);
