@@ -187,12 +187,19 @@ describe("LazyDataResolver", () => {
     expect(after).toEqual(before);
   });
 
-  test("holds a store's files without keeping the process alive", async () => {
-    const { run, model, digests } = await app(
-      `await new LazyDataResolver({ config: "config.yaml", store: "store" }).blockUntilDownloadComplete();`,
-    );
-    expect(await run().result).toMatchObject({ code: 0, stderr: "" });
-    expect(digestsIn(model)).toEqual(digests);
+  test.each([
+    ["until cancel()", "await resolver.cancel(); say(removal());", [false, true]],
+    ["without keeping the process alive", "", [false]],
+  ])("holds a store's files %s", async (_how, ending, removed) => {
+    const { run } = await app(`
+      import { spawnSync } from "node:child_process";
+      const removal = () => ({ removed: spawnSync("weightlift", ["rm", "hf://org/name", "--store", "store"]).status === 0 });
+      const resolver = new LazyDataResolver({ config: "config.yaml", store: "store" });
+      await resolver.blockUntilDownloadComplete();
+      say(removal());
+      ${ending}`);
+    const { code, stderr, events } = await run().result;
+    expect({ code, stderr, removed: events.map((event) => event.removed) }).toEqual({ code: 0, stderr: "", removed });
   });
 
   test("import and require give the same classes", async () => {

@@ -58,6 +58,15 @@ resolver.block_until_download_complete()
     assert hub.is_copied_to("cache/m")
 
 
+def test_a_stores_files_are_held_until_cancel():
+    remove = ["weightlift", "rm", "hf://org/name", "--store", "store"]
+    resolver = weightlift.LazyDataResolver(store="store")
+    resolver.block_until_download_complete()
+    assert "is in use" in subprocess.run(remove, capture_output=True, text=True).stderr
+    resolver.cancel()
+    assert subprocess.run(remove, capture_output=True).returncode == 0
+
+
 def test_the_command_in_the_package_comes_before_path(hub, project, monkeypatch):
     shutil.copytree(Path(weightlift.__file__).parent, project / "weightlift")
     shutil.move(project / "bin", project / "weightlift")
