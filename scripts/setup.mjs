@@ -10,6 +10,10 @@ const pnpmHome = join(root, ".tools", `pnpm-${PNPM_VERSION}`);
 const pnpm = join(pnpmHome, "node_modules", "pnpm", "bin", "pnpm.cjs");
 const stamp = join(root, "node_modules", ".installed-lockfile");
 
+/** npm hands its own flags to scripts. These, as from `npm install --global GIT_URL`, are not meant for our install. */
+const CALLERS_FLAGS = /^npm_config_(force|global|location|dry[-_]run|omit|production|package[-_]lock)$/i;
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !CALLERS_FLAGS.test(name)));
+
 /**
  * Output goes to standard error, because `npm start` keeps standard output for results.
  * @param {string} command
@@ -17,7 +21,7 @@ const stamp = join(root, "node_modules", ".installed-lockfile");
  * @returns {void}
  */
 function run(command, args) {
-  const { status, error } = spawnSync(command, args, { cwd: root, stdio: ["ignore", 2, 2] });
+  const { status, error } = spawnSync(command, args, { cwd: root, env, stdio: ["ignore", 2, 2] });
   if (status === 0) return;
   console.error(`Set-up failed: ${command} ${args.join(" ")}${error ? `: ${error.message}` : ""}`);
   process.exit(1);
@@ -35,6 +39,8 @@ if (!existsSync(stamp) || readFileSync(stamp, "utf8") !== lockfile) {
   const flags = [
     "--frozen-lockfile",
     "--prod=false",
+    // The project's own `prepare` may be what called this.
+    "--ignore-scripts",
     "--config.confirmModulesPurge=false",
     "--config.updateNotifier=false",
   ];

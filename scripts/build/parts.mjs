@@ -68,7 +68,7 @@ function write(path, content, mode) {
  * Each `NAME.entry.ts` becomes `dist/NAME.js`, and every `import()` a part of its own.
  * @param {string} root
  * @param {string} dist
- * @returns {Promise<import("esbuild").Metafile>}
+ * @returns {Promise<{ metafile: import("esbuild").Metafile, firstParts: Record<string, string> }>}
  */
 export async function buildParts(root, dist) {
   const entryPoints = findEntries(root);
@@ -91,12 +91,15 @@ export async function buildParts(root, dist) {
       write(join(dist, "parts", compiled, `${basename(path)}.v8`), compile(source));
   }
   const boot = await build({ ...bundled, entryPoints: ["packages/core/src/boot.ts"], format: "cjs" });
+  /** @type {Record<string, string>} */
+  const firstParts = {};
   for (const entry of entryPoints) {
     const outputs = Object.entries(metafile.outputs);
     const [part = ""] = outputs.find(([, { entryPoint = "" }]) => join(root, entryPoint) === entry.in) ?? [];
+    firstParts[entry.out] = basename(part);
     const head = `#!/usr/bin/env node\n"use strict";const FIRST_PART=${JSON.stringify(basename(part))};`;
     write(join(dist, `${entry.out}.js`), head + boot.outputFiles[0]?.text, 0o755);
   }
   write(join(dist, "package.json"), '{ "type": "commonjs" }\n');
-  return metafile;
+  return { metafile, firstParts };
 }
