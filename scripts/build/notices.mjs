@@ -38,8 +38,8 @@ function licenceOf(folder) {
     .filter((entry) => entry.isFile() && LICENCE_FILE.test(entry.name))
     .map((entry) => readFileSync(join(folder, entry.name), "utf8"));
   if (!license && texts.length === 0) throw new Error(`${name} ${version} states no licence, so it cannot be bundled.`);
-  const credits = [author?.name ?? author, repository?.url ?? repository].filter(Boolean).join(", ");
-  const text = texts.join("\n") || `The package names its licence and has no copy of it. It comes from: ${credits}`;
+  const credits = [author?.name ?? author, repository?.url ?? repository].filter(Boolean);
+  const text = texts.join("\n") || ["The package names its licence and has no copy of it.", ...credits].join("\n");
   return [`${name} ${version} (${license ?? "see below"})`, text];
 }
 

@@ -1,5 +1,5 @@
 // The few calls of Linux's C library that Node does not offer, made through Koffi's addon.
-import { fileURLToPath } from "node:url";
+import { loadAddon } from "@weightlift/core/addons";
 
 type CFunction = (...args: unknown[]) => number;
 
@@ -10,17 +10,8 @@ interface Library {
 let library: Library | undefined;
 
 function load(): Library {
-  let failure: unknown;
-  for (const libc of ["linux", "musl"]) {
-    try {
-      const addon = { exports: {} };
-      process.dlopen(addon, fileURLToPath(new URL(`./koffi.${libc}_${process.arch}.node`, import.meta.url)));
-      return (addon.exports as { load(path: null): Library }).load(null);
-    } catch (error) {
-      failure ??= error;
-    }
-  }
-  throw failure;
+  const koffi = loadAddon(["linux", "musl"].map((libc) => `koffi.${libc}_${process.arch}.node`));
+  return (koffi as { load(path: null): Library }).load(null);
 }
 
 /** The function with this C prototype. Throws where the addon or the function is missing. */
