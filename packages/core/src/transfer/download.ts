@@ -101,7 +101,7 @@ export class Download {
     if (checksum && end > WHOLE_FILE_BYTES && file.size !== undefined) this.#follow(file.size, checksum);
     this.running++;
     return {
-      ...{ id, lane, start, end, fd: sink.fd, size: file.size, request },
+      ...{ id, lane, start, end, fd: sink.fd, size: file.size, request, contentId: file.id },
       ranged: !whole && this.#ranges !== "distrusted",
       acceptWhole: whole || this.oneStream,
       storedEncoding: file.encoding,

@@ -8,6 +8,8 @@ export interface Order {
   /** Orders of one lane follow each other on the same connections. */
   lane: number;
   request: FileRequest;
+  /** The same on every machine for the same bytes. Only a proxy is told it. */
+  contentId?: string;
   fd: number;
   start: number;
   /** `Infinity` where the size is unknown. */

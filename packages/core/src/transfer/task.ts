@@ -17,7 +17,7 @@ export interface Sink {
 export interface DownloadTask {
   /** The file, for messages. */
   name: string;
-  file: SourceFile;
+  file: SourceFile & { id?: string };
   source: Source;
   sink: Sink;
   claim: Claim;

@@ -2,6 +2,7 @@ import { writeSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { toWeightliftError } from "../../error.ts";
 import { formatSeconds } from "../../format.ts";
+import { withDragonflyHeaders } from "../../net/dragonfly.ts";
 import { classifyFault, faultOfReply, isPassingStatus, PassingFault } from "../../net/faults.ts";
 import { proxyFor } from "../../net/proxy.ts";
 import { followRedirect, type Hop, isRedirect, splitUrl, type Target } from "../../net/url.ts";
@@ -105,7 +106,9 @@ export class RangeFetch {
     if (!this.#report) return;
     const receiver = this.#receiver(hop, target, direct);
     this.#exchange = undici
-      ? undici.get(target, hop.headers, receiver, (head) => isRecoded(head, this.#order))
+      ? undici.get(target, withDragonflyHeaders(hop.headers, target, this.#order.contentId), receiver, (head) =>
+          isRecoded(head, this.#order),
+        )
       : this.#lane.direct(target).get(target, hop.headers, receiver);
   }
 
