@@ -1,8 +1,9 @@
 import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { callDaemon } from "../../support/call-daemon.ts";
 import { weightlift } from "../../support/cli.ts";
-import { callDaemon, startDaemon } from "../../support/daemon.ts";
+import { startDaemon } from "../../support/daemon.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch } from "../../support/files.ts";
 import { testHub } from "../../support/hub/test-hub.ts";
 import { fileReply } from "../../support/origin/reply.ts";
