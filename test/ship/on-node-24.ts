@@ -4,8 +4,8 @@ import { dirname, join } from "node:path";
 import { ROOT } from "../support/tools.ts";
 import { node24 } from "./node-24.ts";
 
-/** That file lints the Python client and runs its own tests, which do not depend on Node's version. */
-const ALL = ["test/e2e", "--exclude", "test/e2e/python.test.ts"];
+/** The image's executable is built with Node 24. The excluded file lints the Python client and runs its tests. */
+const ALL = ["test/e2e", "test/ship/executable.test.ts", "--exclude", "test/e2e/python.test.ts"];
 
 const node = await node24();
 const chosen = process.argv.slice(2);
