@@ -34,6 +34,8 @@ export class Hold {
     this.#path = join(paths.folders.holds, `${randomName()}.json`);
     this.#key = record.key;
     const write = (): void => replaceFile(this.#path, JSON.stringify(record), paths.folders.trash);
+    // A holder may be killed before it can note anything more.
+    noteUse(paths, record.key);
     write();
     this.#timer = setInterval(() => {
       try {

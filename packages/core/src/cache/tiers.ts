@@ -21,6 +21,8 @@ export class Tiers {
   readonly #shared?: SharedCache;
   readonly #context: ModelContext;
   #held?: string;
+  /** The record that a tier has already, and that need not be written to it again. */
+  #recalled?: { tier?: Store | SharedCache; key: string };
   #warned = false;
 
   /** With `daemonStore`, that store is read in the place of the `store` setting. */
@@ -36,7 +38,9 @@ export class Tiers {
     for (const tier of [this.store, this.#shared]) {
       const model = await tier?.recall();
       if (model) await this.hold(model);
-      if (model?.files.every((file) => this.#shared?.has(file) || this.store?.mayHave(file))) return model;
+      if (!model?.files.every((file) => this.#shared?.has(file) || this.store?.mayHave(file))) continue;
+      this.#recalled = { tier, key: modelKey(model) };
+      return model;
     }
     return undefined;
   }
@@ -109,8 +113,13 @@ export class Tiers {
 
   /** Every file of the model is in place, each at `pathOf(file)`. */
   async completed(model: StoredModel, pathOf: (file: PlacedFile) => string): Promise<void> {
-    if (this.#context.storeOnly || model.files.some((file) => this.store?.has(file))) this.store?.remember(model);
-    await this.#shared?.remember(model, pathOf);
+    const { store } = this;
+    const shared = this.#shared;
+    // Files without a version get new ids each time that they are stored.
+    const known = this.#recalled?.key === modelKey(model) && !this.#context.storeOnly ? this.#recalled.tier : undefined;
+    if (known !== store && (this.#context.storeOnly || model.files.some((file) => store?.has(file))))
+      store?.remember(model);
+    if (known !== shared || !model.files.every((file) => shared?.has(file))) await shared?.remember(model, pathOf);
   }
 
   /** Offers a model that was in place already to a shared cache that lacks some of it. */

@@ -1,9 +1,12 @@
 import { startProcess } from "../processes.ts";
 
 /** Has another process read files into the page cache. It resolves once that process has been told which. */
-export function warm(paths: string[]): Promise<void> {
-  return new Promise((resolve) => {
-    const child = startProcess("warm").on("error", () => resolve());
-    child.send(paths, () => resolve());
-  });
+export async function warm(paths: string[]): Promise<void> {
+  try {
+    const reader = startProcess("warm");
+    await reader.send(paths);
+    reader.close();
+  } catch {
+    // The server reads the files itself.
+  }
 }

@@ -1,7 +1,6 @@
-import { type FileHandle, open } from "node:fs/promises";
+import type { FileHandle } from "node:fs/promises";
 import type { PlacedFile } from "../../store/record.ts";
 import { expectedOnDisk, isUntouched } from "../../store/seal.ts";
-import { startDigest } from "../../transfer/digest.ts";
 import { watched } from "./pulse.ts";
 
 const CHUNK = 1024 * 1024;
@@ -20,6 +19,11 @@ export interface CopyOptions {
 
 /** Copies a sealed file, and says whether what passed were the bytes that its seal stands for. */
 export async function copyVerified(from: string, file: PlacedFile, options: CopyOptions): Promise<boolean> {
+  // A warm start copies nothing, and should not pay for loading these.
+  const [{ open }, { startDigest }] = await Promise.all([
+    import("node:fs/promises"),
+    import("../../transfer/digest.ts"),
+  ]);
   const size = file.seal.bytes;
   const expected = options.hash ? expectedOnDisk(file, file.seal) : undefined;
   const digest = expected && (await startDigest(expected, size));

@@ -1,5 +1,6 @@
 // The process that touches a shared cache's volume for a pull. It outlives the pull until it has written back.
 import { messageOf } from "../../error.ts";
+import { hearParent, tellParent } from "../../message-lines.ts";
 import { Courier, type FromCourier, type ToCourier } from "./courier.ts";
 import { stalledMs } from "./pulse.ts";
 
@@ -8,9 +9,7 @@ const ABANDON_AFTER_MS = 120_000;
 
 let courier: Courier | undefined;
 
-function send(message: FromCourier): void {
-  if (process.connected) process.send?.(message, () => {});
-}
+const send: (message: FromCourier) => void = tellParent;
 
 /** `process.exit` would wait for a thread that is stuck on the volume. */
 function end(): void {
@@ -23,7 +22,7 @@ setInterval(() => {
   else if (stalledMs() > ABANDON_AFTER_MS) end();
 }, BEAT_MS);
 
-process.on("message", async (message: ToCourier) => {
+async function answer(message: ToCourier): Promise<void> {
   if ("data" in message) {
     courier = new Courier(message.data);
     return;
@@ -34,12 +33,11 @@ process.on("message", async (message: ToCourier) => {
   } catch (error) {
     send({ id, error: messageOf(error) });
   }
-});
+}
 
 async function finish(): Promise<void> {
   courier?.release();
   await courier?.finish();
 }
 
-if (process.connected) process.on("disconnect", () => finish().finally(end));
-else end();
+hearParent(answer, () => finish().finally(end));

@@ -132,9 +132,9 @@ export class Courier {
     return sound;
   }
 
-  claim(file: StorableFile): Verdict {
+  claim(file: StorableFile): { verdict: Verdict; crowded: boolean } {
     this.moving();
-    return this.#claims.claim(file);
+    return { verdict: this.#claims.claim(file), crowded: this.#claims.crowded };
   }
 
   wait(file: StorableFile): Promise<Exclude<Verdict, "busy">> {

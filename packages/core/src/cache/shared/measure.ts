@@ -1,18 +1,21 @@
-import { open } from "node:fs/promises";
+import { closeSync, openSync, read as readFile } from "node:fs";
+import { promisify } from "node:util";
 import { watched } from "./pulse.ts";
 
 const MiB = 1024 * 1024;
 const READERS = 4;
 /** More than a volume lets through in a burst, and a few milliseconds' work for a fast one. */
-const SAMPLE_BYTES = 32 * MiB;
+const SAMPLE_BYTES = 16 * MiB;
 const SAMPLE_MS = 300;
+
+const readAt = promisify(readFile);
 
 /** The bytes a second at which a file is read, going by a sample from a random place in it. */
 export async function measureReading(path: string, size: number): Promise<number> {
   const sample = Math.min(size, SAMPLE_BYTES);
   const start = Math.floor((Math.random() * (size - sample)) / MiB) * MiB;
   const buffer = Buffer.allocUnsafe(MiB);
-  const file = await watched(open(path));
+  const file = openSync(path, "r");
   const began = performance.now();
   let [asked, read] = [0, 0];
   /** Where the first third ended, in which a burst would flatter the volume. */
@@ -25,7 +28,7 @@ export async function measureReading(path: string, size: number): Promise<number
     ) {
       const at = start + asked;
       asked += length;
-      const { bytesRead } = await watched(file.read(buffer, 0, length, at));
+      const { bytesRead } = await watched(readAt(file, buffer, 0, length, at));
       read += bytesRead;
       if (performance.now() - began > SAMPLE_MS / 3) settled ??= { at: performance.now(), read };
     }
@@ -36,6 +39,6 @@ export async function measureReading(path: string, size: number): Promise<number
     const from = settled && read > settled.read && now - began > SAMPLE_MS ? settled : { at: began, read: 0 };
     return ((read - from.read) / (now - from.at)) * 1000;
   } finally {
-    await watched(file.close());
+    closeSync(file);
   }
 }

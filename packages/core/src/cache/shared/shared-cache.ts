@@ -48,7 +48,10 @@ export class SharedCache {
   }
 
   recall(): Promise<StoredModel | undefined> {
-    return this.#ask("recall", questionOf(this.#context.declaration));
+    const answer = this.#ask("recall", questionOf(this.#context.declaration));
+    // Whatever the answer, these are needed next, and the courier may still be booting.
+    void Promise.allSettled([import("../../pull/place-model.ts"), this.#context.engine()]);
+    return answer;
   }
 
   /** Holds a model, and finds out which of its files are there. */
@@ -97,8 +100,9 @@ export class SharedCache {
     if (this.has(file) || !this.#writable || this.#volume.failure || source.forbiddenBy) return work();
     const leave = await this.#turns.take(claim, signal);
     try {
-      let verdict = await untilAborted(this.#volume.ask("claim", file), signal);
-      if (verdict !== "fetch") this.#turns.crowded = true;
+      const answer = await untilAborted(this.#volume.ask("claim", file), signal);
+      let verdict = answer?.verdict;
+      if (answer?.crowded) this.#turns.crowded = true;
       if (verdict === "busy") {
         leave();
         this.#tell("waiting", "waiting", `Waiting for other replicas, which are filling ${this.#volume.root}.`);

@@ -1,7 +1,10 @@
 import { type Claim, RANKS } from "../../transfer/gate.ts";
 
 const MiB = 1024 * 1024;
-const LIGHTEST = MiB / 8;
+const LIGHTEST = MiB / 4;
+const HEAVIEST = 128 * MiB;
+/** No more is claimed than the engine works on at once, which leaves the rest to replicas that come later. */
+const LAST_BUDGET = 1024 * MiB;
 const FIRST_BUDGET = 8 * MiB;
 const DOUBLES_EVERY_MS = 100;
 const CROWDED_BUDGET = 64 * MiB;
@@ -13,12 +16,12 @@ interface Waiting {
 }
 
 function weight({ size }: Claim): number {
-  return Math.max(LIGHTEST, size);
+  return Math.min(HEAVIEST, Math.max(LIGHTEST, size));
 }
 
 /**
  * Paces the claims of one replica, so that replicas that start together divide a model's files between them. Files
- * are taken in random order, at first few, and soon all of them unless another replica turns up.
+ * are taken in random order, at first few, and soon more unless another replica turns up.
  */
 export class Turns {
   /** Another replica has been met. */
@@ -60,7 +63,7 @@ export class Turns {
       this.#sortedAt = now;
     }
     const grown = FIRST_BUDGET * 2 ** ((now - (this.#began ?? now)) / DOUBLES_EVERY_MS);
-    const budget = this.crowded ? Math.min(grown, CROWDED_BUDGET) : grown;
+    const budget = Math.min(grown, this.crowded ? CROWDED_BUDGET : LAST_BUDGET);
     for (let next = this.#waiting.at(-1); next; next = this.#waiting.at(-1)) {
       if (this.#inside >= budget && next.claim.rank !== RANKS.wanted) break;
       this.#waiting.pop();

@@ -1,8 +1,7 @@
-import type { ChildProcess } from "node:child_process";
 import type { Settings } from "../../declare/declaration.ts";
 import { messageOf } from "../../error.ts";
 import type { Emit } from "../../events.ts";
-import { startProcess } from "../../processes.ts";
+import { type Peer, startProcess } from "../../processes.ts";
 import { SELF } from "../../store/machine.ts";
 import type { Courier, FromCourier, Method, ToCourier } from "./courier.ts";
 
@@ -25,7 +24,7 @@ export class Volume {
   failure?: string;
   readonly #emit: Emit;
   readonly #pending = new Map<number, (result: unknown) => void>();
-  #courier?: ChildProcess;
+  #courier?: Peer;
   #watchdog?: NodeJS.Timeout;
   #ticksLeft = STARTING_TICKS;
   #nextId = 0;
@@ -36,10 +35,11 @@ export class Volume {
     this.root = root;
     this.#emit = emit;
     try {
-      this.#courier = startProcess("courier")
-        .on("message", (message: FromCourier) => this.#hear(message))
-        .on("error", (error) => this.abandon(messageOf(error)))
-        .on("disconnect", () => this.abandon("the process that reads it has ended"));
+      this.#courier = startProcess("courier");
+      this.#courier.listen<FromCourier>(
+        (message) => this.#hear(message),
+        (reason) => this.abandon(reason),
+      );
       this.#send({ data: { root, link, verify, owner: SELF } });
     } catch (error) {
       this.abandon(messageOf(error));
@@ -84,7 +84,7 @@ export class Volume {
   }
 
   #send(message: ToCourier): void {
-    this.#courier?.send(message, () => {});
+    void this.#courier?.send(message);
   }
 
   #hear({ id = -1, result, error }: FromCourier): void {
@@ -106,7 +106,7 @@ export class Volume {
   abandon(reason: string): void {
     if (this.failure) return;
     // Its leases then run out, and it writes nothing more into a folder of ours.
-    this.#courier?.kill("SIGKILL");
+    this.#courier?.kill();
     this.#stop(reason);
     this.#emit({ event: "warning", message: `Going on without the shared cache ${this.root}: ${reason}.` });
   }
@@ -114,7 +114,7 @@ export class Volume {
   #stop(reason: string): void {
     this.failure ??= reason;
     clearInterval(this.#watchdog);
-    if (this.#courier?.connected) this.#courier.disconnect();
+    this.#courier?.close();
     for (const resolve of this.#pending.values()) resolve(undefined);
     this.#pending.clear();
   }
