@@ -8,6 +8,7 @@ import { nameFor, randomName } from "./names.ts";
 const HEARTBEAT_MS = 1000;
 const STALE_AFTER_MS = 6000;
 const POLL_MS = 50;
+const MOST_FUTILE_POLLS = 100;
 
 /** Another process took this one for dead and carries on in its place. The work waits its turn and looks again. */
 export class LeaseLost extends WeightliftError {
@@ -63,7 +64,7 @@ export class Lease {
 
   /** Waits for as long as a holder shows signs of life. */
   static async take(path: string, { signal, onWait }: LeaseOptions): Promise<Lease> {
-    let last = { text: "", time: NaN, since: 0 };
+    let last = { text: "", time: NaN, since: performance.now(), futile: 0 };
     for (;;) {
       signal.throwIfAborted();
       const lease = Lease.tryTake(path);
@@ -72,10 +73,14 @@ export class Lease {
       const owner = seen && ownerIn(seen.text);
       const now = performance.now();
       if (seen && owner && seen.text !== last.text && !isDead(owner)) onWait?.(`process ${owner.pid} on ${owner.host}`);
-      if (seen && (seen.text !== last.text || seen.time !== last.time)) last = { ...seen, since: now };
+      if (seen && (seen.text !== last.text || seen.time !== last.time)) last = { ...seen, since: now, futile: 0 };
       const silence = now - last.since;
-      const over = seen && (silence > STALE_AFTER_MS || (owner && isDead(owner)));
-      if (!over || !evict(path, seen.text, silence)) await pause(POLL_MS, signal);
+      if (silence > STALE_AFTER_MS || (owner && isDead(owner))) {
+        if (++last.futile > MOST_FUTILE_POLLS) throw cannotRemove(path);
+        // Only the first try skips the pause, so that a lease that stays cannot keep this thread from its timers.
+        if (seen && evict(path, seen.text, silence) && last.futile === 1) continue;
+      }
+      await pause(POLL_MS, signal);
     }
   }
 
@@ -97,6 +102,12 @@ export class Lease {
       // A lease that cannot be removed runs out.
     }
   }
+}
+
+function cannotRemove(path: string): WeightliftError {
+  return new WeightliftError("DISK", `The lease ${path} has run out, but the volume does not remove it.`, {
+    hint: "Check the volume, and remove that file by hand.",
+  });
 }
 
 function createAlone(path: string): number | undefined {

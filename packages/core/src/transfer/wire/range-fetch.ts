@@ -21,8 +21,10 @@ const HOLD_MS = 250;
 /** A connection that brings less than this within the allowed silence is as good as dead. */
 const SIGN_OF_LIFE_BYTES = 4096;
 
-/** Origins whose replies the direct reader had to decline, apart for whole files and for ranges. */
-const unusual = new Set<string>();
+/** Origins whose replies the direct reader had to decline, apart for whole files and for ranges, and until when. */
+const unusual = new Map<string, number>();
+/** One odd page must not send a whole download the slow way. */
+const UNUSUAL_FOR_MS = 30_000;
 
 /** Carries out one order: follows its redirects, checks the reply, and writes each byte once at its offset. */
 export class RangeFetch {
@@ -101,7 +103,8 @@ export class RangeFetch {
 
   async #send(hop: Hop, throughUndici = false): Promise<void> {
     const target = splitUrl(hop.url);
-    const direct = !throughUndici && !unusual.has(`${this.#order.ranged} ${target.origin}`) && !proxyFor(target);
+    const usual = (unusual.get(`${this.#order.ranged} ${target.origin}`) ?? 0) < performance.now();
+    const direct = !throughUndici && usual && !proxyFor(target);
     const undici = direct ? undefined : await this.#lane.throughUndici();
     if (!this.#report) return;
     const receiver = this.#receiver(hop, target, direct);
@@ -132,7 +135,7 @@ export class RangeFetch {
           this.#exchange?.abort();
           receiver.end();
         } else if (direct && (!plain || isRecoded(head, this.#order))) {
-          if (success) unusual.add(`${this.#order.ranged} ${target.origin}`);
+          if (success) unusual.set(`${this.#order.ranged} ${target.origin}`, performance.now() + UNUSUAL_FOR_MS);
           this.#exchange?.abort();
           this.#guard(() => this.#send(hop, true));
         } else if (success) {

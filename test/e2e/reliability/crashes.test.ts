@@ -1,0 +1,144 @@
+import { appendFileSync, cpSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "vitest";
+import { digestsIn, digestsOf, MiB } from "../../support/files.ts";
+import {
+  FILES,
+  lastCheckpoint,
+  loggedBytes,
+  onVolume,
+  partialsIn,
+  scenario,
+  stalledAt,
+  stateOf,
+  until,
+  WEIGHTS,
+} from "./stage.ts";
+
+const HELD = 7 * MiB;
+const REST = WEIGHTS.length - HELD + 1024;
+
+/** Makes the record one that was written before the machine last started. */
+function reboot(to: string): void {
+  const record = stateOf(to, "records", "tree.json");
+  const text = readFileSync(record, "utf8");
+  const { unsyncedBoot } = JSON.parse(text).files[0].seal;
+  writeFileSync(record, text.replaceAll(unsyncedBoot, "an earlier boot"));
+}
+
+/** Changes bytes as a power cut does, leaving the file's length and time alone. */
+function lose(path: string, start: number, end: number): void {
+  const { atimeMs, mtimeMs } = statSync(path);
+  writeFileSync(path, readFileSync(path).fill(0, start, end));
+  utimesSync(path, atimeMs / 1000, mtimeMs / 1000);
+}
+
+for (const [signal, code] of [
+  ["SIGKILL", null],
+  ["SIGTERM", 143],
+  ["SIGINT", 130],
+] as const) {
+  scenario(`after ${signal} no unfinished file has a name, and the next run fetches only the rest`, async (stage) => {
+    const model = await stage.model();
+    const { run, release } = await stalledAt(model, HELD);
+    expect((await run.kill(signal)).code).toBe(code);
+    release();
+    expect(digestsIn(model.to)).not.toHaveProperty(["model.bin"]);
+    const next = await model.pull();
+    model.expectWhole(next);
+    expect(next.last.bytesDownloaded).toBeLessThanOrEqual(REST);
+    expect(partialsIn(model.to)).toEqual([]);
+  });
+}
+
+scenario("a kill at any step of resuming and publishing costs none of the bytes that were there", async (stage) => {
+  const model = await stage.model({ "model.bin": WEIGHTS });
+  const { run, release } = await stalledAt(model, HELD);
+  await run.kill();
+  release();
+  rmSync(stateOf(model.to, "leases", "tree"));
+  const saved = stage.folder();
+  cpSync(model.to, saved, { recursive: true });
+  let step = 1;
+  for (; ; step++) {
+    rmSync(model.to, { recursive: true });
+    cpSync(saved, model.to, { recursive: true });
+    model.traffic.clear();
+    if ((await model.pull([], onVolume({ killAtChange: step }))).code === 0) break;
+    model.expectWhole(await model.pull());
+    expect(model.traffic.fileBytes, `killed at step ${step}`).toBeLessThanOrEqual(REST);
+  }
+  expect(step).toBeGreaterThan(4);
+});
+
+scenario("after a power cut the flushed ranges are kept, and the others are fetched again", async (stage) => {
+  const model = await stage.model();
+  const { run, release } = await stalledAt(model, HELD);
+  await until(() => loggedBytes(model.to, "synced") >= HELD - 1024);
+  await run.kill();
+  release();
+  // The log claims the whole file for the boot that ended. The disk has only what was flushed, and a torn line.
+  const [log] = partialsIn(model.to, ".log");
+  const last = lastCheckpoint(log);
+  const line = {
+    ...last,
+    boot: "an earlier boot",
+    owner: { ...last.owner, realm: "gone" },
+    written: [[0, WEIGHTS.length]],
+  };
+  appendFileSync(log, `\n${JSON.stringify(line)}\n{"format":1,"wri\0\0\0`);
+  const lease = stateOf(model.to, "leases", "tree");
+  writeFileSync(lease, "");
+  const next = await model.pull(["--verify", "size"]);
+  model.expectWhole(next);
+  expect(next.last.bytesDownloaded).toBeLessThanOrEqual(REST);
+  expect(partialsIn(model.to)).toEqual([]);
+});
+
+scenario("a disk that lost flushed bytes is caught by the checksum", async (stage) => {
+  const model = await stage.model();
+  const { run, release } = await stalledAt(model, HELD);
+  await run.kill();
+  release();
+  lose(partialsIn(model.to, ".data")[0], 0, WEIGHTS.length);
+  model.expectWhole(await model.pull());
+});
+
+scenario(
+  "after a power cut a finished file that was not flushed is hashed, and fetched only if it is wrong",
+  async (stage) => {
+    const model = await stage.model();
+    await model.pull();
+    lose(join(model.to, "model.bin"), MiB, 2 * MiB);
+    reboot(model.to);
+    expect((await model.pull(["--offline"])).code).toBe(1);
+    const next = await model.pull();
+    model.expectWhole(next);
+    expect(next.last.bytesDownloaded).toBe(WEIGHTS.length);
+  },
+);
+
+scenario("after a clean reboot the files are hashed once, without a request", async (stage) => {
+  const model = await stage.model();
+  await model.pull();
+  reboot(model.to);
+  model.traffic.clear();
+  model.expectWhole(await model.pull(["--offline"]));
+  expect(model.traffic.requests).toEqual([]);
+  expect(readFileSync(stateOf(model.to, "records", "tree.json"), "utf8")).not.toContain("unsyncedBoot");
+});
+
+scenario("with --sync no file is left to be hashed after a reboot", async (stage) => {
+  const model = await stage.model();
+  model.expectWhole(await model.pull(["--sync"]));
+  expect(readFileSync(stateOf(model.to, "records", "tree.json"), "utf8")).not.toContain("unsyncedBoot");
+});
+
+scenario("a record that a crash has emptied costs a hash and no download", async (stage) => {
+  const model = await stage.model();
+  await model.pull();
+  writeFileSync(stateOf(model.to, "records", "tree.json"), "\0\0\0");
+  const next = await model.pull();
+  expect(digestsIn(model.to)).toEqual(digestsOf(FILES));
+  expect(next.last).toMatchObject({ event: "done", bytesDownloaded: 0 });
+});

@@ -1,0 +1,75 @@
+// Preloaded into the CLI, it makes the file system behave as some volumes and some accidents do.
+const fs = require("node:fs");
+const { syncBuiltinESMExports } = require("node:module");
+
+const quirks = JSON.parse(process.env.ODD_VOLUME);
+
+function wrap(names, around) {
+  for (const name of names) {
+    const real = fs[name];
+    fs[name] = (...args) => around(real, ...args);
+  }
+}
+
+const isLease = (path) => String(path).endsWith("/v1/leases/tree");
+
+// No process sees another's lease.
+if (quirks.privateLeases) {
+  wrap(["openSync", "lstatSync", "rmSync"], (real, path, ...rest) =>
+    real(isLease(path) ? `${path}-${process.pid}` : path, ...rest),
+  );
+}
+
+// Removing a lease has no effect.
+if (quirks.leaseStays) wrap(["rmSync"], (real, path, ...rest) => isLease(path) || real(path, ...rest));
+
+// Creating a file exclusively always succeeds.
+if (quirks.noExclusiveCreate) {
+  wrap(["openSync"], (real, path, flags, ...rest) => real(path, flags === "wx" ? "w" : flags, ...rest));
+}
+
+// The process is killed just before its nth change of a name.
+if (quirks.killAtChange) {
+  let changes = 0;
+  wrap(["renameSync", "rmSync", "linkSync"], (real, ...args) => {
+    if (++changes === quirks.killAtChange) process.kill(process.pid, "SIGKILL");
+    return real(...args);
+  });
+}
+
+// The process freezes just before it gives a file this name, and says so with a file.
+if (quirks.freezeBefore) {
+  wrap(["renameSync"], (real, from, to) => {
+    if (to === quirks.freezeBefore && !fs.existsSync(quirks.frozenMark)) {
+      fs.writeFileSync(quirks.frozenMark, "");
+      process.kill(process.pid, "SIGSTOP");
+    }
+    return real(from, to);
+  });
+}
+
+// A rename is a copy, with a new time, as on mounts of object stores.
+if (quirks.renameTouches) {
+  wrap(["renameSync"], (real, from, to) => {
+    real(from, to);
+    fs.utimesSync(to, new Date(), new Date());
+  });
+}
+
+// A small container, whose disk takes nothing until this file exists.
+if (quirks.flushWaitsFor) {
+  process.constrainedMemory = () => 256 * 1024 * 1024;
+  wrap(["fdatasync"], function wait(real, fd, done) {
+    if (fs.existsSync(quirks.flushWaitsFor)) done(null);
+    else setTimeout(wait, 20, real, fd, done);
+  });
+}
+
+// Writes seem to succeed, and the flush tells the truth, as on NFS over its quota.
+if (quirks.flushFails) {
+  wrap(["fdatasync"], (_real, _fd, done) =>
+    done(Object.assign(new Error("EDQUOT: quota exceeded"), { code: "EDQUOT" })),
+  );
+}
+
+syncBuiltinESMExports();

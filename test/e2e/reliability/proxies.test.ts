@@ -1,0 +1,111 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { type AddressInfo, createServer } from "node:net";
+import { join } from "node:path";
+import { beforeAll, describe, expect } from "vitest";
+import { MiB, writeTree } from "../../support/files.ts";
+import { debianTools, lacks } from "../../support/tools.ts";
+import { FILES, type Stage, scenario, stalledAt, until } from "./stage.ts";
+
+const PASSWORD = "open-sesame";
+const UNTRUSTING = {
+  NODE_EXTRA_CA_CERTS: undefined,
+  SSL_CERT_FILE: undefined,
+  REQUESTS_CA_BUNDLE: undefined,
+  AWS_CA_BUNDLE: undefined,
+};
+
+describe.skipIf(lacks("apt-get", "the tests of proxies"))("through tinyproxy", () => {
+  let program: string;
+  beforeAll(async () => {
+    program = join(await debianTools("tinyproxy", ["tinyproxy-bin"]), "usr", "bin", "tinyproxy");
+  });
+
+  async function startProxy(stage: Stage) {
+    const probe = createServer().listen(0, "127.0.0.1");
+    await once(probe, "listening");
+    const { port } = probe.address() as AddressInfo;
+    await new Promise((resolve) => probe.close(resolve));
+    const config = `Listen 127.0.0.1\nPort ${port}\nLogLevel Info\nMaxClients 100\nTimeout 600\nBasicAuth user ${PASSWORD}\n`;
+    const path = join(writeTree(stage.folder(), { config }), "config");
+    const proxy = {
+      log: "",
+      url: (password = PASSWORD) => `http://user:${password}@127.0.0.1:${port}`,
+      stop: async () => {},
+      async start() {
+        proxy.log = "";
+        const child = spawn(program, ["-d", "-c", path]);
+        const closed = once(child, "close");
+        child.stdout.on("data", (text) => {
+          proxy.log += text;
+        });
+        proxy.stop = async () => void (await Promise.all([child.kill("SIGKILL"), closed]));
+        await until(() => proxy.log.includes("Accepting connections"));
+      },
+    };
+    stage.defer(() => proxy.stop());
+    await proxy.start();
+    return proxy;
+  }
+
+  for (const [variable, tls, method] of [
+    ["HTTPS_PROXY", true, "CONNECT "],
+    ["http_proxy", false, "GET http://"],
+  ] as const) {
+    scenario(`${variable} carries the Hub's and the CDN's requests, and a broken range goes on`, async (stage) => {
+      const [model, proxy] = await Promise.all([stage.model(FILES, { tls }), startProxy(stage)]);
+      model.traffic.fault("model.bin", { cut: "close", after: MiB }, 2);
+      const run = await model.pull(["--verbose"], { env: { [variable]: proxy.url() } });
+      model.expectWhole(run);
+      expect(run.last.bytesDownloaded).toBe(run.last.bytesTotal);
+      for (const url of [model.hub.url, model.hub.cdnUrl]) expect(proxy.log).toContain(method + new URL(url).host);
+      expect(model.traffic.find(({ headers }) => "proxy-authorization" in headers)).toEqual([]);
+      expect(run.output).not.toContain(PASSWORD);
+    });
+
+    scenario(`a wrong password in ${variable} fails at once, names the proxy, and is not shown`, async (stage) => {
+      const [model, proxy] = await Promise.all([stage.model(FILES, { tls }), startProxy(stage)]);
+      const run = await model.pull(["--retry-for", "10s"], { env: { [variable]: proxy.url("mistyped") } });
+      expect(run.said("retry")).toBe("");
+      expect(run.code).toBe(3);
+      // To a plain request tinyproxy answers 401, which cannot be told from the source's own.
+      if (tls) expect(run.last.message).toMatch(/proxy/i);
+      expect(run.output).not.toContain("mistyped");
+    });
+  }
+
+  scenario("NO_PROXY exempts a host and port, and only that", async (stage) => {
+    const [model, proxy] = await Promise.all([stage.model(FILES, { tls: true }), startProxy(stage)]);
+    const [hub, cdn] = [model.hub.url, model.hub.cdnUrl].map((url) => new URL(url).host);
+    model.expectWhole(await model.pull([], { env: { HTTPS_PROXY: proxy.url(), NO_PROXY: `.example.com, ${cdn}` } }));
+    expect(proxy.log).toContain(`CONNECT ${hub}`);
+    expect(proxy.log).not.toContain(`CONNECT ${cdn}`);
+  });
+
+  scenario("a proxy that restarts in mid-download is waited for", async (stage) => {
+    const [model, proxy] = await Promise.all([stage.model(FILES, { tls: true }), startProxy(stage)]);
+    const { run, release } = await stalledAt(model, 5 * MiB, [], { env: { HTTPS_PROXY: proxy.url() } });
+    await proxy.stop();
+    release();
+    await until(() => run.said("retry").includes("ECONNREFUSED"));
+    await proxy.start();
+    const ended = await run.ended;
+    model.expectWhole(ended);
+    expect(ended.last.bytesDownloaded).toBe(ended.last.bytesTotal);
+  });
+});
+
+for (const variable of ["NODE_EXTRA_CA_CERTS", "SSL_CERT_FILE"]) {
+  scenario(`a private CA in ${variable} alone is trusted by every thread`, async (stage) => {
+    const model = await stage.model(FILES, { tls: true });
+    model.expectWhole(await model.pull([], { env: { ...UNTRUSTING, [variable]: model.hub.ca } }));
+  });
+}
+
+scenario("a CDN with an unknown CA is refused at once, with a hint", async (stage) => {
+  const [model, other] = await Promise.all([stage.model(FILES, { tls: true }), stage.model(FILES, { tls: true })]);
+  model.hub.redirectTo(other.hub.cdnUrl);
+  const run = await model.pull();
+  expect(run).toMatchObject({ code: 1, last: { hint: expect.stringContaining("NODE_EXTRA_CA_CERTS") } });
+  expect([run.said("retry"), other.traffic.requests]).toEqual(["", []]);
+});
