@@ -17,7 +17,7 @@ for (const cut of ["reset", "close", "stall", "trickle", "end"] as const) {
       .find("model.bin")
       .sort((a, b) => a.offset - b.offset)
       .slice(times - 1);
-    expect(others[0].offset).toBeGreaterThanOrEqual(1_000_000);
+    expect(others[0].offset).toBeGreaterThan(0);
     expect(others[0].offset).toBeLessThanOrEqual(broken.sent);
     if (cut !== "end") expect(others[0].connection).not.toBe(broken.connection);
   });

@@ -6,6 +6,7 @@ import {
   FILES,
   lastCheckpoint,
   loggedBytes,
+  loggedPartial,
   onVolume,
   partialsIn,
   scenario,
@@ -50,6 +51,19 @@ for (const [signal, code] of [
     expect(partialsIn(model.to)).toEqual([]);
   });
 }
+
+scenario("a kill in full flow loses no byte that was reported a second earlier", async (stage) => {
+  const model = await stage.model(FILES, { link: { rate: 2 * MiB } });
+  const run = model.start();
+  const reported = () => run.events("progress").map(({ bytesDone }) => bytesDone);
+  await until(() => reported().at(-1) > 6 * MiB);
+  await run.kill();
+  model.hub.link.shape = {};
+  const next = await model.pull();
+  model.expectWhole(next);
+  // Progress is reported five times a second.
+  expect(next.last.bytesReused).toBeGreaterThanOrEqual(Math.max(1, [...new Set(reported())].at(-6) ?? 0));
+});
 
 scenario("a kill at any step of resuming and publishing costs none of the bytes that were there", async (stage) => {
   const model = await stage.model({ "model.bin": WEIGHTS });
@@ -100,7 +114,7 @@ scenario("a disk that lost flushed bytes is caught by the checksum", async (stag
   const { run, release } = await stalledAt(model, HELD);
   await run.kill();
   release();
-  lose(partialsIn(model.to, ".data")[0], 0, WEIGHTS.length);
+  lose(loggedPartial(model.to), 0, WEIGHTS.length);
   model.expectWhole(await model.pull());
 });
 

@@ -2,7 +2,7 @@ import { linkSync, lstatSync, mkdirSync, readdirSync, readFileSync, renameSync, 
 import { dirname, join } from "node:path";
 import { expect } from "vitest";
 import { digestsIn, digestsOf, MiB, sha256, writeTree } from "../../support/files.ts";
-import { partialsIn, scenario, stalledAt, stateOf } from "./stage.ts";
+import { loggedPartial, scenario, stalledAt, stateOf } from "./stage.ts";
 
 const SMALL = { "config.json": "{}", "sub/vocab.txt": "words" };
 
@@ -53,7 +53,7 @@ for (const [kind, makeLink] of Object.entries({ symbolic: symlinkSync, hard: lin
     const { run, release } = await stalledAt(model, 5 * MiB);
     await run.kill("SIGTERM");
     release();
-    const [[partial], outside] = [partialsIn(model.to, ".data"), join(stage.folder(), "outside")];
+    const [partial, outside] = [loggedPartial(model.to), join(stage.folder(), "outside")];
     renameSync(partial, outside);
     makeLink(outside, partial);
     const before = sha256(readFileSync(outside));

@@ -50,6 +50,15 @@ scenario("a moment in which all ranges get an error page does not end the use of
   expect(model.traffic.find({ origin: "cdn", range: undefined })).toEqual([]);
 });
 
+scenario("a maintenance page with status 200 in mid-download is waited out like any outage", async (stage) => {
+  const model = await stage.model();
+  model.traffic.fault(laterRange, { status: 200, body: "<html>Maintenance</html>" }, 4);
+  const run = await model.pull(["--connections", "1"]);
+  model.expectWhole(run);
+  expect(run.last.bytesDownloaded).toBe(run.last.bytesTotal);
+  expect(model.traffic.find({ origin: "cdn", range: undefined })).toEqual([]);
+});
+
 scenario("a server that gives less than the range asked for is asked for the rest", async (stage) => {
   const model = await stage.model();
   model.traffic.onRequest(({ download, offset, length }) =>

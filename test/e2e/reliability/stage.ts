@@ -117,6 +117,11 @@ export function partialsIn(to: string, ending = ""): string[] {
   return names.filter((name) => name.endsWith(ending)).map((name) => join(folder, name));
 }
 
+/** The one unfinished file that is large enough to have a log. */
+export function loggedPartial(to: string): string {
+  return partialsIn(to, ".log")[0].replace(/log$/, "data");
+}
+
 export function lastCheckpoint(log: string) {
   try {
     return JSON.parse(readFileSync(log, "utf8").split("\n").at(-1) ?? "");

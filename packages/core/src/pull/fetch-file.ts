@@ -42,7 +42,7 @@ export type FetchContext = Pick<ModelContext, "source" | "settings" | "signal" |
 export async function fetchFile(order: FetchOrder, context: FetchContext): Promise<Fetched> {
   const { file, partials } = order;
   const engine = await context.engine();
-  const partial = await partials.open(file.id, file.size, engine.writeback);
+  const partial = await partials.open(file.id, file.size, engine.writeback, context.signal);
   try {
     const verdict = await downloadVerified(order, partial, context);
     if (file.size === undefined) ftruncateSync(partial.fd, partial.have.front);

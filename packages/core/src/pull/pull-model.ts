@@ -71,8 +71,10 @@ async function askAnyDaemon(context: ModelContext, copy?: ModelRecord): Promise<
 /** The model as an earlier pull left it, where every file can still be believed. It takes no lease. */
 async function confirmIntact(copy: OnDisk, context: ModelContext): Promise<OnDisk | undefined> {
   const { layout, record } = copy;
-  if (!record.files.every((file) => isInPlace(layout, record.revision, file))) return undefined;
-  if (!context.repair && record.files.every((file) => isSettled(file, file.seal, context.settings.verify))) return copy;
+  const believed = record.files.every(
+    (file) => isInPlace(layout, record.revision, file) && isSettled(file, file.seal, context.settings.verify),
+  );
+  if (believed && !context.repair) return copy;
   const { confirmRecord } = await import("./confirm.ts");
   return confirmRecord(copy, context);
 }

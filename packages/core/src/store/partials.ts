@@ -1,6 +1,7 @@
 import { linkSync, renameSync, rmSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { RangeSet } from "../transfer/ranges.ts";
 import type { Writeback } from "../transfer/writeback.ts";
 import { entryAt, namesIn, readJsonLines, unlessMissing } from "./disk.ts";
@@ -41,7 +42,12 @@ export class Partials {
   }
 
   /** An unfinished file for this content, with whatever an earlier run got of it. */
-  async open(id: string | undefined, size: number | undefined, writeback: Writeback): Promise<PartialFile> {
+  async open(
+    id: string | undefined,
+    size: number | undefined,
+    writeback: Writeback,
+    signal?: AbortSignal,
+  ): Promise<PartialFile> {
     const leftover = this.#leftovers.get(id ?? "");
     this.#leftovers.delete(id ?? "");
     const path = this.newPath(id);
@@ -53,7 +59,16 @@ export class Partials {
     // Its writer may only be frozen. Were we to publish its file, it could change that file on waking.
     const partial = new PartialFile(path, size, writeback);
     // What cannot be copied, as for lack of room, is fetched.
-    await copyRanges(leftover, partial).catch(() => {});
+    const mayGoOn = async (): Promise<void> => {
+      signal?.throwIfAborted();
+      while (writeback.congested) await sleep(50, undefined, { signal });
+    };
+    await copyRanges(leftover, partial, mayGoOn).catch(() => {});
+    if (signal?.aborted) {
+      partial.rewind(0);
+      partial.abandon();
+      throw signal.reason;
+    }
     partial.checkpoint();
     if (!isBusy(leftover.path)) for (const old of [logOf(leftover.path), leftover.path]) rmSync(old, { force: true });
     return partial;
@@ -109,13 +124,14 @@ function readLeftover(path: string): Leftover | undefined {
   return sound(written) && sound(last.synced) ? { ...last, written, path } : undefined;
 }
 
-async function copyRanges(from: Leftover, to: PartialFile): Promise<void> {
+async function copyRanges(from: Leftover, to: PartialFile, mayGoOn: () => Promise<void>): Promise<void> {
   const buffer = Buffer.allocUnsafe(4 * 1024 * 1024);
   const source = await open(from.path);
   const target = await open(to.path, "r+").catch((error) => source.close().then(() => Promise.reject(error)));
   try {
     for (const [start, end] of from.written) {
       for (let at = start; at < end; ) {
+        await mayGoOn();
         const { bytesRead } = await source.read(buffer, 0, Math.min(buffer.length, end - at), at);
         if (bytesRead === 0) return;
         const { bytesWritten } = await target.write(buffer, 0, bytesRead, at);

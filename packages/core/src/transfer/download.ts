@@ -157,7 +157,8 @@ export class Download {
       if (passing || !order.ranged)
         this.#heedWrongReply("the server did not keep to the range asked for", order, attempt);
       else this.#useOneStream(this.oneStream);
-    } else if (outcome.cause === "wrong-range") {
+    } else if (outcome.cause === "wrong-range" || (outcome.cause === "wrong-length" && this.#ranges !== "served")) {
+      // A server that has given ranges would give one of a changed file too, so its wrong length is an error page.
       this.#heedWrongReply(outcome.message, order, attempt);
     } else {
       this.#backOff(new PassingFault(outcome.message, outcome.waitMs), attempt);

@@ -30,7 +30,7 @@ export interface Order {
 /** How an order ended. Whatever the kind, the bytes up to `reached` are written and no more will be. */
 export type Outcome =
   | { kind: "done"; hex?: string }
-  | { kind: "fault"; message: string; waitMs?: number; cause?: "silence" | "overload" | "wrong-range" }
+  | { kind: "fault"; message: string; waitMs?: number; cause?: "silence" | "overload" | "wrong-range" | "wrong-length" }
   | { kind: "refused"; refusal: Refusal }
   | { kind: "changed" }
   | { kind: "no-ranges" }

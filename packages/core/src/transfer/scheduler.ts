@@ -137,7 +137,10 @@ export class Scheduler {
     split.sort((a, b) => rank(a) - rank(b));
     // Ranges shrink towards the end, so that all connections finish together and little is left to hash.
     const share = Math.ceil(pendingBytes / (2 * this.#size.limit) / MiB) * MiB;
-    const length = Math.max(SHORTEST_RANGE, Math.min(LONGEST_RANGE, share, Math.floor(limit / this.#size.limit)));
+    const length = Math.max(
+      SHORTEST_RANGE,
+      Math.min(LONGEST_RANGE, share, Math.floor(limit / this.#size.limit / MiB) * MiB),
+    );
     while (this.#load < this.#size.limit && this.#flights.size < this.#mostLanes) {
       // As many files as can be hashed at once share the connections, so each is hashed as fast as it arrives.
       const first = split.slice(0, HASH_THREADS).filter((download) => rank(download) === rank(split[0]));

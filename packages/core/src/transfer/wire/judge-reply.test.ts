@@ -28,8 +28,8 @@ test.each([
   ["a length that is not the range's", 206, range("10-19/100", { "content-length": "9" }), RANGE, WRONG],
   ["a compressed range", 206, range("10-19/100", { "content-encoding": "gzip" }), RANGE, { kind: "no-ranges" }],
   ["the whole file for a range", 200, { "content-length": "100" }, RANGE, { kind: "no-ranges" }],
-  ["an error page for a range", 200, { "content-length": "42" }, RANGE, WRONG],
-  ["an error page for the file", 200, { "content-length": "42" }, WHOLE, WRONG],
+  ["an error page for a range", 200, { "content-length": "42" }, RANGE, { cause: "wrong-length" }],
+  ["an error page for the file", 200, { "content-length": "42" }, WHOLE, { cause: "wrong-length" }],
   [
     "the file, compressed",
     200,

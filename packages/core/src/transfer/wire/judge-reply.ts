@@ -29,7 +29,8 @@ export function judgeReply(head: Head, order: Order): Placement | Outcome {
   // Some servers answer a range with 200 and say so only in Content-Range.
   if (status === 200 && headers["content-range"] === undefined) {
     if (length !== undefined && order.size !== undefined && length !== order.size) {
-      return wrongRange(`the server sent ${length} bytes of a file that was listed with ${order.size}`);
+      const message = `the server sent ${length} bytes of a file that was listed with ${order.size}`;
+      return { kind: "fault", message, cause: "wrong-length" };
     }
     return order.acceptWhole ? { kind: "body", start: 0, end: order.size ?? length } : { kind: "no-ranges" };
   }
