@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { FILES as CACHED, cacheSetup, tiersOf, warningsOf } from "../support/cache.ts";
 import { type Options, startProcess } from "../support/cli.ts";
+import { attachDaemon } from "../support/daemon.ts";
 import { digestsIn, digestsOf, scratch } from "../support/files.ts";
 import { testHub } from "../support/hub/test-hub.ts";
 import { noMounts, testCommands, UNSHARE } from "./commands.ts";
@@ -44,6 +45,14 @@ describe("the executable, with no Node on PATH", () => {
       expect(digestsIn(to)).toEqual(digestsOf(CACHED));
       await filled();
     }
+  });
+
+  test("the daemon fetches a model, and stops at SIGTERM", async () => {
+    const hub = await testHub();
+    const daemon = await attachDaemon(start(["daemon", "--store", scratch()], { env: hub.env }));
+    expect(await daemon.run({ source: hub.addRepo("org/name", FILES).source })).toMatchObject({ state: "done" });
+    daemon.child.kill("SIGTERM");
+    expect((await daemon.result).code).toBe(0);
   });
 
   test("--licenses prints its own licence, those of the bundle, and Node's", async () => {

@@ -2,6 +2,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
+import { version } from "../../package.json";
 import { startProcess } from "../support/cli.ts";
 import { digestsIn, digestsOf, scratch, writeTree } from "../support/files.ts";
 import { ROOT } from "../support/tools.ts";
@@ -99,4 +100,13 @@ describe.each([
     expect(events).toContainEqual(expect.objectContaining({ event: "file", check }));
     expect(digestsIn(to)).toEqual(digestsOf(FILES));
   });
+});
+
+test("a global install from a git URL outlasts npm's temporary clone", { timeout: 900_000 }, async () => {
+  const prefix = scratch();
+  await tool(["npm", "install", "--global", "--prefix", prefix, await gitUrl(scratch())], scratch());
+  for (const name of ["weightlift", "truss-transfer-cli"]) {
+    const result = await startProcess([join(prefix, "bin", name), "--version"]).result;
+    expect(result).toMatchObject({ code: 0, stdout: `${version}\n` });
+  }
 });
