@@ -1,5 +1,14 @@
-import { chmodSync, existsSync, lstatSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import {
+  chmodSync,
+  existsSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { blobOf, cacheSetup, FILES, tiersOf, warningsOf } from "../support/cache.ts";
 import { startWeightlift } from "../support/cli.ts";
@@ -67,6 +76,19 @@ describe("pull --shared-cache", { timeout: 120_000 }, () => {
     expect(hub.traffic.fileBytes).toBeLessThanOrEqual(1.2 * 36 * MiB);
     for (const { to } of results) expect(digestsIn(to)).toEqual(digestsOf(files));
     await filled();
+  });
+
+  it("still leases the weights of a model that has very many small files", async () => {
+    const small = Array.from({ length: 600 }, (_, n) => [`part-${n}.dat`, `part ${n}`]);
+    const { hub, repo, cache } = await cacheSetup("--shared-cache", { ...Object.fromEntries(small), ...FILES });
+    const hold = hub.traffic.holdAfter(MiB / 2);
+    const pull = startWeightlift(["pull", repo.source, "--to", scratch(), "--shared-cache", cache], { env: hub.env });
+    await hold.reached;
+    const lease = join(cache, "v1/leases", basename(blobOf(cache, FILES[WEIGHTS])));
+    await vi.waitUntil(() => existsSync(lease), { timeout: 30_000 });
+    pull.child.kill("SIGKILL");
+    await vi.waitUntil(() => readdirSync(join(cache, "v1/leases")).length === 0, { timeout: 90_000 });
+    expect(existsSync(blobOf(cache, FILES[WEIGHTS]))).toBe(false);
   });
 
   it("takes over the files of a replica that is killed", async () => {

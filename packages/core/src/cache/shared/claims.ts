@@ -9,7 +9,11 @@ import type { StorePaths } from "../paths.ts";
 
 const POLL_MS = 100;
 /** Each is an open file that is touched every second. */
-const MOST_LEASES = 256;
+const MOST_LEASES = 2048;
+/** Small files come first, and must leave leases for those that matter. */
+const MOST_LEASES_FOR_SMALL = 512;
+const SMALL_BYTES = 1024 * 1024;
+const ROOM_PATIENCE_MS = 5000;
 
 /** The blob, which is there by now; or `fetch`: download it; or `busy`: another replica is downloading it. */
 export type Verdict = PlacedFile | "fetch" | "busy";
@@ -40,9 +44,15 @@ export class Claims {
     return this.crowded;
   }
 
-  claim(file: StorableFile): Verdict {
-    if (this.#leases.has(file.id) || this.#leases.size >= MOST_LEASES) return this.#find(file) ?? "fetch";
-    const lease = Lease.tryTake(this.#paths.lease(file.id));
+  async claim(file: StorableFile, signal: AbortSignal): Promise<Verdict> {
+    const most = (file.size ?? 0) < SMALL_BYTES ? MOST_LEASES_FOR_SMALL : MOST_LEASES;
+    // In company, leases come free as files are written back. Alone, nothing is written yet, and nobody is harmed.
+    const until = performance.now() + ROOM_PATIENCE_MS;
+    while (this.#leases.size >= most && this.crowded && performance.now() < until) await pause(POLL_MS, signal);
+    const path = this.#paths.lease(file.id);
+    const unleased = this.#leases.has(file.id) || (this.#leases.size >= most && !existsSync(path));
+    if (unleased) return this.#find(file) ?? "fetch";
+    const lease = Lease.tryTake(path);
     if (lease) return this.#keep(file, lease);
     this.crowded = true;
     return this.#find(file) ?? "busy";

@@ -132,9 +132,9 @@ export class Courier {
     return sound;
   }
 
-  claim(file: StorableFile): { verdict: Verdict; crowded: boolean } {
+  async claim(file: StorableFile): Promise<{ verdict: Verdict; crowded: boolean }> {
     this.moving();
-    return { verdict: this.#claims.claim(file), crowded: this.#claims.crowded };
+    return { verdict: await this.#claims.claim(file, this.#ending.signal), crowded: this.#claims.crowded };
   }
 
   wait(file: StorableFile): Promise<Exclude<Verdict, "busy">> {

@@ -1,7 +1,7 @@
 import { type Claim, RANKS } from "../../transfer/gate.ts";
 
 const MiB = 1024 * 1024;
-const LIGHTEST = MiB / 4;
+const LIGHTEST = 2 * MiB;
 const HEAVIEST = 128 * MiB;
 /** No more is claimed than the engine works on at once, which leaves the rest to replicas that come later. */
 const LAST_BUDGET = 1024 * MiB;

@@ -12,7 +12,7 @@ import type { StorePaths } from "../paths.ts";
 import type { Claims } from "./claims.ts";
 import { copyVerified } from "./copy-verified.ts";
 
-const WRITERS = 4;
+const WRITERS = 8;
 const SLOW_AFTER_MS = 5000;
 /** Long enough for a dead writer's lease to run out. */
 const LEASE_PATIENCE_MS = 8000;
