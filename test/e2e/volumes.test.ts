@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { blobOf, cacheSetup, FILES, tiersOf, warningsOf } from "../support/cache.ts";
 import { startWeightlift } from "../support/cli.ts";
-import { digestsIn, digestsOf, MiB, noise, scratch, type Tree } from "../support/files.ts";
+import { digestsIn, digestsOf, MiB, noise, scratch, type Tree, writeTree } from "../support/files.ts";
 import { hasCommand } from "../support/tools.ts";
 import { cannotMount, mountSmallDisk, mountVolume } from "../support/volume.ts";
 
@@ -69,6 +69,21 @@ describe.skipIf(cannotMount("the tests on mounted volumes"))("on a real mount", 
       expect(warningsOf(result)).toContain("it does not answer");
       expect(digestsIn(result.to)).toEqual(digestsOf(FILES));
     }
+  });
+
+  it("run starts its command and exits although the volume with its artifacts hangs", async () => {
+    const { hub, cache } = await cacheSetup("--shared-cache");
+    const volume = await mountVolume(cache);
+    volume.hang();
+    const config = {
+      weights: [{ source: "hf://org/name@main", mount_location: scratch() }],
+      artifacts: [{ path: "built", key: "k" }],
+    };
+    const cwd = writeTree(scratch(), { "config.yaml": JSON.stringify(config), "built/graph": "x" });
+    const args = ["run", "--shared-cache", volume.path, "--", "echo", "up"];
+    const { code, stdout, stderr } = await startWeightlift(args, { env: hub.env, cwd }).result;
+    expect([code, stdout]).toEqual([0, "up\n"]);
+    expect(stderr).toMatch(/Cannot restore .*built.*does not answer.*Cannot save/s);
   });
 
   it("links are replaced by downloads where the volume hangs in the middle of a pull", async () => {

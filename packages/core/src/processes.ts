@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import type { Socket } from "node:net";
 import { fileURLToPath } from "node:url";
+import { host } from "./executable/host.ts";
 import { messageReader } from "./message-lines.ts";
 
 /** One of our programs, which hears and answers in lines of JSON; see `message-lines.ts`. */
@@ -29,7 +30,9 @@ export function startProcess(name: string): Peer {
   early.delete(name);
   if (started) return started;
   const { NODE_OPTIONS: _flags, NODE_EXTRA_CA_CERTS: _certificates, ...env } = process.env;
-  const child = spawn(process.execPath, [fileURLToPath(new URL(`./${name}.js`, import.meta.url))], {
+  const argv0 = host.weightliftExecutable?.processName(name);
+  const child = spawn(process.execPath, argv0 ? [] : [fileURLToPath(new URL(`./${name}.js`, import.meta.url))], {
+    argv0,
     cwd: "/",
     env: { ...env, UV_THREADPOOL_SIZE: "16" },
     detached: true,
