@@ -1,12 +1,20 @@
 import type { Address } from "../declare/declaration.ts";
 import type { Source, SourceContext } from "./source.ts";
 
-interface SourceModule {
-  openSource(address: Address, context: SourceContext): Source | Promise<Source>;
-}
-
 /** Each kind of address has a folder here. It is loaded, with its vendor's SDK, only when a plan needs it. */
 export async function openSource(address: Address, context: SourceContext): Promise<Source> {
-  const module: SourceModule = await import(`./${address.kind}/open.ts`);
-  return module.openSource(address, context);
+  switch (address.kind) {
+    case "hf":
+      return (await import("./hf/open.ts")).openSource(address, context);
+    case "s3":
+      return (await import("./s3/open.ts")).openSource(address, context);
+    case "gcs":
+      return (await import("./gcs/open.ts")).openSource(address, context);
+    case "azure":
+      return (await import("./azure/open.ts")).openSource(address, context);
+    case "url":
+      return (await import("./url/open.ts")).openSource(address, context);
+    case "pointers":
+      return (await import("./pointers/open.ts")).openSource(address, context);
+  }
 }
