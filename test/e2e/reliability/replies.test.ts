@@ -106,6 +106,27 @@ scenario("a server that compresses whatever it is asked is read in one stream, a
   expect(run.said("retry")).not.toBe("");
 });
 
+for (const [name, fault] of Object.entries<Fault>({
+  "is not HTTP": { raw: "\0\0\0" },
+  "has a broken chunk": { raw: "HTTP/1.1 200 OK\r\ntransfer-encoding: chunked\r\n\r\nzz\r\n" },
+  "is not the gzip it claims to be": { headers: { "content-encoding": "gzip" } },
+  "is not the Brotli it claims to be": { headers: { "content-encoding": "br" }, body: Buffer.alloc(64, 0xff) },
+})) {
+  scenario(`a reply that ${name} is asked for again also by the reader of chunked replies`, async (stage) => {
+    const model = await stage.model({ "config.json": "{}" }, { chunked: true });
+    model.traffic.onRequest(({ download }) => (download && model.traffic.find().length === 2 ? fault : undefined));
+    const run = await model.pull();
+    model.expectWhole(run);
+    expect(run.events("retry")).toHaveLength(1);
+  });
+}
+
+scenario("a 407 to a download names the proxy", async (stage) => {
+  const model = await stage.model({ "config.json": "{}" });
+  model.traffic.fault("config.json", { status: 407 });
+  expect(await model.pull()).toMatchObject({ code: 3, last: { message: expect.stringContaining("proxy") } });
+});
+
 for (const file of ["config.json", "model.bin"]) {
   scenario(`a wrong byte in ${file} is cured by another download, past any cache`, async (stage) => {
     const model = await stage.model();

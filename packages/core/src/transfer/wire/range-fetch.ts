@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { toWeightliftError } from "../../error.ts";
 import { formatSeconds } from "../../format.ts";
 import { withDragonflyHeaders } from "../../net/dragonfly.ts";
-import { classifyFault, faultOfReply, isPassingStatus, PassingFault } from "../../net/faults.ts";
+import { classifyFault, faultOfReply, isPassingStatus, PassingFault, proxyRefusal } from "../../net/faults.ts";
 import { proxyFor } from "../../net/proxy.ts";
 import { followRedirect, type Hop, isRedirect, splitUrl, type Target } from "../../net/url.ts";
 import { USER_AGENT } from "../../version.ts";
@@ -128,6 +128,8 @@ export class RangeFetch {
           const { message, waitMs } = faultOfReply(target.host, status, headers);
           const cause = status === 429 || status === 503 ? "overload" : undefined;
           this.#finish({ kind: "fault", message, waitMs, cause });
+        } else if (status === 407) {
+          this.#fail(proxyRefusal(status));
         } else if (isRedirect(status) && headers.location) {
           const next = followRedirect(hop, headers.location, ++this.#redirects);
           receiver.end = () => this.#guard(() => this.#send(next));

@@ -1,7 +1,9 @@
 import { pipeline, type Readable, type Transform } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createBrotliDecompress, createUnzip } from "node:zlib";
+import { messageOf, systemCode } from "../../error.ts";
 import { Dispatchers } from "../../net/dispatcher.ts";
+import { PassingFault } from "../../net/faults.ts";
 import { flattenHeaders } from "../../net/headers.ts";
 import type { Target } from "../../net/url.ts";
 import type { Exchange, Head, Receiver } from "./exchange.ts";
@@ -12,6 +14,12 @@ const DECODERS: Record<string, () => Transform> = {
   deflate: createUnzip,
   br: createBrotliDecompress,
 };
+
+/** A reply that undici cannot parse, or Brotli cannot decode, has no code that marks it as the network's. */
+function asFault(error: unknown): unknown {
+  const garbled = (error as Error | null)?.name === "HTTPParserError" || systemCode(error)?.startsWith("ERR__ERROR_");
+  return garbled ? new PassingFault(`the reply is garbled: ${messageOf(error)}`) : error;
+}
 
 /** What the direct reader does not take: a proxy, a body without a length, a body that was compressed on the way. */
 export class UndiciConnection {
@@ -46,7 +54,7 @@ export class UndiciConnection {
     };
     read().then(
       () => signal.aborted || receiver.end(),
-      (error) => signal.aborted || receiver.fail(error),
+      (error) => signal.aborted || receiver.fail(asFault(error)),
     );
     return { flush() {}, abort: () => control.abort() };
   }
