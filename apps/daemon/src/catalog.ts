@@ -6,6 +6,8 @@ import type { DeclaredStatus } from "./preloader.ts";
 export class Catalog {
   models: ListedModel[] = [];
   size = 0;
+  /** How long that look took. */
+  lookMs = 0;
   /** What a collection is about to remove. */
   leaving: Removal[] = [];
   readonly #store: string;
@@ -20,7 +22,9 @@ export class Catalog {
   look(): Promise<void> {
     this.#next ??= this.#last.then(async () => {
       this.#next = undefined;
+      const began = performance.now();
       Object.assign(this, await listModels(this.#store));
+      this.lookMs = performance.now() - began;
     });
     this.#last = this.#next.catch(() => {});
     return this.#next;

@@ -11,8 +11,9 @@ import { Metrics, type Readings } from "./metrics.ts";
 import type { DaemonOptions } from "./options.ts";
 import { type DeclaredStatus, Preloader } from "./preloader.ts";
 
-/** Jobs that end close together share one look at the store. */
+/** Jobs that end close together share one look at the store. A large store is looked at less often. */
 const LOOK_AFTER_MS = 250;
+const LATEST_LOOK_MS = 1500;
 
 export interface Readiness {
   ready: boolean;
@@ -107,7 +108,7 @@ export class Daemon {
       this.#look = undefined;
       await this.refresh();
       await this.#labels?.update();
-    }, LOOK_AFTER_MS);
+    }, Math.min(LATEST_LOOK_MS, Math.max(LOOK_AFTER_MS, 10 * this.catalog.lookMs)));
   }
 
   #readings(): Readings {

@@ -8,10 +8,12 @@ import { addStoreRoutes } from "./api/store-routes.ts";
 import { Daemon } from "./daemon.ts";
 import { LiveConfig } from "./live-config.ts";
 import { openLog } from "./log.ts";
+import { keepHeapSmall } from "./memory.ts";
 import { type DaemonFlags, parseOptions } from "./options.ts";
 
 /** Serves until `signal` aborts, and resolves once every job has saved its progress. */
 export async function runDaemon(input: JobInput, flags: DaemonFlags, signal: AbortSignal): Promise<void> {
+  keepHeapSmall();
   const config = await LiveConfig.load(input);
   const { store } = config;
   const options = parseOptions(flags, store);

@@ -10,7 +10,7 @@ import type { Log } from "../log.ts";
 import type { Metrics, Trigger } from "../metrics.ts";
 import { Job } from "./job.ts";
 import { stock } from "./stock.ts";
-import { trimMemory } from "./trim-memory.ts";
+import { trimMemory } from "../memory.ts";
 
 const MOST_CLIENT_JOBS = 64;
 const MOST_FINISHED_JOBS = 256;

@@ -11,6 +11,10 @@ export function mirror(event: PullEvent, { announcer: { tally }, declaration, em
       return;
     }
     case "progress":
+      // What the daemon had before this client came, or found in its store, says nothing of the rate.
+      if (tally.bytesDone > 0 && event.bytesPerSecond > 0) {
+        tally.bytesElsewhere += Math.max(0, event.bytesDone - tally.bytesDone);
+      }
       tally.bytesDone = event.bytesDone;
       tally.bytesTotal = event.bytesTotal;
       tally.filesDone = event.filesDone;

@@ -12,6 +12,8 @@ export class ModelTally implements ModelProgress {
   filesTotal = 0;
   bytesDownloaded = 0;
   bytesReused = 0;
+  /** Bytes that a daemon has got for this pull. They count in its rate, and not in its report. */
+  bytesElsewhere = 0;
   report?: ModelReport;
   checkedBySizeOnly: string[] = [];
   readonly #emit: Emit;
@@ -86,14 +88,14 @@ export class Tracker {
     };
   }
 
-  #sum(figure: Exclude<keyof ModelProgress, "source"> | "bytesDownloaded" | "bytesReused"): number {
+  #sum(figure: Exclude<keyof ModelProgress, "source"> | "bytesDownloaded" | "bytesReused" | "bytesElsewhere"): number {
     return this.#models.reduce((sum, model) => sum + model[figure], 0);
   }
 
   #tell(): void {
     const models = this.#models.filter(({ report }) => report);
     if (models.length === 0) return;
-    const now = { at: performance.now(), bytes: this.#sum("bytesDownloaded") };
+    const now = { at: performance.now(), bytes: this.#sum("bytesDownloaded") + this.#sum("bytesElsewhere") };
     const first = this.#samples[0] ?? { at: this.#began, bytes: 0 };
     this.#samples.push(now);
     if (now.at - first.at > RATE_OVER_MS) this.#samples.shift();
