@@ -106,7 +106,13 @@ export class Collector {
       const withdrawn = !removed.some(({ source }) => source) || (await withdraw(removed));
       // A stale label costs a pod a download. A full disk costs the node its pods.
       if (!withdrawn && freeBytes === 0) throw new Error("Nothing was evicted: the node's labels cannot be changed.");
-      const collection = await collect(store, policy);
+      // Time has passed since the dry run, so one more model may have become garbage.
+      const onEvict = async (late: Removal): Promise<void> => {
+        if (removed.some(({ source, revision }) => source === late.source && revision === late.revision)) return;
+        removed.push(late);
+        await withdraw(removed);
+      };
+      const collection = await collect(store, { ...policy, onEvict });
       for (const removal of collection.removed) log.info(removal, "evicted");
       metrics.freed(collection.bytesFreed);
       return collection;

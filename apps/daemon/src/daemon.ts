@@ -35,7 +35,7 @@ export class Daemon {
   #started = false;
   #look?: NodeJS.Timeout;
 
-  constructor(config: LiveConfig, options: DaemonOptions, log: Log) {
+  constructor(config: LiveConfig, options: DaemonOptions, log: Log, onIdle: () => void) {
     const { store } = config;
     const { signal } = this.#control;
     const shared = { store, signal, log, metrics: this.metrics, settings: () => config.settings };
@@ -44,7 +44,7 @@ export class Daemon {
     this.log = log;
     this.#config = config;
     this.catalog = new Catalog(store);
-    this.jobs = new Jobs({ ...shared, makeRoom: (bytes) => this.collector.makeRoom(bytes), onEnd: changed });
+    this.jobs = new Jobs({ ...shared, makeRoom: (bytes) => this.collector.makeRoom(bytes), onEnd: changed, onIdle });
     this.preloader = new Preloader({
       ...{ ...shared, jobs: this.jobs, refreshEveryMs: options.refreshEveryMs },
       onChange: () => {
@@ -104,11 +104,14 @@ export class Daemon {
 
   #changed(): void {
     if (this.#control.signal.aborted) return;
-    this.#look ??= setTimeout(async () => {
-      this.#look = undefined;
-      await this.refresh();
-      await this.#labels?.update();
-    }, Math.min(LATEST_LOOK_MS, Math.max(LOOK_AFTER_MS, 10 * this.catalog.lookMs)));
+    this.#look ??= setTimeout(
+      async () => {
+        this.#look = undefined;
+        await this.refresh();
+        await this.#labels?.update();
+      },
+      Math.min(LATEST_LOOK_MS, Math.max(LOOK_AFTER_MS, 10 * this.catalog.lookMs)),
+    );
   }
 
   #readings(): Readings {

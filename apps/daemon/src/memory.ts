@@ -17,5 +17,9 @@ export function trimMemory(): void {
     setFlagsFromString("--expose-gc");
     collect = runInNewContext("gc");
   }
+  setFlagsFromString("--compact-on-every-full-gc");
+  // The first collection finds out how empty each page is, and the second moves what is left together.
   collect?.();
+  collect?.();
+  setFlagsFromString("--no-compact-on-every-full-gc");
 }

@@ -8,17 +8,31 @@ import { addStoreRoutes } from "./api/store-routes.ts";
 import { Daemon } from "./daemon.ts";
 import { LiveConfig } from "./live-config.ts";
 import { openLog } from "./log.ts";
-import { keepHeapSmall } from "./memory.ts";
+import { keepHeapSmall, trimMemory } from "./memory.ts";
 import { type DaemonFlags, parseOptions } from "./options.ts";
 
+/** What the daemon needs of the process that it runs in. */
+export interface Process {
+  signal: AbortSignal;
+  /** Has the C library give back what has been freed. */
+  returnFreedMemory(): void;
+}
+
 /** Serves until `signal` aborts, and resolves once every job has saved its progress. */
-export async function runDaemon(input: JobInput, flags: DaemonFlags, signal: AbortSignal): Promise<void> {
+export async function runDaemon(
+  input: JobInput,
+  flags: DaemonFlags,
+  { signal, returnFreedMemory }: Process,
+): Promise<void> {
   keepHeapSmall();
   const config = await LiveConfig.load(input);
   const { store } = config;
   const options = parseOptions(flags, store);
   const log = openLog(flags.verbose ? "debug" : flags.quiet ? "warn" : "info");
-  const daemon = new Daemon(config, options, log);
+  const daemon = new Daemon(config, options, log, () => {
+    trimMemory();
+    returnFreedMemory();
+  });
 
   const api = createServer(daemon, options.token);
   let starting: Promise<void> | undefined;

@@ -2,6 +2,7 @@ import type { SettingName } from "@weightlift/core/declare/settings";
 import type { DaemonFlags } from "@weightlift/daemon/options";
 import type { Command } from "commander";
 import { addConfigOptions, addSettingOptions, type InputOptions, inputFromCommand } from "../input.ts";
+import { returnFreedMemory } from "../run/libc.ts";
 import { untilInterrupted } from "../signals.ts";
 
 const SETTINGS: SettingName[] = [
@@ -46,7 +47,7 @@ export function define(command: Command): void {
       if (process.env.WEIGHTLIFT_CONFIG) input.config ??= [process.env.WEIGHTLIFT_CONFIG];
       await untilInterrupted(async (signal) => {
         const { runDaemon } = await import("@weightlift/daemon/run-daemon");
-        await runDaemon(input, options, signal);
+        await runDaemon(input, options, { signal, returnFreedMemory });
       });
       // A signal is how a daemon is meant to end, and a service manager takes anything but 0 for a failure.
       process.exitCode = 0;

@@ -10,12 +10,12 @@ import type { Log } from "../log.ts";
 import type { Metrics, Trigger } from "../metrics.ts";
 import { Job } from "./job.ts";
 import { stock } from "./stock.ts";
-import { trimMemory } from "../memory.ts";
 
 const MOST_CLIENT_JOBS = 64;
 const MOST_FINISHED_JOBS = 256;
 /** Pods tend to come in bursts, and the next of a burst should find the threads and connections ready. */
 const REST_AFTER_MS = 2000;
+const THREADS_END_WITHIN_MS = 500;
 const STOPPING = "The daemon is stopping.";
 
 export interface JobParts {
@@ -24,6 +24,8 @@ export interface JobParts {
   makeRoom(bytes: number): Promise<boolean>;
   /** A job has ended, and may have changed the store. */
   onEnd(job: Job): void;
+  /** No job has run for a while, and the engine rests. */
+  onIdle(): void;
   log: Log;
   metrics: Metrics;
 }
@@ -146,7 +148,7 @@ export class Jobs {
 
   #giveBack(): void {
     this.#engine.rest();
-    trimMemory();
+    this.#rest = setTimeout(this.#parts.onIdle, THREADS_END_WITHIN_MS).unref();
   }
 }
 
