@@ -67,6 +67,15 @@ test("clients that ask at once share one job, and each sees its progress", async
   expect(hub.traffic.fileBytes).toBeLessThanOrEqual(BYTES * 1.1);
 });
 
+test("a client shows the daemon's rate, and does not report those bytes as its own download", async () => {
+  const { hub, pull } = await setUp();
+  hub.link.shape = { rate: 50_000 };
+  const client = startWeightlift(pull(scratch(), "--json"));
+  await client.printed(/"bytesPerSecond":[1-9]/);
+  hub.link.shape = {};
+  expect((await client.result).events.at(-1)).toMatchObject({ bytesDownloaded: 0, bytesReused: BYTES });
+});
+
 test("patterns, a revision, the Hub cache and a lock all go through the daemon", async () => {
   const { repo, daemon, hub, pull } = await setUp();
   const [first, lock, to, locked, cache] = [repo.sha, join(scratch(), "lock.json"), scratch(), scratch(), scratch()];

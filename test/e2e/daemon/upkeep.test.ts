@@ -130,6 +130,20 @@ test("a declared model is spared after a restart even though its source now refu
   expect(await second.sources()).toEqual([source]);
 });
 
+test("a second node gets its models from the shared cache that the first has filled", async () => {
+  const hub = await testHub();
+  const [shared, { source }] = [scratch(), add(hub, "a", MiB)];
+  const flags = ["--config", configMap(declaring(source)).path, "--shared-cache", shared];
+  await (await startDaemon(flags, { env: hub.env })).ready();
+  await eventually(async () => {
+    expect((await weightlift(["ls", "--shared-cache", shared, "--json"])).stdout).toContain('"complete":true');
+  });
+  const second = await startDaemon(flags, { env: hub.env });
+  await second.ready();
+  expect(await second.metric('weightlift_bytes_total{tier="shared_cache"}')).toBe(MiB);
+  expect(hub.traffic.fileBytes).toBe(MiB);
+});
+
 const cannotMount = unable(spawnSync("unshare", ["-rm", "true"]).status !== 0, "unshare is not allowed", "disk tests");
 
 /** A daemon with 20 MiB of disk, which holds a declared model and then `names`, of 2 MiB each, the oldest first. */
