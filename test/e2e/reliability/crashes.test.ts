@@ -88,7 +88,7 @@ scenario("a kill at any step of resuming and publishing costs none of the bytes 
 scenario("after a power cut the flushed ranges are kept, and the others are fetched again", async (stage) => {
   const model = await stage.model();
   const { run, release } = await stalledAt(model, HELD);
-  await until(() => loggedBytes(model.to, "synced") >= HELD - 1024);
+  await until(() => loggedBytes(model.to, "synced") === HELD);
   await run.kill();
   release();
   // The log claims the whole file for the boot that ended. The disk has only what was flushed, and a torn line.

@@ -135,13 +135,23 @@ export function loggedBytes(to: string, kind: "written" | "synced" = "written"):
   return ranges.reduce((sum, [start, end]) => sum + end - start, 0);
 }
 
-/** Starts a pull, and leaves it stalled with about `bytes` on disk and in its log. */
+/** Starts a pull, and leaves it stalled with the first `bytes` of model.bin on disk and in its log. */
 export async function stalledAt(model: Model, bytes: number, flags?: string[], options?: Options) {
-  const hold = model.traffic.holdAfter(bytes);
+  let open = () => {};
+  const released = new Promise<void>((resolve) => {
+    open = resolve;
+  });
+  // By offset, not by count: the client may drop a connection with bytes unread, and must get those again.
+  const remove = model.traffic.onRequest(({ download, file, offset }) =>
+    download && file === "model.bin" ? { after: Math.max(0, bytes - offset), until: released } : undefined,
+  );
   const run = model.start(flags, options);
-  await hold.reached;
-  await until(() => loggedBytes(model.to) >= bytes - 1024);
-  return { run, release: hold.release };
+  await until(() => loggedBytes(model.to) === bytes);
+  const release = () => {
+    remove();
+    open();
+  };
+  return { run, release };
 }
 
 /** The environment in which a process meets this kind of volume; see odd-volume.cjs. */
