@@ -2,7 +2,7 @@ import type { SettingName } from "@weightlift/core/declare/settings";
 import type { DaemonFlags } from "@weightlift/daemon/options";
 import type { Command } from "commander";
 import { addConfigOptions, addSettingOptions, type InputOptions, inputFromCommand } from "../input.ts";
-import { returnFreedMemory } from "../run/libc.ts";
+import { cFunction, returnFreedMemory } from "../run/libc.ts";
 import { untilInterrupted } from "../signals.ts";
 
 const SETTINGS: SettingName[] = [
@@ -45,6 +45,7 @@ export function define(command: Command): void {
     .action(async (options: InputOptions & DaemonFlags) => {
       const input = inputFromCommand(undefined, options);
       if (process.env.WEIGHTLIFT_CONFIG) input.config ??= [process.env.WEIGHTLIFT_CONFIG];
+      fixTrimThreshold();
       await untilInterrupted(async (signal) => {
         const { runDaemon } = await import("@weightlift/daemon/run-daemon");
         await runDaemon(input, options, { signal, returnFreedMemory });
@@ -52,4 +53,14 @@ export function define(command: Command): void {
       // A signal is how a daemon is meant to end, and a service manager takes anything but 0 for a failure.
       process.exitCode = 0;
     });
+}
+
+/** glibc raises this threshold as large blocks are freed, and the arenas of other threads then never shrink. */
+function fixTrimThreshold(): void {
+  const M_TRIM_THRESHOLD = -1;
+  try {
+    cFunction("int mallopt(int, int)")(M_TRIM_THRESHOLD, 128 * 1024);
+  } catch {
+    // Other C libraries have no such call.
+  }
 }
