@@ -10,7 +10,7 @@ import { atMost } from "../targets.ts";
 
 const CLIENTS = 50;
 /** Runs its arguments that many times at once, each into a folder of its own, and fails if any of them does. */
-const ALL_AT_ONCE = `for n in $(seq ${CLIENTS}); do "$@" --to "$0/$n" & pids="$pids $!"; done
+const ALL_AT_ONCE = `for n in $(seq ${CLIENTS}); do "$@" --to "$0/$n" 2>&1 & pids="$pids $!"; done
 for pid in $pids; do wait $pid || exit 1; done`;
 
 export default async function daemonClients(bench: Bench): Promise<Outcome> {
@@ -28,7 +28,9 @@ export default async function daemonClients(bench: Bench): Promise<Outcome> {
         daemon = await startDaemon(bench, env);
         return { argv: ["sh", "-c", ALL_AT_ONCE, out, ...WEIGHTLIFT, "pull", source, "--daemon", daemon.address], env };
       },
-      async check(out) {
+      async check(out, said) {
+        const gaveUp = /^.*Going on without it.*$/m.exec(said)?.[0];
+        if (gaveUp) throw new Error(`a client did not use the daemon: ${gaveUp}`);
         drawn.push(hub.traffic.fileBytes / model.bytes);
         const folders = readdirSync(out).map((name) => join(out, name));
         if (folders.length !== CLIENTS) throw new Error(`only ${folders.length} clients have a folder`);
