@@ -85,7 +85,8 @@ export function classifyFault(thrown: unknown): PassingFault | WeightliftError |
     );
     if (tunnel)
       return isPassingStatus(tunnel) ? new PassingFault(`the proxy answered HTTP ${tunnel}`) : proxyRefusal(tunnel);
-    if (NETWORK_CODE.test(code)) return new PassingFault(messageOf(error).trim());
+    // undici gives no code to a reply that it cannot parse.
+    if (NETWORK_CODE.test(code) || error.name === "HTTPParserError") return new PassingFault(messageOf(error).trim());
   }
   return undefined;
 }

@@ -10,6 +10,7 @@ import { noteInJournal, type PlacedFile } from "../store/record.ts";
 import { resealPlaced } from "./confirm.ts";
 import type { ModelContext } from "./context.ts";
 import { eachFile } from "./each-file.ts";
+import { inBatches } from "./in-batches.ts";
 import { type Obtained, obtain } from "./obtain.ts";
 import { type Finding, survey } from "./survey.ts";
 
@@ -94,15 +95,18 @@ async function placeFiles(
     for (const { file, from, seconds } of batch) announcer.placed(file, from, seconds);
   };
 
+  // Small files end many at a time, and share one look at the lease and one write to the journal.
+  const publishSoon = inBatches((batch: typeof held) => {
+    note(batch);
+    publish(batch);
+  });
+
   const files = await eachFile(findings, lease, context, async (finding, claim, scope) => {
     const began = performance.now();
     const obtained = await obtain(finding, { claim, partials, sync, staged }, scope);
     const ready = { ...obtained, seconds: Math.round(performance.now() - began) / 1000 };
     if (staged && obtained.temporary) held.push(ready);
-    else {
-      note([ready]);
-      publish([ready]);
-    }
+    else await publishSoon(ready);
     return { at: (!staged && finding.at) || obtained.temporary || finding.at, file: obtained.file };
   });
 

@@ -11,6 +11,8 @@ import type { ModelContext } from "./context.ts";
 
 const LISTINGS = 3;
 const LEASES = 5;
+/** Until the first request is on its way, the CPU is better spent on that. */
+const FIRST_REQUEST_OUT_MS = 25;
 /** With the model on disk, a source that does not answer is worth only a short wait. */
 const PATIENCE_WITH_A_COPY_MS = 3000;
 
@@ -79,6 +81,12 @@ async function confirmIntact(copy: OnDisk, context: ModelContext): Promise<OnDis
   return confirmRecord(copy, context);
 }
 
+/** There will be a download, so its code is loaded and its threads start while the source answers. */
+async function prepare({ engine }: ModelContext): Promise<void> {
+  (await engine()).scheduler.prepare();
+  await Promise.all([import("../plan/make-plan.ts"), import("./place-model.ts")]);
+}
+
 /** The plan to carry out, or nothing where the copy on disk, at the destination or in a cache, is to be used. */
 async function planUnlessCurrent(
   context: ModelContext,
@@ -91,18 +99,14 @@ async function planUnlessCurrent(
   if (copy && (source.forbiddenBy || (declaration.pinned && versioned) || askedRevision(declaration) === revision)) {
     return undefined;
   }
-  // Without a copy there will be a download, so its threads start while the source answers.
-  if (!copy && !source.forbiddenBy && !(declaration.pinned && context.tiers))
-    context.engine().then(
-      (engine) => signal.aborted || engine.scheduler.prepare(),
-      () => {},
-    );
   source.patienceMs = copy ? Math.min(settings.retryFor, PATIENCE_WITH_A_COPY_MS) : settings.retryFor;
+  let preparing: NodeJS.Timeout | undefined;
   try {
-    const planning = import("../plan/make-plan.ts");
-    const pinned = declaration.pinned ? undefined : (damaged?.record.revision ?? (await (await source.open()).pin?.()));
+    const opened = declaration.pinned ? undefined : await source.open();
+    if (opened && !copy) preparing = setTimeout(() => prepare(context).catch(() => {}), FIRST_REQUEST_OUT_MS);
+    const pinned = opened && (damaged?.record.revision ?? (await opened.pin?.()));
     if (copy && pinned === revision) return undefined;
-    const plan = await (await planning).makePlan(declaration, source, pinned);
+    const plan = await (await import("../plan/make-plan.ts")).makePlan(declaration, source, pinned);
     return plan.revision === revision && versioned ? undefined : plan;
   } catch (error) {
     if (!copy || signal.aborted || !(error instanceof WeightliftError) || error.code !== "UNAVAILABLE") throw error;
@@ -113,6 +117,7 @@ async function planUnlessCurrent(
     });
     return undefined;
   } finally {
+    clearTimeout(preparing);
     source.patienceMs = settings.retryFor;
   }
 }

@@ -24,6 +24,8 @@ export class Download {
   readonly done: Promise<string | undefined>;
   /** The bytes that nobody is fetching. */
   pending: RangeSet;
+  /** Its claim's, as of the last reordering. */
+  rank: number;
   /** Orders under way. */
   running = 0;
   /** The server gives the file only from its start. */
@@ -33,6 +35,7 @@ export class Download {
   ended = false;
   /** How often a connection was replaced for crawling. */
   crawls = 0;
+  readonly #size: number;
   readonly #access: Access;
   readonly #patience: Patience;
   readonly #hashers: Hashers;
@@ -50,6 +53,8 @@ export class Download {
   /** `wake` is called when the download can take an order after all. */
   constructor(task: DownloadTask, hashers: Hashers, wake: () => void) {
     this.task = task;
+    this.rank = task.claim.rank;
+    this.#size = task.file.size ?? Infinity;
     this.health = healthOf(task.source);
     this.#access = new Access(task);
     this.#patience = new Patience(task, this.health);
@@ -69,10 +74,6 @@ export class Download {
   get #resumable(): boolean {
     const { size, version, checksum } = this.task.file;
     return size !== undefined && (version !== "" || (checksum !== undefined && checksum === this.task.checksum));
-  }
-
-  get #size(): number {
-    return this.task.file.size ?? Infinity;
   }
 
   /** Whether it is fetched in ranges on many connections. */
@@ -101,7 +102,14 @@ export class Download {
     if (checksum && end > WHOLE_FILE_BYTES && file.size !== undefined) this.#follow(file.size, checksum);
     this.running++;
     return {
-      ...{ id, lane, start, end, fd: sink.fd, size: file.size, request, contentId: file.id },
+      id,
+      lane,
+      start,
+      end,
+      fd: sink.fd,
+      size: file.size,
+      request,
+      contentId: file.id,
       ranged: !whole && this.#ranges !== "distrusted",
       acceptWhole: whole || this.oneStream,
       storedEncoding: file.encoding,

@@ -22,7 +22,7 @@ export class Engine {
   /** Call it when a claim's rank has changed or its signal has aborted. */
   reorder(): void {
     this.gate.reorder();
-    this.scheduler.dealSoon();
+    this.scheduler.reorder();
   }
 
   /** Gives back the threads, connections and open files, once nothing is under way. The engine stays usable. */

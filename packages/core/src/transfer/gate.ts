@@ -16,6 +16,7 @@ export interface Claim {
 interface Waiting {
   claim: Claim;
   signal: AbortSignal;
+  rank: number;
   enter(): void;
 }
 
@@ -30,14 +31,17 @@ export class Gate {
   /** The next to enter is the last. */
   #waiting: Waiting[] = [];
   #arrivals: Waiting[] = [];
-  readonly #inside = new Set<Claim>();
+  /** Each with the rank that it is charged to. */
+  readonly #inside = new Map<Claim, number>();
+  /** Files of a later rank do not count against an earlier one, which so never waits for them to end. */
+  readonly #used = [0, 0, 0];
   #sorted = true;
   #due = false;
 
   /** Runs `work` when it is this file's turn. */
   async through<T>(claim: Claim, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
     await new Promise<void>((enter) => {
-      this.#arrivals.push({ claim, signal, enter });
+      this.#arrivals.push({ claim, signal, enter, rank: 0 });
       this.waitingBytes += claim.size;
       this.reorder();
     });
@@ -45,7 +49,7 @@ export class Gate {
       signal.throwIfAborted();
       return await work();
     } finally {
-      this.#inside.delete(claim);
+      this.#leave(claim);
       this.#admitSoon();
     }
   }
@@ -54,6 +58,24 @@ export class Gate {
   reorder(): void {
     this.#sorted = false;
     this.#admitSoon();
+  }
+
+  #enter(claim: Claim): void {
+    this.#leave(claim);
+    const { rank } = claim;
+    this.#inside.set(claim, rank);
+    this.#charge(rank, weight(claim));
+  }
+
+  #leave(claim: Claim): void {
+    const rank = this.#inside.get(claim);
+    if (rank === undefined) return;
+    this.#inside.delete(claim);
+    this.#charge(rank, -weight(claim));
+  }
+
+  #charge(from: number, bytes: number): void {
+    for (let rank = from; rank < this.#used.length; rank++) this.#used[rank] = (this.#used[rank] ?? 0) + bytes;
   }
 
   #admitSoon(): void {
@@ -67,24 +89,18 @@ export class Gate {
 
   #admit(): void {
     if (!this.#sorted) {
-      const rank = ({ claim, signal }: Waiting): number => (signal.aborted ? -1 : claim.rank);
       const size = ({ claim }: Waiting): number => Math.min(HEAVIEST, claim.size);
       this.#waiting = this.#arrivals.reverse().concat(this.#waiting);
-      this.#waiting.sort((a, b) => rank(b) - rank(a) || size(b) - size(a));
+      for (const each of this.#waiting) each.rank = each.signal.aborted ? -1 : each.claim.rank;
+      this.#waiting.sort((a, b) => b.rank - a.rank || size(b) - size(a));
       this.#arrivals = [];
       this.#sorted = true;
+      for (const claim of [...this.#inside.keys()]) this.#enter(claim);
     }
-    // Files of a later rank do not count against an earlier one, which so never waits for them to end.
-    const used = [0, 0, 0];
-    const charge = (claim: Claim): void => {
-      for (let rank = claim.rank; rank < used.length; rank++) used[rank] = (used[rank] ?? 0) + weight(claim);
-    };
-    for (const claim of this.#inside) charge(claim);
     for (let next = this.#waiting.at(-1); next; next = this.#waiting.at(-1)) {
       if (!next.signal.aborted) {
-        if ((used[next.claim.rank] ?? 0) + weight(next.claim) > BUDGET) return;
-        this.#inside.add(next.claim);
-        charge(next.claim);
+        if ((this.#used[next.claim.rank] ?? 0) + weight(next.claim) > BUDGET) return;
+        this.#enter(next.claim);
       }
       this.#waiting.pop();
       this.waitingBytes -= next.claim.size;

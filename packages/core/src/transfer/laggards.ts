@@ -3,6 +3,8 @@ import type { Order } from "./protocol.ts";
 
 /** A connection is given this long to get up to speed. */
 const GRACE_MS = 400;
+const FREE_CUTS = 8;
+const BYTES_PER_CUT = 256 * 1024 * 1024;
 const FAR_BELOW = 1 / 5;
 /** A cut closes a connection, so it pays only for a range that has longer than this to go. */
 const WORTH_A_CUT_MS = 500;
@@ -42,6 +44,11 @@ export function measure(flight: Flight, now: number): void {
   flight.measured = { at: now, reached: flight.reached };
 }
 
+/** Where cuts are frequent, the connections are not at fault: more likely the machine is busy. */
+function graceFor({ health }: Download): number {
+  return GRACE_MS * (1 + Math.max(0, health.cuts - FREE_CUTS - health.bytes / BYTES_PER_CUT));
+}
+
 function msLeft({ end, reached, rate = Infinity }: Flight): number {
   return (end - reached) / rate;
 }
@@ -71,7 +78,7 @@ export function findCuts(flights: Flight[], idle: number, now: number): Cut[] {
   const measured = flights.filter(({ rate }) => rate !== undefined);
   const candidates = measured
     .filter((flight) => !flight.cutting && !flight.download.oneStream && msLeft(flight) > WORTH_A_CUT_MS)
-    .filter(({ answeredAt = now }) => now - answeredAt >= GRACE_MS)
+    .filter(({ answeredAt = now, download }) => now - answeredAt >= graceFor(download))
     .sort((a, b) => msLeft(b) - msLeft(a));
   const typical = new Map<unknown, number>();
   const cuts: Cut[] = [];

@@ -16,7 +16,7 @@ const SHORTEST_RANGE = 2 * MiB;
 const LONGEST_RANGE = 32 * MiB;
 /** A request for so little spends its time waiting, not reading, so many of them count as one connection. */
 const TINY_BYTES = 256 * 1024;
-const TINY_WEIGHT = 1 / 8;
+const TINY_WEIGHT = 1 / 4;
 /** A thread takes this many connections before another is started. */
 const LANES_PER_THREAD = 8;
 
@@ -40,6 +40,7 @@ export class Scheduler {
   /** Lanes without an order. The last was used last, and its connection is the most likely to be alive. */
   readonly #idle: number[] = [];
   readonly #threadOf: number[] = [];
+  readonly #watched = new WeakSet<AbortSignal>();
   #load = 0;
   #saturated = false;
   #bytes = 0;
@@ -88,20 +89,21 @@ export class Scheduler {
   async download(task: DownloadTask): Promise<string | undefined> {
     task.signal.throwIfAborted();
     const download = new Download(task, this.#around.hashers, () => this.dealSoon());
-    const cancel = (): void => {
-      download.fail(task.signal.reason);
-      this.dealSoon();
-    };
-    task.signal.addEventListener("abort", cancel);
+    this.#watch(task.signal);
     this.#downloads.add(download);
     this.#ticker ??= setInterval(() => this.#tick(), TICK_MS);
     this.dealSoon();
     try {
       return await download.done;
     } finally {
-      task.signal.removeEventListener("abort", cancel);
       this.#downloads.delete(download);
     }
+  }
+
+  /** Call it when a claim's rank has changed. */
+  reorder(): void {
+    for (const download of this.#downloads) download.rank = download.task.claim.rank;
+    this.dealSoon();
   }
 
   dealSoon(): void {
@@ -120,6 +122,16 @@ export class Scheduler {
     this.#ticker = undefined;
   }
 
+  /** One listener serves all downloads of a signal: adding each takes as long as there are listeners already. */
+  #watch(signal: AbortSignal): void {
+    if (this.#watched.has(signal)) return;
+    this.#watched.add(signal);
+    signal.addEventListener("abort", () => {
+      for (const download of this.#downloads) if (download.task.signal === signal) download.fail(signal.reason);
+      this.dealSoon();
+    });
+  }
+
   #deal(): void {
     const now = performance.now();
     for (const flight of this.#flights.values()) if (flight.download.halted) this.#cut(flight, 0);
@@ -132,7 +144,7 @@ export class Scheduler {
       if (download.splittable) pendingBytes += download.pending.bytes;
       if (download.ready(now)) (download.splittable ? split : whole).push(download);
     }
-    const rank = (download?: Download): number => download?.task.claim.rank ?? Infinity;
+    const rank = (download?: Download): number => download?.rank ?? Infinity;
     whole.sort((a, b) => rank(a) - rank(b)).reverse();
     split.sort((a, b) => rank(a) - rank(b));
     // Ranges shrink towards the end, so that all connections finish together and little is left to hash.
@@ -144,7 +156,11 @@ export class Scheduler {
     while (this.#load < this.#size.limit && this.#flights.size < this.#mostLanes) {
       // As many files as can be hashed at once share the connections, so each is hashed as fast as it arrives.
       const first = split.slice(0, HASH_THREADS).filter((download) => rank(download) === rank(split[0]));
-      const large = first.sort((a, b) => a.running - b.running)[0];
+      // Writes to one file take turns, so threads are given different files where there are several.
+      if (this.#idle.length === 0) this.#idle.push(this.#newLane());
+      const groups = Math.min(first.length, this.#threadsInUse);
+      const group = (this.#threadOf[this.#idle.at(-1) ?? 0] ?? 0) % groups;
+      const large = first.filter((_, index) => index % groups === group).sort((a, b) => a.running - b.running)[0];
       const next = rank(whole.at(-1)) <= rank(large) ? whole.pop() : large;
       if (!next) break;
       this.#launch(next, length, now);
@@ -161,9 +177,13 @@ export class Scheduler {
     this.#send(lane, { type: "fetch", order });
   }
 
+  get #threadsInUse(): number {
+    return Math.min(THREADS, Math.max(2, Math.ceil(this.#size.limit / LANES_PER_THREAD)));
+  }
+
   #newLane(): number {
     const lane = this.#threadOf.length;
-    const threads = Math.min(THREADS, Math.max(2, Math.ceil(this.#size.limit / LANES_PER_THREAD)));
+    const threads = this.#threadsInUse;
     const counts = Array.from({ length: threads }, (_, thread) => this.#threadOf.filter((t) => t === thread).length);
     this.#threadOf.push(counts.indexOf(Math.min(...counts)));
     return lane;
@@ -207,10 +227,14 @@ export class Scheduler {
     const { health } = flight.download;
     flight.answeredAt ??= flight.began + answerMs;
     health.slowestAnswerMs = Math.max(health.slowestAnswerMs, answerMs);
-    if (reached <= flight.reached) return;
-    this.#bytes += reached - flight.reached;
-    flight.download.wrote(flight.order, flight.reached, reached, now);
-    flight.reached = reached;
+    if (reached > flight.reached) {
+      this.#bytes += reached - flight.reached;
+      health.bytes += reached - flight.reached;
+      flight.download.wrote(flight.order, flight.reached, reached, now);
+      flight.reached = reached;
+    }
+    // Only when its thread reports, so that a thread that gets no CPU is not taken for slow connections.
+    measure(flight, now);
   }
 
   #land(flight: Flight, outcome: Outcome): void {
@@ -236,7 +260,6 @@ export class Scheduler {
     const flights = [...this.#flights.values()];
     const { congested } = this.#around.writeback;
     for (const flight of flights) {
-      measure(flight, now);
       // A range ends soon enough. One stream could outrun the disk for the length of a whole file.
       if (congested && flight.download.oneStream) this.#send(flight.order.lane, { type: "hold", id: flight.order.id });
     }
@@ -248,7 +271,10 @@ export class Scheduler {
     // Under a rate limit every connection is as slow as we make it.
     if (this.#limitRate < Infinity) return;
     const idle = this.#saturated ? 0 : Math.min(this.#size.limit - this.#load, this.#mostLanes - flights.length);
-    for (const { flight, at } of findCuts(flights, idle, now)) this.#cut(flight, at);
+    for (const { flight, at } of findCuts(flights, idle, now)) {
+      flight.download.health.cuts++;
+      this.#cut(flight, at);
+    }
   }
 }
 

@@ -14,6 +14,9 @@ export class SourceHealth {
   slowestAnswerMs = 0;
   /** When a retry was last announced. */
   announcedAt = -Infinity;
+  bytes = 0;
+  /** Ranges that were taken from their connections, each of which may have wasted a socket's buffers. */
+  cuts = 0;
   #failures = 0;
   #pauses = 0;
   readonly #rates: number[] = [];

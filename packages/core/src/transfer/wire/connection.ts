@@ -6,9 +6,8 @@ import { dial } from "./dial.ts";
 import type { Exchange, Receiver } from "./exchange.ts";
 import { ReplyParser } from "./reply-parser.ts";
 
-const BUFFER_BYTES = 256 * 1024;
-/** The most that one TLS record holds. */
-const RECORD_BYTES = 16 * 1024;
+/** Aligned writes of this size cost the kernel least. Larger ones need larger runs of fresh memory. */
+const BUFFER_BYTES = 128 * 1024;
 
 /** The server had closed a kept-alive connection. That says nothing about the request, which is sent again. */
 export class StaleConnection extends PassingFault {}
@@ -24,13 +23,15 @@ export class Connection {
   /** The bytes from `#from` to `#to` are read but not yet handed over. The next read lands at `#to`. */
   #from = 0;
   #to = 0;
+  /** Reads stop here, at a multiple of the buffer's size in the file: the kernel caches such writes in large pages. */
+  #full = BUFFER_BYTES;
   #current?: { receiver: Receiver; parser: ReplyParser; heard: boolean };
   #replies = 0;
   #resume?: NodeJS.Timeout;
 
   constructor(target: Target) {
     this.#socket = dial(target, {
-      buffer: () => this.#buffer.subarray(this.#to),
+      buffer: () => this.#buffer.subarray(this.#to, this.#full),
       callback: (length) => this.#read(length),
     });
     this.#socket.on("error", (error) => this.#lost(error));
@@ -71,10 +72,11 @@ export class Connection {
     current.heard = true;
     this.#to += length;
     const waitMs = current.receiver.arrived(length);
-    if (this.#to - this.#from >= current.parser.remaining || this.#to > BUFFER_BYTES - RECORD_BYTES) {
+    if (this.#to - this.#from >= current.parser.remaining || this.#to === this.#full) {
       this.#handOver();
       this.#from = 0;
       this.#to = 0;
+      this.#full = BUFFER_BYTES - ((this.#current?.receiver.position?.() ?? 0) % BUFFER_BYTES);
     }
     if (waitMs <= 0 || this.closed) return true;
     clearTimeout(this.#resume);

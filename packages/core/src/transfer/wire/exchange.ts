@@ -10,6 +10,8 @@ export interface Receiver {
   head(head: Head, plain: boolean): void;
   /** Called for every read from the network. Gives the milliseconds to wait before the next. */
   arrived(bytes: number): number;
+  /** Where in its file the body's next byte belongs. */
+  position?(): number;
   /** The bytes are valid only during the call. */
   body(bytes: Buffer): void;
   end(): void;

@@ -43,6 +43,7 @@ export class RangeFetch {
   #exchange?: Exchange;
   #digest?: Digest;
   #redirects = 0;
+  #reachedAtTick = -1;
   #bytesHeard = 0;
   #aliveAt = this.#began;
 
@@ -73,9 +74,10 @@ export class RangeFetch {
     });
   }
 
-  /** Writes what has been read, and ends an order whose connection has gone quiet. */
+  /** Writes what a slow connection has read, and ends an order whose connection has gone quiet. */
   tick(now: number): void {
-    this.#exchange?.flush();
+    if (this.reached === this.#reachedAtTick) this.#exchange?.flush();
+    this.#reachedAtTick = this.reached;
     if (now > this.#heldUntil) this.#throttle = this.#rateLimit;
     const { silenceMs, request } = this.#order;
     if (this.#bytesHeard >= SIGN_OF_LIFE_BYTES) {
@@ -152,11 +154,12 @@ export class RangeFetch {
     return receiver;
   }
 
-  #writer(placement: Placement): Pick<Receiver, "body" | "end"> {
+  #writer(placement: Placement): Pick<Receiver, "position" | "body" | "end"> {
     this.answerMs = performance.now() - this.#began;
     const bodyEnd = placement.end ?? Infinity;
     let at = placement.start;
     return {
+      position: () => at,
       body: (bytes) => {
         if (!this.#report) return;
         if (at + bytes.length > bodyEnd) {

@@ -15,9 +15,9 @@ const DECODERS: Record<string, () => Transform> = {
   br: createBrotliDecompress,
 };
 
-/** A reply that undici cannot parse, or Brotli cannot decode, has no code that marks it as the network's. */
+/** A reply that Brotli cannot decode has no code that marks it as the network's. */
 function asFault(error: unknown): unknown {
-  const garbled = (error as Error | null)?.name === "HTTPParserError" || systemCode(error)?.startsWith("ERR__ERROR_");
+  const garbled = systemCode(error)?.startsWith("ERR__ERROR_");
   return garbled ? new PassingFault(`the reply is garbled: ${messageOf(error)}`) : error;
 }
 
