@@ -39,13 +39,6 @@ export async function runProgram(args: string[]): Promise<void> {
   const typed = args[0] === "help" ? args[1] : args[0];
   const ownArgs = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
   try {
-    if (
-      args[0] === "pull" &&
-      (process.env.WEIGHTLIFT_SHARED_CACHE || args.some((arg) => arg.startsWith("--shared-cache")))
-    ) {
-      // Booting the process that reads the volume is the longest step of a warm start.
-      (await import("@weightlift/core/processes")).startEarly("courier");
-    }
     for (const [name, summary] of Object.entries(COMMANDS)) {
       const command = program.command(name).description(summary);
       if (name !== typed) continue;

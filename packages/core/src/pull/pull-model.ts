@@ -47,7 +47,9 @@ async function pullOnce(context: ModelContext): Promise<void> {
   if (answer === "copy") return announceCopy(copy, context);
   if (answer)
     return (await import("../cache/place-from-daemon.ts")).placeFromDaemon(answer.plan, answer.store, context);
-  const stored = copy || repair ? undefined : await tiers?.recall();
+  // While the volume answers, the code that places its files is loaded.
+  const loading = context.volume && !copy ? [import("./place-model.ts"), context.engine()] : [];
+  const [stored] = await Promise.all([copy || repair ? undefined : tiers?.recall(), ...loading]);
   // A repair mends the revision that is there, and does not move on to a newer one.
   const fresh =
     repair && copy ? undefined : await planUnlessCurrent(context, copy?.record ?? stored, repair ? found : undefined);

@@ -15,6 +15,6 @@ export async function openSource(address: Address, context: SourceContext): Prom
     case "url":
       return (await import("./url/open.ts")).openSource(address, context);
     case "pointers":
-      return (await import("./pointers/open.ts")).openSource(address, context);
+      return (await import("./pointers/open.ts")).openSource(address, context, openSource);
   }
 }

@@ -1,4 +1,4 @@
-import type { Settings } from "../declare/declaration.ts";
+import type { Address, Settings } from "../declare/declaration.ts";
 import type { WeightliftError } from "../error.ts";
 import type { Emit } from "../events.ts";
 import type { Checksum } from "../transfer/digest.ts";
@@ -83,6 +83,8 @@ export interface Source {
    */
   explain(file: SourceFile, refusal: Refusal): WeightliftError;
 }
+
+export type OpenSource = (address: Address, context: SourceContext) => Promise<Source>;
 
 export interface SourceContext {
   settings: Settings;

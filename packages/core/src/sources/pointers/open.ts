@@ -3,8 +3,7 @@ import { formatAddress } from "../../declare/address.ts";
 import type { Address, Pointer, PointersAddress } from "../../declare/declaration.ts";
 import { secretNameFor } from "../../declare/secrets.ts";
 import { WeightliftError } from "../../error.ts";
-import { openSource as openOther } from "../open-source.ts";
-import type { Source, SourceContext, SourceFile } from "../source.ts";
+import type { OpenSource, Source, SourceContext, SourceFile } from "../source.ts";
 import { bucketOf, commonPrefixes } from "./common-prefixes.ts";
 import { parseHubUrl } from "./hub-url.ts";
 
@@ -20,7 +19,7 @@ interface Found {
  * The files of a Truss manifest. Listing them takes no request. Since a pointer's hash is rarely one of the content,
  * a file that has to be fetched is looked up at its own source, which knows its true checksum and how to sign for it.
  */
-export function openSource(address: PointersAddress, context: SourceContext): Source {
+export function openSource(address: PointersAddress, context: SourceContext, openOther: OpenSource): Source {
   const pointers = new Map(address.pointers.map((pointer) => [pointer.path, pointer]));
   const prefixes = commonPrefixes(address.pointers);
   const listings = new Map<string, Promise<Map<string, Found>>>();
