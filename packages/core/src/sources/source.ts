@@ -19,6 +19,11 @@ export interface SourceFile {
   key?: string;
   /** The stored bytes, which `size` and `checksum` describe, are compressed. They are unpacked after the check. */
   encoding?: "gzip";
+  /**
+   * From `inspect`, where `version` may stay while the content changes: the version that requests are pinned to.
+   * An unfinished file is resumed only at the same one, and never where it is "".
+   */
+  servedVersion?: string;
 }
 
 export interface Listing {
@@ -69,6 +74,9 @@ export interface Source {
 
   /** Adds what costs a request for each file, such as its checksum. Called only for files that are not on disk. */
   inspect?(file: SourceFile): Promise<SourceFile>;
+
+  /** Whether a guessed checksum holds after all. It may cost many requests, so it is asked only after a mismatch. */
+  confirmGuess?(file: SourceFile): Promise<boolean>;
 
   /**
    * The engine keeps the request for all of the file's ranges, and asks again when it expires or, with `renew`,

@@ -91,8 +91,13 @@ export function openSource(address: PointersAddress, context: SourceContext, ope
     },
 
     async inspect(file) {
-      const { checksum, encoding } = (await find(file)).file;
-      return { ...file, ...(checksum && { checksum }), ...(encoding && { encoding }) };
+      const { checksum, encoding, version } = (await find(file)).file;
+      return { ...file, servedVersion: version, ...(checksum && { checksum }), ...(encoding && { encoding }) };
+    },
+
+    async confirmGuess(file) {
+      const { source, file: listed } = await find(file);
+      return (await source.confirmGuess?.(listed)) ?? false;
     },
 
     async request(file, purpose) {
@@ -110,6 +115,7 @@ export function openSource(address: PointersAddress, context: SourceContext, ope
 
 /** A hash may be made up, so the version also tells where the file comes from. A signature is no part of it. */
 function fileOf({ path, size, hash, target }: Pointer): SourceFile {
+  if (hash === "") return { path, size, version: "" };
   const version = createHash("sha256").update(`${formatAddress(target)}\n${hash}\n${size}`);
   return { path, size, version: `pointer:${version.digest("hex").slice(0, 32)}` };
 }

@@ -9,6 +9,8 @@ const PREFERENCE = ["sha256", "crc32c", "crc32", "crc64nvme", "sha1", "sha512", 
 const FEW_PARTS = 8;
 const MAX_PARTS = 10_000;
 
+type SizeOfPart = (number: number) => Promise<number | undefined>;
+
 /** How many parts an object was uploaded in, by its ETag. 0 is a single request. */
 export function partCount(etag: string): number {
   const count = Number(/-(\d+)$/.exec(etag)?.[1] ?? 0);
@@ -50,7 +52,7 @@ function composite(algorithm: PartAlgorithm, value: string): Checksum {
 export async function measureParts(
   size: number,
   count: number,
-  sizeOfPart: (number: number) => Promise<number | undefined>,
+  sizeOfPart: SizeOfPart,
 ): Promise<Pick<Checksum, "parts" | "guessed"> | undefined> {
   if (count === 0) return undefined;
   if (count === 1) return { parts: [size] };
@@ -59,9 +61,12 @@ export async function measureParts(
     if (!first || last === undefined || first === size) return undefined;
     if (last > 0 && last <= first && first * (count - 1) + last === size) return { parts: [first], guessed: true };
   }
-  const limit = pLimit(16);
-  const sizes = await Promise.all(Array.from({ length: count }, (_, index) => limit(sizeOfPart, index + 1)));
-  const parts = sizes.filter((part) => part !== undefined);
+  const parts = (await measureEach(count, sizeOfPart)).filter((part) => part !== undefined);
   const total = parts.reduce((sum, part) => sum + part, 0);
   return parts.length === count && total === size ? { parts } : undefined;
+}
+
+export function measureEach(count: number, sizeOfPart: SizeOfPart): Promise<(number | undefined)[]> {
+  const limit = pLimit(16);
+  return Promise.all(Array.from({ length: count }, (_, index) => limit(sizeOfPart, index + 1)));
 }

@@ -5,7 +5,7 @@ import { type Bucket, listObjects } from "../bucket/list-objects.ts";
 import { bareEtag } from "../etag.ts";
 import type { Refusal, Source, SourceContext, SourceFile } from "../source.ts";
 import { SourceChanged } from "../source-changed.ts";
-import { measureParts, offeredChecksum, partCount } from "./checksum.ts";
+import { measureEach, measureParts, offeredChecksum, partCount } from "./checksum.ts";
 import { readS3Secret } from "./credentials.ts";
 import { locate } from "./location.ts";
 import { pageQuery, readPage } from "./page.ts";
@@ -37,6 +37,13 @@ export async function openSource(address: S3Address, context: SourceContext): Pr
     const reply = await head(key, { "x-amz-checksum-mode": "ENABLED" });
     // The checksum of an object under a KMS key takes permissions that reading the object does not.
     return reply.status === 403 ? head(key) : reply;
+  }
+
+  async function sizeOfPart(key: string, etag: string, number: number): Promise<number | undefined> {
+    const part = await head(key, { "if-match": `"${etag}"` }, number);
+    if (part.status === 412) throw new SourceChanged(nameOf(key));
+    const length = part.headers["content-length"];
+    return part.status < 300 && length !== undefined ? Number(length) : undefined;
   }
 
   const bucket: Bucket = {
@@ -84,13 +91,19 @@ export async function openSource(address: S3Address, context: SourceContext): Pr
       if (status !== 200) return file;
       const checksum = offeredChecksum(headers, location.amazon);
       if (!checksum?.algorithm.endsWith("-parts")) return checksum ? { ...file, checksum } : file;
-      const layout = await measureParts(file.size, partCount(etag), async (number) => {
-        const part = await head(key, { "if-match": `"${etag}"` }, number);
-        if (part.status === 412) throw new SourceChanged(nameOf(key));
-        const length = part.headers["content-length"];
-        return part.status < 300 && length !== undefined ? Number(length) : undefined;
-      });
+      const layout = await measureParts(file.size, partCount(etag), (number) => sizeOfPart(key, etag, number));
       return layout ? { ...file, checksum: { ...checksum, ...layout } } : file;
+    },
+
+    async confirmGuess(file) {
+      const key = keyOf(file);
+      const { headers } = await headWithChecksum(key);
+      const offered = offeredChecksum(headers, location.amazon);
+      const [partSize] = file.checksum?.parts ?? [];
+      if (!offered || offered.guessed || offered.value !== file.checksum?.value || !partSize) return false;
+      const etag = bareEtag(headers.etag);
+      const sizes = await measureEach(partCount(etag), (number) => sizeOfPart(key, etag, number));
+      return sizes.slice(0, -1).every((size) => size === partSize);
     },
 
     async request(file, { renew }) {
