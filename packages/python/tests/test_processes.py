@@ -117,6 +117,11 @@ def test_the_module_imports_during_the_download_and_runs_the_server_after_it(hub
         (["--import", "json"], 2, "No module or script"),
         (["--config"], 2, "needs a value"),
         (["absent.py"], 2, "no script"),
+        (["--import", "absent.part", "-m", "this"], 2, "no module absent.part"),
+        (["--import", ".json", "-m", "this"], 2, "not the name of a module"),
+        (["-m", "absent"], 2, "no module absent"),
+        (["-m", "json.absent"], 2, "no module json.absent"),
+        (["--verbose", "-m", "this"], 2, "no option --verbose"),
         (["--config", "absent.yaml", "-m", "this"], 2, "absent.yaml"),
         (["--source", "org/name@absent", "--to", "out", "-m", "this"], 4, "absent"),
     ],
@@ -126,3 +131,27 @@ def test_the_module_fails_as_the_command_does_and_runs_nothing(arguments, status
     assert (result.returncode, result.stdout) == (status, "")
     assert said in result.stderr
     assert "Traceback" not in result.stderr
+
+
+def test_a_module_that_lacks_a_dependency_keeps_its_traceback(project):
+    (project / "heavy.py").write_text("import absent")
+    result = python("-m", "weightlift", "--import", "heavy", "-m", "this")
+    assert result.returncode == 1
+    assert "No module named 'absent'" in result.stderr
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+def test_the_module_shows_progress_and_handles_a_signal_while_it_waits(hub, number):
+    hub.order("hold")
+    with subprocess.Popen([sys.executable, "-m", "weightlift", "-m", "this"], stderr=subprocess.PIPE, text=True) as run:
+        assert any(" of 2.1 MB" in line for line in run.stderr)
+        run.send_signal(number)
+        assert "Traceback" not in run.stderr.read()
+    assert run.returncode == 128 + number
+
+
+def test_the_server_finds_no_handler_or_thread_of_the_modules(project):
+    (project / "server.py").write_text(
+        "import signal, threading\nprint(signal.getsignal(15) == 0, threading.active_count())"
+    )
+    assert python("-m", "weightlift", "server.py").stdout == "True 1\n"

@@ -98,7 +98,7 @@ def test_a_failure_is_typed_and_the_next_wait_tries_again(hub):
     assert hub.is_copied_to("cache/m")
 
 
-def test_a_killed_process_is_an_error_and_the_next_wait_starts_another(hub):
+def test_a_killed_process_is_an_error_and_the_next_wait_starts_another(hub, project, monkeypatch):
     hub.order("hold")
     resolver = LazyDataResolver()
     hub.order("reached")
@@ -106,8 +106,9 @@ def test_a_killed_process_is_an_error_and_the_next_wait_starts_another(hub):
     with pytest.raises(weightlift.UnavailableError, match="signal 9"):
         resolver.block_until_download_complete()
     hub.order("mend")
+    monkeypatch.chdir("bin")
     resolver.block_until_download_complete()
-    assert hub.is_copied_to("cache/m")
+    assert hub.is_copied_to(project / "cache/m")
 
 
 def test_cancel_fails_present_and_later_waiters(hub):

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-import importlib
+import contextlib
+import importlib.util
 import os
 import runpy
+import signal
 import sys
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ._errors import InvalidInputError, WeightliftError
 from ._input import LISTS
+from ._progress import showing_progress
 from ._resolver import LazyDataResolver
+from ._session import OwnSession
 
 USAGE = """\
 Usage: python -m weightlift [OPTION]... (-m MODULE | SCRIPT) [ARG]...
@@ -53,7 +58,7 @@ def parse(arguments: list[str]) -> Invocation:
         if name == "help":
             print(USAGE, end="")
             sys.exit(0)
-        if not flag.startswith("--") or name in ("logger", "models", "self"):
+        if not flag.startswith("--") or name in ("logger", "models", "self", "json", "verbose", "overlap"):
             raise InvalidInputError(f"There is no option {flag}.", SEE_HELP)
         if not equals and name.removeprefix("no_") in SWITCHES:
             options[name.removeprefix("no_")] = not name.startswith("no_")
@@ -70,6 +75,35 @@ def parse(arguments: list[str]) -> Invocation:
     return Invocation(options, marker == "-m", rest)
 
 
+@contextlib.contextmanager
+def stoppable() -> Iterator[None]:
+    """PID 1 gets only the signals that it has a handler for, and the server has not installed its own yet."""
+
+    def stop(number: int, _frame: object) -> None:
+        sys.exit(128 + number)
+
+    if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, stop)
+    try:
+        yield
+    finally:
+        if signal.getsignal(signal.SIGTERM) is stop:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+@contextlib.contextmanager
+def naming_module(name: str) -> Iterator[None]:
+    """A mistyped name is bad input. What goes wrong inside a module keeps its traceback."""
+    if not all(name.split(".")):
+        raise InvalidInputError(f"{name!r} is not the name of a module.", SEE_HELP)
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        if not f"{name}.".startswith(f"{error.name}."):
+            raise
+        raise InvalidInputError(f"There is no module {name}.", f"Check that {sys.executable} has it.") from None
+
+
 def prepare(invocation: Invocation) -> None:
     options = dict(invocation.options)
     modules = [name for names in options.pop("import", []) for name in names.split(",") if name]
@@ -80,23 +114,40 @@ def prepare(invocation: Invocation) -> None:
     LazyDataResolver._surrounding = resolver._session
 
     # The modules see what they would have seen without us.
-    sys.argv = invocation.argv
+    sys.argv = list(invocation.argv)
     if not invocation.is_module and not getattr(sys.flags, "safe_path", sys.flags.isolated):
         sys.path[0] = os.path.dirname(os.path.realpath(invocation.argv[0]))
     for name in modules:
-        importlib.import_module(name)
+        with naming_module(name):
+            importlib.import_module(name)
 
-    resolver.block_until_download_complete(log_stats=False)
+    # A surrounding run shows its own progress.
+    with contextlib.ExitStack() as display:
+        if isinstance(resolver._session, OwnSession) and not quiet:
+            display.enter_context(showing_progress(resolver._session.socket_path))
+        resolver.block_until_download_complete(log_stats=False)
     report = resolver.report
     if report and not quiet:
         hidden = report.seconds - report.seconds_blocked
         print(f"weightlift: ready in {report.seconds:.1f}s, {hidden:.1f}s of it hidden by imports", file=sys.stderr)
 
+    # Only now, because the module may be among the files.
+    importlib.invalidate_caches()
+    target = invocation.argv[0]
+    if invocation.is_module and target not in sys.modules:
+        with naming_module(target):
+            if importlib.util.find_spec(target) is None:
+                raise ModuleNotFoundError(name=target)
+
 
 def main() -> None:
     try:
         invocation = parse(sys.argv[1:])
-        prepare(invocation)
+        with stoppable():
+            prepare(invocation)
+    except KeyboardInterrupt:
+        print("error: Stopped by SIGINT.\nProgress is kept for the next run.", file=sys.stderr)
+        sys.exit(EXIT_CODES["CANCELLED"])
     except WeightliftError as error:
         print(f"error: {error.message}\n{error.hint}".rstrip(), file=sys.stderr)
         sys.exit(EXIT_CODES.get(error.code, 1))

@@ -17,7 +17,7 @@ TEXTS = ("source", "to", "revision", "preset")
 def job_input(arguments: Mapping[str, object]) -> dict[str, Any]:
     """A snapshot as plain data. A name that is no part of an input is a setting."""
     settings: dict[str, object] = {}
-    job: dict[str, object] = {"settings": settings}
+    job: dict[str, object] = {"settings": settings, "fromPython": True}
     for name, value in arguments.items():
         if value is None:
             continue

@@ -42,7 +42,7 @@ def _private_folder() -> str:
 class Process:
     """It ends when it has nothing left to do, when it is stopped, or when this process dies."""
 
-    def __init__(self, job: Message) -> None:
+    def __init__(self, job: Message, folder: str | None) -> None:
         command = find_command()
         order = to_line({"input": job, "startedAt": time.time() * 1000})
         self._parent = os.getpid()
@@ -57,6 +57,7 @@ class Process:
         try:
             self._process = subprocess.Popen(
                 [command, "run", "--json", "--serve", self.socket_path],
+                cwd=folder,
                 stdin=subprocess.PIPE,
                 stdout=self._output,
                 stderr=held,

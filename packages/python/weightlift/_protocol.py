@@ -16,12 +16,16 @@ def to_line(message: Message) -> bytes:
     return json.dumps({"version": VERSION, **message}).encode() + b"\n"
 
 
-def exchange(connection: socket.socket, path: str, question: Message) -> Message:
-    """Raises `OSError` where nobody listens, or the listener goes away before it has answered."""
+def send(connection: socket.socket, path: str, question: Message) -> None:
     # A default timeout that the host has set is not meant for a download.
     connection.settimeout(None)
     connection.connect(path)
     connection.sendall(to_line(question), getattr(socket, "MSG_NOSIGNAL", 0))
+
+
+def exchange(connection: socket.socket, path: str, question: Message) -> Message:
+    """Raises `OSError` where nobody listens, or the listener goes away before it has answered."""
+    send(connection, path, question)
     with connection.makefile("rb") as stream:
         line = stream.readline()
     if not line.endswith(b"\n"):

@@ -21,10 +21,18 @@ START_WITHIN_SECONDS = 120
 class OwnSession:
     def __init__(self, job: Message) -> None:
         self._job = job
+        # A replacement starts where the first process did.
+        self._folder = None
+        with contextlib.suppress(OSError):
+            self._folder = os.getcwd()
         self._lock = threading.Lock()
         self._closed = False
         self._death_was_seen = False
         self._process = self._start()
+
+    @property
+    def socket_path(self) -> str:
+        return self._process.socket_path
 
     def ask(self, question: Message) -> Message:
         process = self._living_process()
@@ -63,7 +71,7 @@ class OwnSession:
             return self._process
 
     def _start(self) -> Process:
-        process = Process(self._job)
+        process = Process(self._job, self._folder)
         # This also keeps the download, and its hold on a store, alive when the resolver is dropped.
         atexit.register(process.close)
         return process
