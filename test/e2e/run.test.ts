@@ -1,9 +1,10 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { describe, expect, test } from "vitest";
+import { CLI } from "../support/cli.ts";
 import { digestsIn } from "../support/files.ts";
 import { serverProject, WEIGHTS } from "../support/server-start.ts";
 import { lacks, unable } from "../support/tools.ts";
@@ -39,6 +40,7 @@ describe("weightlift run", () => {
     [["org/absent", "--to", "out", ...shell("echo ran")], [3, 4], /org\/absent/],
     [["--overlap", "--config", "absent.yaml", ...shell("echo ran")], [2], /absent\.yaml/],
     [["org/name", "echo", "ran"], [2], /No command/],
+    [["org/name", "serve", "--port", "80"], [2], /two dashes/],
     [["a/b", "c/d", "--", "echo", "ran"], [2], /one source/],
     [["--", "no-such-command"], [127], /no such command/],
     [["--", "./config.yaml"], [126], /Cannot run/],
@@ -49,6 +51,15 @@ describe("weightlift run", () => {
     expect(stderr).toMatch(said);
     expect(codes).toContain(code);
     expect(stdout).toBe("");
+  });
+
+  test("a script that was saved with CRLF is not called absent", async () => {
+    const { start, folder } = await serverProject({ "serve.sh": "#!/bin/sh\r\necho ran\r\n" });
+    chmodSync(join(folder, "serve.sh"), 0o755);
+    expect(await start(run("--", "./serve.sh")).result).toMatchObject({
+      code: 127,
+      stderr: expect.stringMatching(/CRLF/),
+    });
   });
 
   test("forwards signals", async () => {
@@ -99,6 +110,13 @@ describe("weightlift run --overlap", () => {
     hold.release();
     expect(await result).toMatchObject({ code: 0, stdout: `${model}/config.json\nstatus 4\n${model}\n` });
     expect(digestsIn(model)).toEqual(digests);
+  });
+
+  test("wait works where neither weightlift nor node is on PATH, and no link is left", async () => {
+    const { start, folder, model, env } = await serverProject();
+    const command = [process.execPath, CLI, "run", "--overlap", "--", "/bin/sh", "-c", "weightlift wait"];
+    expect(await start(command, { env: { PATH: folder } }).result).toMatchObject({ code: 0, stdout: `${model}\n` });
+    expect(readdirSync(env.TMPDIR)).toEqual([]);
   });
 
   test("the SDK joins the download and makes none of its own", async () => {

@@ -52,6 +52,8 @@ export async function runProgram(args: string[]): Promise<void> {
     if (error.exitCode === 0) return;
     const message = error.code === "commander.help" ? "No command was given." : error.message.replace(/^error: /, "");
     const hint = `See weightlift ${typed && Object.hasOwn(COMMANDS, typed) ? `${typed} ` : ""}--help.`;
-    fail(new WeightliftError("INVALID_INPUT", message, { hint }), output);
+    // Without the dashes, the flags of the user's command are taken for ours.
+    const dashes = typed === "run" && ownArgs === args ? "Write two dashes before the command to run. " : "";
+    fail(new WeightliftError("INVALID_INPUT", message, { hint: dashes + hint }), output);
   }
 }

@@ -5,7 +5,7 @@ import { addOutputOptions } from "../output/print.ts";
 import { type RunOptions, supervise } from "../run/supervise.ts";
 
 const EXAMPLES = `
-The command gets its arguments as they are, the standard streams and every signal, and its exit code is the run's.
+The command gets its arguments as they are, the standard streams and signals, and its exit code is the run's.
 
 Examples:
   weightlift run --config config.yaml -- vllm serve /app/model_cache/llama

@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { constants } from "node:os";
 import { messageOf, systemCode, WeightliftError } from "@weightlift/core/error";
+import { isPresent } from "./search-path.ts";
 
 /** The user's command, as a process. */
 export class Child {
@@ -16,7 +17,7 @@ export class Child {
       this.#process = spawn(program, args, { env, stdio: "inherit" })
         .on("error", (error) => this.pid === undefined && reject(error))
         .on("exit", (code, signal) => resolve({ status: signal ? statusAfter(signal) : (code ?? 1) }));
-    }).catch((error) => cannotRun(program, error));
+    }).catch((error) => cannotRun(program, env, error));
   }
 
   get pid(): number | undefined {
@@ -32,12 +33,21 @@ export function statusAfter(signal: NodeJS.Signals): number {
   return 128 + constants.signals[signal];
 }
 
-function cannotRun(program: string, cause: unknown): { status: number; error: WeightliftError } {
+function cannotRun(
+  program: string,
+  env: NodeJS.ProcessEnv,
+  cause: unknown,
+): { status: number; error: WeightliftError } {
   const missing = systemCode(cause) === "ENOENT";
-  const reason = missing ? "there is no such command" : messageOf(cause);
-  const hint = missing
-    ? "Check PATH. No shell reads the command; for one, write -- sh -c '...'."
-    : "Check that it is a program which this user may execute.";
+  let reason = systemCode(cause) === "EACCES" ? "permission denied" : messageOf(cause);
+  let hint = "Check that it is a program which this user may execute.";
+  if (missing && isPresent(program, env.PATH)) {
+    reason = "it is there, but its interpreter is not";
+    hint = "Check a script's #! line, which must not end in CRLF, or that a program was built for this system.";
+  } else if (missing) {
+    reason = "there is no such command";
+    hint = "Check PATH. No shell reads the command; for one, write -- sh -c '...'.";
+  }
   const error = new WeightliftError("INVALID_INPUT", `Cannot run ${program}: ${reason}.`, { hint, cause });
   return { status: missing ? 127 : 126, error };
 }

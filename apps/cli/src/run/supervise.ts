@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { JobInput } from "@weightlift/core/declare/job-input";
 import { EXIT_CODES, toWeightliftError, WeightliftError } from "@weightlift/core/error";
@@ -14,6 +15,7 @@ import { Child, statusAfter } from "./child.ts";
 import { cameFromTerminal } from "./keyboard.ts";
 import { returnFreedMemory } from "./libc.ts";
 import { reapOrphans } from "./reaper.ts";
+import { putOnPath } from "./search-path.ts";
 import { showSession } from "./show-session.ts";
 
 export interface RunOptions extends OutputOptions {
@@ -69,7 +71,9 @@ class Run {
   }
 
   async execute(words: string[]): Promise<number> {
-    const env = { ...process.env, [SESSION_VARIABLE]: await this.#serve() };
+    const socket = await this.#serve();
+    const env = { ...process.env, [SESSION_VARIABLE]: socket };
+    if (socket) this.#cleanUps.push(putOnPath(env, dirname(socket)));
     const downloaded = this.#session.complete().then(
       () => 0,
       (error) => EXIT_CODES[toWeightliftError(error).code],

@@ -1,0 +1,34 @@
+import { existsSync, rmSync, symlinkSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { host } from "@weightlift/core/executable/host";
+
+/** Where `spawn` looks when PATH is not set. */
+const DEFAULT_PATH = "/usr/bin:/bin";
+
+/** Whether a command's name leads to a file. */
+export function isPresent(program: string, path = DEFAULT_PATH): boolean {
+  if (program.includes("/")) return existsSync(program);
+  return path.split(delimiter).some((folder) => existsSync(join(folder, program)));
+}
+
+/**
+ * Lets the command call `weightlift wait` although we were started by a path. What is missing from its PATH is linked
+ * into `folder`, which goes last. Links, unlike scripts, work on a `noexec` mount. Returns what removes them.
+ */
+export function putOnPath(env: NodeJS.ProcessEnv, folder: string): () => void {
+  if (isPresent("weightlift", env.PATH)) return () => {};
+  const targets = host.weightliftExecutable
+    ? { weightlift: process.execPath }
+    : { weightlift: fileURLToPath(new URL("./weightlift.js", import.meta.url)), node: process.execPath };
+  const missing = Object.entries(targets).filter(([name]) => !isPresent(name, env.PATH));
+  try {
+    for (const [name, target] of missing) symlinkSync(target, join(folder, name));
+    env.PATH = [env.PATH || DEFAULT_PATH, folder].join(delimiter);
+  } catch {
+    // A command that joins through an SDK needs no link.
+  }
+  return () => {
+    for (const [name] of missing) rmSync(join(folder, name), { force: true });
+  };
+}
