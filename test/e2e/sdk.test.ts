@@ -119,11 +119,12 @@ describe("LazyDataResolver", () => {
   test("bad options reach the first wait as INVALID_INPUT, and the constructor never throws", async () => {
     const { run } = await app(`
       const all = [null, { config: "absent.yaml" }, { config: "config.yaml", cacheDri: "x" }, { source: 7 }, { config: { f() {} } },
-        { config: "config.yaml", source: "org/name" }, { models: "org/name" }, { config: "config.yaml", signal: true }];
+        { config: "config.yaml", source: "org/name" }, { models: "org/name" }, { config: "config.yaml", signal: true },
+        { config: "config.yaml", signal: { addEventListener() {} } }];
       say({ codes: await Promise.all(all.map((options) => codeOf(new LazyDataResolver(options).blockUntilDownloadComplete()))) });`);
     const { events, stderr } = await run().result;
     expect(stderr).toBe("");
-    expect(events[0].codes).toEqual(Array(8).fill("INVALID_INPUT"));
+    expect(events[0].codes).toEqual(Array(9).fill("INVALID_INPUT"));
   });
 
   test("takes models and a config as data, with paths as they stood at construction", async () => {
@@ -135,6 +136,20 @@ describe("LazyDataResolver", () => {
       for (const resolver of resolvers) await resolver.blockUntilDownloadComplete();`);
     expect(await run().result).toMatchObject({ code: 0, stderr: "" });
     for (const name of ["a", "b"]) expect(digestsIn(join(folder, name, "m"))).toEqual(digests);
+  });
+
+  test.each([
+    ["{}", [], {}],
+    ["{}", [], { WEIGHTLIFT_CONFIG: "config.yaml", WEIGHTLIFT_CACHE_DIR: "cache" }],
+    ["{ config: 'config.yaml' }", [], {}],
+    ["{}", ["--import", "weightlift/register"], {}],
+  ])("a program that changes its folder moves neither config nor files: %s %j %j", async (options, flags, env) => {
+    const { run, model, digests } = await app(`
+      const resolver = new LazyDataResolver(${options});
+      process.chdir("node_modules");
+      say({ path: await resolver.waitFor("m") });`);
+    expect((await run(flags, env).result).events).toEqual([{ path: model }]);
+    expect(digestsIn(model)).toEqual(digests);
   });
 
   test.each(["await resolver.cancel()", "control.abort()"])(

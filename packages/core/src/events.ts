@@ -1,5 +1,3 @@
-import type { ErrorData } from "./error.ts";
-
 export interface ModelReport {
   /** The source as a URI, without credentials. */
   source: string;
@@ -61,7 +59,5 @@ export type PullEvent =
   | { event: "waiting"; message: string }
   | { event: "warning"; message: string }
   | { event: "debug"; message: string };
-
-export type FinalEvent = ({ event: "done" } & Report) | ({ event: "error" } & ErrorData);
 
 export type Emit = (event: PullEvent) => void;

@@ -10,7 +10,7 @@ export interface Bundle {
 }
 
 /** V8's compiled code is of use only to the very Node that made it. Any other compiles the source as usual. */
-export function compiledPath(part: string): string {
+function compiledPath(part: string): string {
   return `parts/node-${process.versions.node}-${process.platform}-${process.arch}/${part}.v8`;
 }
 

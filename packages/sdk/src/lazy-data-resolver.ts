@@ -6,7 +6,7 @@ import type { Report, ResolverEvents, ResolverOptions } from "./api.d.ts";
 import { BlockedTime } from "./blocked-time.ts";
 import { Channel, type News } from "./channel.ts";
 import type { Answer, Ask } from "./messages.ts";
-import { declaresAnything, inputFromOptions } from "./options.ts";
+import { declaresAnything, inputFromOptions, ownTask } from "./options.ts";
 import { Reminder } from "./reminder.ts";
 
 /** Documented in api.d.ts, where users' editors read it. */
@@ -80,7 +80,7 @@ export class LazyDataResolver {
     const { signal } = options;
     if (signal?.aborted) throw cancelled();
     const join = declaresAnything(input) ? undefined : process.env[SESSION_VARIABLE];
-    const channel = new Channel(join ? { join } : { input, startedAt: Date.now() }, (news) => this.#hear(news));
+    const channel = new Channel(join ? { join } : ownTask(input), (news) => this.#hear(news));
     const abort = (): void => void this.cancel();
     signal?.addEventListener("abort", abort, { once: true });
     this.#forgetSignal = () => signal?.removeEventListener("abort", abort);

@@ -5,8 +5,11 @@ import type { ErrorData } from "@weightlift/core/error";
 import type { Question, Reply } from "@weightlift/core/session/protocol";
 import type { Notice } from "@weightlift/core/session/session";
 
-/** A download of its own, which others may join at `serve`, or the socket of one to join. */
-export type Task = { input: JobInput; startedAt: number; serve?: string } | { join: string };
+/** A download of its own, which others may join at `serve`. */
+export type OwnTask = { input: JobInput; startedAt: number; cwd: string; serve?: string };
+
+/** That, or the socket of one to join. */
+export type Task = OwnTask | { join: string };
 
 export interface ThreadData {
   task: Task;

@@ -1,8 +1,10 @@
+import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import type { JobInput } from "@weightlift/core/declare/job-input";
 import { absolutePath } from "@weightlift/core/declare/local-path";
 import { messageOf, WeightliftError } from "@weightlift/core/error";
 import type { ResolverOptions } from "./api.d.ts";
+import type { OwnTask } from "./messages.ts";
 
 const FOLDER_SETTINGS = ["cacheDir", "dataDir", "secretsDir", "store", "sharedCache"] as const;
 
@@ -39,7 +41,7 @@ function pathOrObject(name: string, value: unknown): string | object {
 export function inputFromOptions(options: ResolverOptions): JobInput {
   if (typeof options !== "object" || options === null) throw invalid("The options are not an object.");
   const { config, models, manifest, source, to, revision, include, exclude, preset, signal, ...settings } = options;
-  if (signal && typeof signal.addEventListener !== "function")
+  if (signal && ![signal.addEventListener, signal.removeEventListener].every((it) => typeof it === "function"))
     throw invalid("The option signal is not an AbortSignal.");
   if (models && !Array.isArray(models)) throw invalid("The option models is not a list.");
   for (const name of FOLDER_SETTINGS) settings[name] = one(name, settings[name], path);
@@ -65,4 +67,11 @@ export function inputFromOptions(options: ResolverOptions): JobInput {
 /** Whether the input says what to download. Settings alone do not. */
 export function declaresAnything({ config, models, manifest, source }: JobInput): boolean {
   return [config, models, manifest, source].some((form) => form !== undefined);
+}
+
+/** A download that starts here and now, wherever the program goes next. */
+export function ownTask(input: JobInput): OwnTask {
+  const fallback = process.env.WEIGHTLIFT_CONFIG || (existsSync("config.yaml") ? "config.yaml" : undefined);
+  const config = declaresAnything(input) ? input.config : many("config", fallback, path);
+  return { input: { ...input, config }, startedAt: Date.now(), cwd: process.cwd() };
 }

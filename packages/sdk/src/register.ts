@@ -3,15 +3,14 @@ import { isMainThread } from "node:worker_threads";
 import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
 import { makeSocketPath, removeSocketPath } from "@weightlift/core/session/socket-path";
 import { Channel } from "./channel.ts";
-import { inputFromOptions } from "./options.ts";
+import { ownTask } from "./options.ts";
 import { Reminder } from "./reminder.ts";
 
 function register(): void {
   const serve = makeSocketPath();
   process.once("exit", () => removeSocketPath(serve));
   const reminder = new Reminder();
-  const input = inputFromOptions({ config: process.env.WEIGHTLIFT_CONFIG || undefined });
-  new Channel({ input, startedAt: Date.now(), serve }, (news) => {
+  new Channel({ ...ownTask({}), serve }, (news) => {
     if (news.event === "joined") reminder.dismiss();
     if (news.event === "complete") reminder.ended();
     if (news.event === "failed") reminder.ended(news.error);

@@ -26,7 +26,7 @@ process.on("uncaughtException", giveUp);
 const session: Session =
   "join" in task
     ? new JoinedSession(task.join)
-    : new OwnSession(task.input, { retry: true, startedAt: task.startedAt });
+    : new OwnSession(task.input, { retry: true, startedAt: task.startedAt, cwd: task.cwd });
 
 async function answer(message: ToThread): Promise<Answer> {
   if (message.ask === "complete") return { completion: await session.complete() };

@@ -12,6 +12,8 @@ export interface EngineData {
   input: JobInput;
   /** When the caller asked, in milliseconds since the epoch. */
   startedAt: number;
+  /** The folder that was current then. */
+  cwd?: string;
 }
 
 export type ToEngine = { id: number; path: string } | { stop: ErrorData };

@@ -1,6 +1,6 @@
 import type { JobInput } from "../declare/job-input.ts";
 import type { WeightliftError } from "../error.ts";
-import { Attempt } from "./attempt.ts";
+import { Attempt, type EngineData } from "./attempt.ts";
 import { type Completion, cancelled, type Notice, type Session } from "./session.ts";
 
 /** The notices that say how things stand, of which a late watcher is told the latest. */
@@ -11,23 +11,23 @@ export interface OwnSessionOptions {
   retry: boolean;
   /** When the caller asked, in milliseconds since the epoch. The report's `seconds` start here. */
   startedAt?: number;
+  /** Where relative paths start, in a program that may change its folder. */
+  cwd?: string;
 }
 
 /** A session whose pull runs in this process. It starts when constructed. */
 export class OwnSession implements Session {
-  readonly #input: JobInput;
+  readonly #data: EngineData;
   readonly #retry: boolean;
-  readonly #startedAt: number;
   readonly #listeners = new Set<(notice: Notice) => void>();
   readonly #standing = new Map<Notice["event"], Notice>();
   #attempt: Attempt;
   #failureWasSeen = false;
   #closed = false;
 
-  constructor(input: JobInput, { retry, startedAt = Date.now() }: OwnSessionOptions) {
-    this.#input = input;
+  constructor(input: JobInput, { retry, startedAt = Date.now(), cwd }: OwnSessionOptions) {
+    this.#data = { input, startedAt, cwd };
     this.#retry = retry;
-    this.#startedAt = startedAt;
     this.#attempt = this.#start();
   }
 
@@ -53,7 +53,7 @@ export class OwnSession implements Session {
   #start(): Attempt {
     this.#failureWasSeen = false;
     this.#standing.delete("failed");
-    return new Attempt({ input: this.#input, startedAt: this.#startedAt }, (notice) => {
+    return new Attempt(this.#data, (notice) => {
       if (STANDING.has(notice.event)) this.#standing.set(notice.event, notice);
       for (const listener of this.#listeners) listener(notice);
     });

@@ -10,7 +10,9 @@ import { errorFrom } from "./session.ts";
 const port = parentPort as MessagePort;
 const send = (message: FromEngine): void => port.postMessage(message);
 
-async function work({ input, startedAt }: EngineData): Promise<void> {
+async function work({ input, startedAt, cwd }: EngineData): Promise<void> {
+  // Threads share one current folder, but each has its own `process`, which is what `path.resolve` asks.
+  if (cwd) process.cwd = () => cwd;
   const job = await loadJob(input);
   const { artifacts, settings, baseDir } = job;
   send({ event: "loaded", artifacts, settings });
