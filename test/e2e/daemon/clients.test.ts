@@ -239,3 +239,20 @@ test("a client uses the secret of the daemon's own entry, and the daemon writes 
   expect(digestsIn(to)).toEqual(digestsOf(FILES));
   expect(readdirSync(folder)).toEqual(["c.json"]);
 });
+
+test("a folder of a repo that has no organisation is not taken for another repo", async () => {
+  const { hub, daemon } = await setUp();
+  hub.addRepo("gpt2", { "onnx/a.txt": "right" });
+  hub.addRepo("gpt2/onnx", { "a.txt": "wrong" });
+  const to = scratch();
+  await weightlift(["pull", "hf://gpt2@main/onnx", "--to", to, "--daemon", daemon.address]);
+  expect(Object.values(digestsIn(to))).toEqual(Object.values(digestsOf({ "a.txt": "right" })));
+});
+
+test("a client waits no longer than its own retry_for for a daemon that cannot reach the source", async () => {
+  const hub = await testHub();
+  const [{ source }, daemon, to] = [hub.addRepo("org/name", FILES), await startDaemon([]), scratch()];
+  const args = ["pull", source, "--to", to, "--daemon", daemon.address, "--retry-for", "5s"];
+  expect((await weightlift(args, { env: hub.env })).stderr).toContain("its job has made no progress");
+  expect(digestsIn(to)).toEqual(digestsOf(FILES));
+});

@@ -11,6 +11,7 @@ import { type DoneStream, followJob } from "./job-stream.ts";
 import { keepHold } from "./keep-hold.ts";
 import { mirror } from "./mirror.ts";
 import type { JobEvent } from "./protocol.ts";
+import { StallWatch } from "./stall-watch.ts";
 
 /** How long a model that is in its folder waits for news of a later revision. A daemon that hangs is noticed sooner. */
 const PATIENCE_WITH_A_COPY_MS = 12_000;
@@ -40,9 +41,11 @@ export async function askDaemon(
     useCopy.abort();
   };
   const timer = copy && setTimeout(settleForCopy, PATIENCE_WITH_A_COPY_MS);
+  const stall = new StallWatch(settings.retryFor);
   let stores: string[] = [];
   const onEvent = (event: JobEvent): void => {
     if (useCopy.signal.aborted) return;
+    stall.see(event);
     if (event.event === "job") stores = visibleStores(event.store, settings.store);
     if (event.event === "plan") clearTimeout(timer);
     if (copy && provesCurrent(event, copy, context)) useCopy.abort();
@@ -51,7 +54,8 @@ export async function askDaemon(
 
   let stream: DoneStream | undefined;
   try {
-    stream = await followJob(daemon, request, { signal: AbortSignal.any([signal, useCopy.signal]), onEvent });
+    const unwanted = AbortSignal.any([signal, useCopy.signal, stall.signal]);
+    stream = await followJob(daemon, request, { signal: unwanted, onEvent });
     const answer = await locate(stream.done.plan, stores, context);
     hold(answer.plan.revision, stream);
     return answer;
@@ -62,12 +66,13 @@ export async function askDaemon(
       hold(copy.revision);
       return "copy";
     }
-    const reason = messageOf(error).replace(/\.$/, "");
+    const reason = messageOf(stall.signal.reason ?? error).replace(/\.$/, "");
     const message = `Cannot get ${source} from the daemon at ${daemon}: ${reason}. Going on without it.`;
     emit({ event: "warning", message: redact(message) });
     return undefined;
   } finally {
     clearTimeout(timer);
+    stall.stop();
   }
 }
 

@@ -17,6 +17,8 @@ export function jobRequestFor({ address, selection, pinned }: Declaration): JobR
 
 function sourceOf(address: Address): string {
   if (address.kind === "url") return address.sha256 ? `${address.url}#sha256=${address.sha256}` : address.url;
+  // The short form could be read as another repo: the folder `onnx` of `gpt2` is not the repo `gpt2/onnx`.
+  if (address.kind === "hf") return `hf://${address.repoType}s/${address.repo}//${address.subpath}`;
   if (address.kind !== "azure" || !address.endpoint) return formatAddress(address);
   return `${address.endpoint}/${address.container}/${escapePath(address.key)}${address.sas ? `?${address.sas}` : ""}`;
 }
