@@ -61,13 +61,15 @@ test("a bad request is refused with its cause, and the daemon goes on", async ()
     [{ source, runtime_secret_name: "/tmp/x" }, 400, "no field runtime_secret_name"],
     [{ source, revision: "../x" }, 400, "not a revision"],
     [{ source: "x".repeat(300_000) }, 413, "256 KiB"],
+    [{ source: "x".repeat(3_000_000) }, 413, "256 KiB"],
+    [{ source, preset: "x".repeat(100_000) }, 400, "at most 8192 characters"],
   ] as const) {
     expect(await daemon.call("POST", "/v1/jobs", { body })).toMatchObject({
       status,
       text: expect.stringContaining(said),
     });
   }
-  for (const path of ["/v1/jobs/none", "/v1/jobs/none/events", "/v2"]) {
+  for (const path of ["/v1/jobs/none", "/v1/jobs/none/events", "/v2", "/v1/jobs/%zz", `/v1/jobs/${"x".repeat(300)}`]) {
     expect(await daemon.call("GET", path)).toMatchObject({ status: 404, json: { code: "NOT_FOUND" } });
   }
   expect((await daemon.call("GET", "/healthz")).status).toBe(200);

@@ -1,7 +1,8 @@
 import { spawnSync } from "node:child_process";
-import { renameSync, symlinkSync, writeFileSync } from "node:fs";
+import { readdirSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { readJsonLines } from "../../../packages/core/src/store/disk.ts";
 import { weightlift } from "../../support/cli.ts";
 import { declaring, eventually, startDaemon } from "../../support/daemon.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, writeTree } from "../../support/files.ts";
@@ -96,12 +97,12 @@ test("after SIGKILL it resumes where it was", async () => {
   const hold = hub.traffic.holdAfter(40 * MiB);
   const first = await startDaemon(flags, { env: hub.env });
   await hold.reached;
-  const id = await first.submit({ source: repo.source });
   // Progress reaches the disk a little after the bytes do.
-  let looks = 0;
-  await eventually(async () => {
-    expect((await first.call("GET", `/v1/jobs/${id}`)).json.progress.bytesDone).toBeGreaterThan(36 * MiB);
-    expect(++looks).toBeGreaterThan(25);
+  const partial = join(first.store, "v1/partial");
+  await eventually(() => {
+    const log = readdirSync(partial, { recursive: true, encoding: "utf8" }).find((name) => name.endsWith(".log"));
+    const { written } = readJsonLines(join(partial, `${log}`)).at(-1) as { written: number[][] };
+    expect(written.reduce((sum, [start, end]) => sum + end - start, 0)).toBeGreaterThan(36 * MiB);
   });
   first.child.kill("SIGKILL");
   await first.result;

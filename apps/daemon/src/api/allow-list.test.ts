@@ -19,6 +19,10 @@ test.each([
   ["https://files.test", "https://files.test:8443/a.bin", false],
   ["https://files.test/open", "https://files.test/open/%2E%2e/closed", false],
   ["https://", "https://other.test/a.bin", true],
+  ["azure://acct/c", "https://acct.blob.core.windows.net/c/a?sig=1", true],
+  ["azure://acct/c", "http://acct.blob.core.windows.net/c/a", false],
+  ["azure://", "https://acct.blob.core.windows.net:8443/c/a", false],
+  ["http://acct.blob.core.windows.net/c", "http://acct.blob.core.windows.net/c/a", true],
   ["none", "hf://org/name", false],
 ])("the entry %s says of %s: %s", (entry, source, allowed) => {
   expect(isAllowed(parseAddress(source), [entry])).toBe(allowed);

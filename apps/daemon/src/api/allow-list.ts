@@ -18,7 +18,7 @@ export function checkAllowed(entry: string): string {
 }
 
 export function isAllowed(address: Address, entries: string[]): boolean {
-  const source = formatAddress(address);
+  const source = nameOf(address);
   return entries.some((entry) => {
     const start = entry.replace(/\*$/, "");
     if (start.endsWith("://")) return source.startsWith(start);
@@ -28,4 +28,12 @@ export function isAllowed(address: Address, entries: string[]): boolean {
     const whole = "key" in address && address.key !== "" ? entry : entry.replace(/\/$/, "");
     return source === whole || source.startsWith(entry.replace(/\/?$/, "/"));
   });
+}
+
+/** Azure's own address is HTTPS on the usual port. Any other would get the daemon's credentials, so it is a plain URL. */
+export function nameOf(address: Address): string {
+  if (address.kind !== "azure" || !address.endpoint || /^https:\/\/[^:]*$/.test(address.endpoint)) {
+    return formatAddress(address);
+  }
+  return `${address.endpoint}/${address.container}/${address.key}`;
 }

@@ -1,12 +1,11 @@
 import type { ServerResponse } from "node:http";
-import { formatAddress } from "@weightlift/core/declare/address";
 import type { Declaration } from "@weightlift/core/declare/declaration";
 import { WeightliftError } from "@weightlift/core/error";
 import type { FastifyInstance } from "fastify";
 import type { Job } from "../jobs/job.ts";
 import type { Jobs } from "../jobs/jobs.ts";
 import type { Preloader } from "../preloader.ts";
-import { isAllowed } from "./allow-list.ts";
+import { isAllowed, nameOf } from "./allow-list.ts";
 import { openEventStream } from "./event-stream.ts";
 import { readJobRequest } from "./read-job-request.ts";
 import { Refusal } from "./server.ts";
@@ -64,7 +63,7 @@ export function addJobRoutes(app: FastifyInstance, parts: JobRouteParts): void {
 function submit(wanted: Declaration, { jobs, preloader, allowed }: JobRouteParts): Job {
   const declared = preloader.declarationOf(wanted.address);
   if (!declared && !isAllowed(wanted.address, allowed)) {
-    throw new WeightliftError("ACCESS_DENIED", `${formatAddress(wanted.address)} is not on the daemon's allow-list.`, {
+    throw new WeightliftError("ACCESS_DENIED", `${nameOf(wanted.address)} is not on the daemon's allow-list.`, {
       hint: "Name it with the daemon's --allow, or declare it in the daemon's config.",
     });
   }

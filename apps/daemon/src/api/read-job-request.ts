@@ -6,11 +6,16 @@ import { decodeText } from "@weightlift/core/declare/text-file";
 
 const MOST_PATTERNS = 2000;
 const LONGEST_PATTERN = 1024;
+/** Room for a signed URL. A text is quoted in errors, which are logged and kept. */
+const LONGEST_TEXT = 8192;
 const EXAMPLE = 'Send JSON such as {"source": "hf://org/name", "allow_patterns": ["*.json"]}.';
 
 type Check = [meaning: string, holds: (value: unknown) => boolean];
 
-const TEXT: Check = ["a string", (value) => typeof value === "string"];
+const TEXT: Check = [
+  `a string of at most ${LONGEST_TEXT} characters`,
+  (value) => typeof value === "string" && value.length <= LONGEST_TEXT,
+];
 const PATTERNS: Check = [
   `a list of at most ${MOST_PATTERNS} strings of at most ${LONGEST_PATTERN} characters`,
   (value) =>

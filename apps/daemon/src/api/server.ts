@@ -1,13 +1,16 @@
 import { hash, timingSafeEqual } from "node:crypto";
+import { once } from "node:events";
+import type { IncomingMessage } from "node:http";
 import { TOKEN_VARIABLE } from "@weightlift/core/daemon-client/protocol";
 import { type ErrorCode, toWeightliftError, WeightliftError } from "@weightlift/core/error";
-import { type FastifyError, type FastifyInstance, type FastifyRequest, fastify } from "fastify";
+import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from "fastify";
 import type { Log } from "../log.ts";
 import type { Metrics } from "../metrics.ts";
 
 const MOST_BODY_BYTES = 256 * 1024;
 const MOST_CONNECTIONS = 4096;
 const REQUEST_WITHIN_MS = 30_000;
+const DISCARD_FOR_MS = 2000;
 const STATUSES: Partial<Record<ErrorCode, number>> = { INVALID_INPUT: 400, ACCESS_DENIED: 403, NOT_FOUND: 404 };
 const OPEN_ROUTES = ["/healthz", "/readyz", "/metrics"];
 
@@ -29,17 +32,7 @@ export interface ServerParts {
 
 /** A server with the routes that need no token. With a `token`, every route that is added later needs it. */
 export function createServer({ log, metrics, readiness }: ServerParts, token?: string): FastifyInstance {
-  const app = fastify({ bodyLimit: MOST_BODY_BYTES, requestTimeout: REQUEST_WITHIN_MS, forceCloseConnections: true });
-  app.server.maxConnections = MOST_CONNECTIONS;
-  // Whatever its label: `curl -d` calls JSON a form.
-  app.removeAllContentTypeParsers();
-  app.addContentTypeParser("*", { parseAs: "buffer" }, (_request, body, done) => done(null, body));
-
-  if (token !== undefined) app.addHook("onRequest", async (request) => checkBearer(request, token));
-  app.setNotFoundHandler(() => {
-    throw new WeightliftError("NOT_FOUND", "There is no such route here.", { hint: "See weightlift daemon --help." });
-  });
-  app.setErrorHandler((thrown: FastifyError, request, reply) => {
+  const refuse = async (thrown: Error, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> => {
     const error = explain(thrown);
     const status = error instanceof Refusal ? error.status : (STATUSES[error.code] ?? 500);
     metrics.refused(status);
@@ -47,8 +40,24 @@ export function createServer({ log, metrics, readiness }: ServerParts, token?: s
     log[status === 404 ? "debug" : "warn"](fields, "request refused");
     if (status === 401) reply.header("www-authenticate", "Bearer");
     if (status === 429) reply.header("retry-after", "5");
+    await discardBody(request.raw);
     return reply.code(status).send(error.toJSON());
+  };
+  const app = fastify({
+    ...{ bodyLimit: MOST_BODY_BYTES, requestTimeout: REQUEST_WITHIN_MS, forceCloseConnections: true },
+    // The router's own answer to a path that it cannot read has another form, and quotes the query.
+    frameworkErrors: (_error, request, reply) => void refuse(noSuchRoute(), request, reply),
   });
+  app.server.maxConnections = MOST_CONNECTIONS;
+  // Whatever its label: `curl -d` calls JSON a form.
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser("*", { parseAs: "buffer" }, (_request, body, done) => done(null, body));
+
+  if (token !== undefined) app.addHook("onRequest", async (request) => checkBearer(request, token));
+  app.setNotFoundHandler(() => {
+    throw noSuchRoute();
+  });
+  app.setErrorHandler(refuse);
 
   app.get("/healthz", async () => ({ alive: true }));
   app.get("/readyz", async (_request, reply) => {
@@ -68,7 +77,17 @@ function checkBearer(request: FastifyRequest, token: string): void {
   throw new Refusal(401, "ACCESS_DENIED", message, `Send the daemon's ${TOKEN_VARIABLE} as a bearer token.`);
 }
 
-function explain(error: FastifyError): WeightliftError {
+function noSuchRoute(): WeightliftError {
+  return new WeightliftError("NOT_FOUND", "There is no such route here.", { hint: "See weightlift daemon --help." });
+}
+
+/** A client that is cut off while it writes gets a broken pipe in the place of the reason. */
+async function discardBody(request: IncomingMessage): Promise<void> {
+  if (request.complete) return;
+  await once(request.resume(), "end", { signal: AbortSignal.timeout(DISCARD_FOR_MS) }).catch(() => {});
+}
+
+function explain(error: Error & { statusCode?: number }): WeightliftError {
   const { statusCode = 500 } = error;
   if (statusCode === 413) {
     return new Refusal(413, "INVALID_INPUT", `The body is over ${MOST_BODY_BYTES / 1024} KiB.`, "Use fewer patterns.");

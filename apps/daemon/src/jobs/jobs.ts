@@ -39,7 +39,8 @@ export function keyOf(declaration: Declaration): string {
 export class Jobs {
   readonly #parts: JobParts;
   readonly #engine: Engine;
-  readonly #running = new Map<string, Job>();
+  /** Each with its key. */
+  readonly #running = new Map<Job, string>();
   readonly #finished = new Map<string, Job>();
   /** The sources that a client is waiting for. */
   #awaited = new Set<string>();
@@ -52,7 +53,7 @@ export class Jobs {
   }
 
   get running(): Job[] {
-    return [...this.#running.values()];
+    return [...this.#running.keys()];
   }
 
   find(id: string): Job | undefined {
@@ -61,18 +62,18 @@ export class Jobs {
 
   hasRoomFor(declaration: Declaration): boolean {
     const clients = this.running.filter(({ trigger }) => trigger === "client");
-    return clients.length < MOST_CLIENT_JOBS || this.#running.has(keyOf(declaration));
+    return clients.length < MOST_CLIENT_JOBS || this.#doing(keyOf(declaration)) !== undefined;
   }
 
   /** Starts a job, or gives the one that is doing the same already. */
   submit(declaration: Declaration, trigger: Trigger): Job {
     const key = keyOf(declaration);
-    let job = this.#running.get(key);
+    let job = this.#doing(key);
     if (!job) {
       job = new Job(formatAddress(declaration.address), trigger);
-      this.#running.set(key, job);
+      this.#running.set(job, key);
       if (this.#stopped) void job.cancel(STOPPING);
-      void this.#run(job, key, declaration);
+      void this.#run(job, declaration);
     }
     if (trigger === "client") job.trigger = trigger;
     this.#rerank();
@@ -91,7 +92,12 @@ export class Jobs {
     this.#engine.rest();
   }
 
-  async #run(job: Job, key: string, declaration: Declaration): Promise<void> {
+  /** A job that was cancelled, and is still saving its progress, is of no use to a newcomer. */
+  #doing(key: string): Job | undefined {
+    return this.running.find((job) => this.#running.get(job) === key && !job.signal.aborted);
+  }
+
+  async #run(job: Job, declaration: Declaration): Promise<void> {
     const { store, settings, makeRoom, onEnd, log, metrics } = this.#parts;
     const began = performance.now();
     clearTimeout(this.#rest);
@@ -106,7 +112,7 @@ export class Jobs {
       },
     ).catch(toWeightliftError);
 
-    this.#running.delete(key);
+    this.#running.delete(job);
     this.#finished.set(job.id, job);
     const [oldest = ""] = this.#finished.keys();
     if (this.#finished.size > MOST_FINISHED_JOBS) this.#finished.delete(oldest);
