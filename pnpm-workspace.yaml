@@ -16,6 +16,7 @@ overrides:
   "@azure/core-xml": 1.5.1
   "@azure/logger": 1.3.0
   "@typespec/ts-http-runtime": 0.3.6
+  light-my-request: 6.6.0
 
 ignoredBuiltDependencies:
   - esbuild
