@@ -40,6 +40,24 @@ describe("ls, rm and gc", { timeout: 180_000 }, () => {
     expect((await command("ls", "--json")).events[0]).toEqual({ models: [], size: 0 });
   });
 
+  it("says how to collect what the grace period keeps from an explicit limit", async () => {
+    const { pull, command } = await cacheSetup("--store");
+    await pull();
+    expect((await command("gc", "--max-size", "0")).stdout).toMatch(/grace period keeps 1 model.*add --grace 0 /s);
+    const { stdout } = await command("gc", "--max-size", "0", "--grace", "0");
+    expect(stdout).toContain("0 B left");
+    expect(stdout).not.toContain("--grace");
+  });
+
+  it("leaves alone what a file server has put into the cache's folders", async () => {
+    const { cache, pull, command } = await cacheSetup("--store");
+    await pull();
+    const folders = readdirSync(join(cache, "v1")).map((name) => join(cache, "v1", name));
+    for (const folder of folders) age(writeTree(folder, { ".nfs0001": "open", "@eaDir/index": "" }), 1);
+    expect((await command(...EVERYTHING)).events[0]).toMatchObject({ removed: [{ reason: "max_age" }], size: 0 });
+    for (const folder of folders) expect(readdirSync(folder)).toEqual(expect.arrayContaining([".nfs0001", "@eaDir"]));
+  });
+
   it("a start from a folder that is in place counts as a use", async () => {
     const { cache, pull, command } = await cacheSetup("--store");
     const { to } = await pull();

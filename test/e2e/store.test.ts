@@ -67,6 +67,13 @@ describe("pull --store", () => {
     expect(models[0].files.map(({ cached }) => cached)).toEqual([true, true, true]);
   });
 
+  it("does not wait for itself where the shared cache is the same folder", async () => {
+    const { cache, pull } = await cacheSetup("--store");
+    const { to, events } = await pull(["--shared-cache", cache]);
+    expect(events.filter(({ event }) => event === "waiting" || event === "warning")).toEqual([]);
+    expect(digestsIn(to)).toEqual(digestsOf(FILES));
+  });
+
   it("serves the Hub cache too", async () => {
     const { pull, command } = await cacheSetup("--store");
     await pull();

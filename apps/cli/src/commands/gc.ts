@@ -9,9 +9,11 @@ import { untilInterrupted } from "../signals.ts";
 
 const EXAMPLES = `
 What a running run, resolver or daemon holds is never collected.
+What was used within --grace stays too, whatever --max-age, --keep-revisions and --max-size say.
 
 Examples:
   weightlift gc --store /var/lib/weightlift --dry-run
+  weightlift gc --store /var/lib/weightlift --max-size 0 --grace 0
   weightlift gc --shared-cache /cache/org/weights --max-age 7d --max-size 2TiB`;
 
 export function define(command: Command): void {

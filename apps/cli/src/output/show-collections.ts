@@ -1,5 +1,5 @@
 import type { Collection, Removal } from "@weightlift/core/cache/collect";
-import { formatBytes, printable } from "@weightlift/core/format";
+import { formatBytes, formatCount, printable } from "@weightlift/core/format";
 import { type OutputOptions, printJson, printResult } from "./print.ts";
 import { formatTable } from "./table.ts";
 
@@ -44,15 +44,19 @@ function describe({ store, removed, spared, bytesFreed, size }: StoreCollection,
       REASONS[each.reason],
     ]),
     ...spared.map((each) => {
-      const why =
-        each.reason === "held" ? `held by ${each.holders.join(", ")}` : "used within the grace period (--grace)";
+      const why = each.reason === "held" ? `held by ${each.holders.join(", ")}` : "used within the grace period";
       return ["kept", name(each), "", why];
     }),
   ];
   const linked = removed.reduce((sum, { bytes }) => sum + bytes, 0) - bytesFreed;
+  const recent = spared.filter(({ reason }) => reason === "grace").length;
   const summary = [
     `${printable(store)}: ${formatBytes(bytesFreed)} ${dryRun ? "would be freed" : "freed"}, ${formatBytes(size)} left.`,
     ...(linked > 0 ? [`${formatBytes(linked)} stay on the disk for as long as folders have hard links to them.`] : []),
+    ...(recent > 0
+      ? [`The grace period keeps ${formatCount(recent, "model")} that a server may still be opening.`]
+      : []),
+    ...(recent > 0 ? ["If none is, add --grace 0 to collect now. What a running process holds stays even then."] : []),
   ];
   return [...(rows.length > 0 ? [formatTable(rows)] : []), ...summary].join("\n");
 }

@@ -6,7 +6,7 @@ import { Lease } from "../store/lease.ts";
 import { randomName } from "../store/names.ts";
 import { chooseGarbage, type Garbage, GRACE_MS, type Policy, type Reason } from "./choose-garbage.ts";
 import { breather, bytesIn, type Inventory, takeInventory } from "./inventory.ts";
-import { makeFolders, type StorePaths, storePaths } from "./paths.ts";
+import { isOwnName, makeFolders, type StorePaths, storePaths } from "./paths.ts";
 
 /** A lease or a temporary file that has not changed for so long has nobody behind it. */
 const LITTER_AFTER_MS = 60_000;
@@ -109,7 +109,7 @@ async function survey(paths: StorePaths, policy: Policy, now: number) {
 function abandonedPartials(paths: StorePaths, { holds }: Inventory, policy: Policy, now: number): Map<string, number> {
   const held = new Set(holds.flatMap(({ ids }) => ids));
   const abandoned = new Map<string, number>();
-  for (const id of namesIn(paths.folders.partial).filter((id) => !held.has(id))) {
+  for (const id of namesIn(paths.folders.partial).filter((id) => isOwnName(id) && !held.has(id))) {
     const folder = paths.partial(id);
     const files = namesIn(folder).flatMap((name) => entryAt(join(folder, name)) ?? []);
     if (files.some(({ mtimeMs }) => now - mtimeMs < (policy.grace ?? GRACE_MS))) continue;
@@ -129,6 +129,7 @@ function litterIn(paths: StorePaths, { models, litter }: Inventory, garbage: Gar
   const [keys, revisions] = [new Set(kept.map(({ key }) => key)), new Set(kept.map(({ revision }) => revision))];
   const old = (folder: string, unwanted: (name: string, path: string) => boolean = () => true): string[] =>
     namesIn(folder)
+      .filter(isOwnName)
       .filter((name) => now - (entryAt(join(folder, name))?.mtimeMs ?? now) > LITTER_AFTER_MS)
       .filter((name) => unwanted(name, join(folder, name)))
       .map((name) => join(folder, name));

@@ -5,7 +5,7 @@ import { Lease } from "../store/lease.ts";
 import { isDead, type Owner, SELF } from "../store/machine.ts";
 import { randomName } from "../store/names.ts";
 import { noteUse } from "./models.ts";
-import type { StorePaths } from "./paths.ts";
+import { isOwnName, type StorePaths } from "./paths.ts";
 
 const RENEW_EVERY_MS = 30_000;
 /** Long, since a holder's thread may be blocked for as long as its model takes to load. */
@@ -82,7 +82,7 @@ export class Hold {
 export function readHolds(paths: StorePaths, now: number): { holds: HoldRecord[]; expired: string[] } {
   const holds: HoldRecord[] = [];
   const expired: string[] = [];
-  for (const name of namesIn(paths.folders.holds)) {
+  for (const name of namesIn(paths.folders.holds).filter(isOwnName)) {
     const path = join(paths.folders.holds, name);
     const hold = readJsonLines(path)[0] as HoldRecord | null | undefined;
     const sound = hold?.format === 1 && Array.isArray(hold.ids) && typeof hold.owner?.pid === "number";

@@ -41,6 +41,11 @@ export function isBlobId(id: unknown): id is string {
   return typeof id === "string" && /^[a-z0-9]+-[0-9a-f]{12,64}$/.test(id);
 }
 
+/** File servers and desktops leave things of their own in any folder, such as `.nfs0001`, `.DS_Store` or `@eaDir`. */
+export function isOwnName(name: string): boolean {
+  return /^[a-z0-9]/.test(name);
+}
+
 export function makeFolders({ folders }: StorePaths): void {
   for (const folder of Object.values(folders)) mkdirSync(folder, { recursive: true });
 }

@@ -29,7 +29,9 @@ export class Tiers {
   constructor(context: ModelContext, daemonStore?: string) {
     const root = daemonStore ?? context.settings.store;
     this.store = root === undefined ? undefined : new Store(root, daemonStore ? "daemon" : "store", context);
-    this.#shared = context.volume && new SharedCache(context.volume, context);
+    // One folder as both would have the store wait for the leases of our own courier.
+    const volume = !daemonStore && context.volume?.root === root ? undefined : context.volume;
+    this.#shared = volume && new SharedCache(volume, context);
     this.#context = context;
   }
 
