@@ -53,3 +53,8 @@ test("a source's name holds no credential, even where it is refused", () => {
   expect(formatAddress(parseAddress("https://me:pw@host/a.bin?sig=pw"))).toBe("https://host/a.bin");
   expect(() => parseAddress("s3://key:p/w@bucket/x")).toThrow(/^"s3:\/\/bucket\/x"/);
 });
+
+test("a folder of a repo without an org is written so that it reads back the same", () => {
+  const address = parseAddress("hf://gpt2@main/onnx");
+  expect(parseAddress(formatAddress(address))).toEqual(address);
+});

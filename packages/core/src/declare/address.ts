@@ -113,9 +113,10 @@ export function formatAddress(address: Address): string {
   const join = (root: string, rest: string): string => (rest ? `${root}/${rest}` : root);
   switch (address.kind) {
     case "hf":
+      // A second slash tells a folder of `gpt2`, which has no org, from a repo of the org `gpt2`.
       return join(
         `hf://${address.repoType === "model" ? "" : `${address.repoType}s/`}${address.repo}`,
-        address.subpath,
+        address.subpath && !address.repo.includes("/") ? `/${address.subpath}` : address.subpath,
       );
     case "s3":
       return join(`${address.scheme}://${address.account ? `${address.account}.` : ""}${address.bucket}`, address.key);

@@ -20,4 +20,6 @@ export interface JobInput {
   settings?: SettingValues;
   /** Messages name `--cache-dir` and not `cacheDir`. */
   fromFlags?: boolean;
+  /** Messages spell settings as Python's keywords. */
+  fromPython?: boolean;
 }

@@ -81,3 +81,11 @@ describe("a secret", () => {
     expect(() => readSecret(process.execPath, { secretsDir: scratch() })).toThrow(/outside the folders/);
   });
 });
+
+test("a Python user is told Python's spelling of a setting", async () => {
+  const input = { source: "org/name", settings: { cacheDri: "/c" } as object, fromPython: true };
+  await expect(loadJob(input)).rejects.toMatchObject({
+    message: expect.stringContaining("cache_dri:"),
+    hint: "Did you mean cache_dir?",
+  });
+});

@@ -13,7 +13,7 @@ export interface Place {
   path: string;
 }
 
-export function formatPlace({ at, path }: Place): string {
+function formatPlace({ at, path }: Place): string {
   return [at, path].filter(Boolean).join(": ");
 }
 

@@ -115,7 +115,7 @@ export type SettingValues = Partial<Record<SettingName, string | number | boolea
 
 /** Flags, or the SDK's options, over the environment over a file. */
 export function layerSettings(
-  given: { settings?: SettingValues; fromFlags?: boolean },
+  given: { settings?: SettingValues; fromFlags?: boolean; fromPython?: boolean },
   file: SettingTexts,
   problems: Problems,
 ): SettingTexts {
@@ -125,11 +125,12 @@ export function layerSettings(
     const text = process.env[variable]?.trim();
     if (text) texts[name] = { at: variable, path: "", text };
   }
+  const spell = (name: string): string => (given.fromPython ? spellings(name).key : name);
   for (const [key, value] of Object.entries(given.settings ?? {})) {
     if (value === undefined || value === null) continue;
-    const place = { at: given.fromFlags ? spellings(key).flag : key, path: "" };
+    const place = { at: given.fromFlags ? spellings(key).flag : spell(key), path: "" };
     const name = SETTING_NAMES.find((known) => known === key);
-    if (!name) problems.add(place, "There is no such option.", suggest(key, SETTING_NAMES));
+    if (!name) problems.add(place, "There is no such option.", suggest(spell(key), SETTING_NAMES.map(spell)));
     else if (typeof value === "object") problems.add(place, "This is not a single value.", "Give a string.");
     else texts[name] = { ...place, text: String(value).trim() };
   }

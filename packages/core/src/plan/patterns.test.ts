@@ -82,6 +82,16 @@ describe("selecting", () => {
     expect(error.message).toContain("3 files: config.json, a.bin, onnx/b.bin");
   });
 
+  test.each([
+    ["*.bin,*.pt", /read as one pattern/],
+    ["-*.bin -*.pt", /read as one pattern/],
+    ["*.pt\n*.bin\n", /read as one pattern/],
+    ["*.{bin,pt}", /Braces/],
+  ])("ignoring %j, which ignores nothing, is pointed out", async (pattern, expected) => {
+    const { advice } = await selectFiles(files, { dialect: "hub", ignore: [pattern, "*.h5", "a b"] }, context);
+    expect(advice).toEqual([expect.stringMatching(expected)]);
+  });
+
   test("a pattern that only the Hub's rules would match is pointed out", async () => {
     const { selected, advice } = await selectFiles(files, { dialect: "truss", ignore: ["onnx/", "*.h5"] }, context);
     expect(selected).toEqual(files);

@@ -66,6 +66,9 @@ async function withModules(root: Folder, main: Promise<string[]>): Promise<strin
   const modules = await root.json("modules.json");
   const listed = Array.isArray(modules) ? modules.map((module) => String(module?.path ?? "")) : [];
   const numbered = root.subfolders().filter((name) => /^\d+_/.test(name));
+  // Further layers are no model without the first, which most keep at the top.
+  const first = listed[0] ?? numbered.find((name) => name.startsWith("0_"));
+  if (!first && weights.length === 0) return [];
   const folders = listed.length > 0 ? listed.filter(Boolean) : numbered;
   for (const name of folders) weights.push(...(await pretrained(root.below(name))));
   return weights;

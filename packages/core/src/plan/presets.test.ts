@@ -156,3 +156,10 @@ describe("advice", () => {
     expect((await select(LLAMA, { ignore: ["*.py"] })).advice).toEqual([]);
   });
 });
+
+test("a further layer without the model's own weights is no set to load", async () => {
+  const files = ["modules.json", "tf_model.h5", "2_Dense/model.safetensors"].map((path) => ({ path, version: "1" }));
+  const read = async () => JSON.stringify([{ path: "" }, { path: "2_Dense" }]);
+  const selecting = selectFiles(files, { dialect: "hub", preset: "tei" }, { source: "hf://o/n", read });
+  await expect(selecting).rejects.toMatchObject({ code: "NOT_FOUND" });
+});

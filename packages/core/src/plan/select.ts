@@ -44,15 +44,23 @@ export async function selectFiles(
   return { selected: left.filter((file) => !reasons.has(file)), skipped, advice };
 }
 
-/** Points out a pattern that misses files which it would match by the Hub's rules, as its author may have expected. */
+/** Points out a pattern that matches no file, but would if it were read as its author may have expected. */
 async function adviseOnPatterns(files: SourceFile[], selection: Selection, source: string): Promise<string[]> {
   const { allow = [], ignore = [], dialect } = selection;
-  if (dialect === "hub" || allow.length + ignore.length === 0) return [];
+  if (allow.length + ignore.length === 0) return [];
   const { compilePattern } = await import("./patterns.ts");
   const names = files.map((file) => nameOf(file, selection));
-  return [...allow, ...ignore]
-    .filter((pattern) => !names.some(compilePattern(pattern, dialect)) && names.some(compilePattern(pattern, "hub")))
-    .map((pattern) => `The pattern ${pattern} matches no file of ${source}. ${PATTERN_RULES[dialect]}`);
+  const matches = (pattern: string, rules: Selection["dialect"]): boolean => names.some(compilePattern(pattern, rules));
+  return [...allow, ...ignore].flatMap((pattern) => {
+    if (matches(pattern, dialect)) return [];
+    const missed = `The pattern ${printable(pattern)} matches no file of ${source}.`;
+    if (dialect !== "hub" && matches(pattern, "hub")) return `${missed} ${PATTERN_RULES[dialect]}`;
+    // A list that became one text: commas, spaces, lines, or YAML's dashes without their space.
+    const pieces = pattern.split(/(?:^|[\s,;|]+)-?/).filter((piece) => piece && piece !== pattern);
+    if (pieces.some((piece) => matches(piece, "hub")))
+      return `${missed} It is read as one pattern: give each of several on its own.`;
+    return matches(pattern, "glob") ? `${missed} ${PATTERN_RULES[dialect]} Braces and ** mean nothing more.` : [];
+  });
 }
 
 async function skippedByPatterns(files: SourceFile[], selection: Selection): Promise<Map<SourceFile, string>> {

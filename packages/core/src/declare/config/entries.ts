@@ -57,6 +57,9 @@ function readFields(tree: Tree, fields: Fields, path: string, problems: Problems
     const given = tree.entries.get(key);
     const place = { at: given?.at ?? tree.at, path: `${path}.${key}` };
     const isMissing = isNull(given) || (given.kind === "scalar" && given.text?.trim() === "");
+    if (isMissing && !isNull(given) && key === "allow_patterns") {
+      problems.add(place, "This is empty text.", "Give a pattern, or null to take every file.");
+    }
     if (isMissing && field.required && !misspelt.has(key)) {
       problems.add(place, "This is missing.", `Give ${field.meaning}.`);
     }
@@ -74,6 +77,9 @@ function readField(tree: Tree, { type, choices }: Field, place: Place, problems:
     );
   }
   const text = textOf(tree).trim();
+  if (/\p{Cc}/u.test(text)) {
+    throw invalid("This holds a line break or another control character.", "Write it on one line, with no \\ escape.");
+  }
   if (type === "switch") {
     const value = booleanOf(text);
     if (value === undefined) throw invalid(`"${text}" is neither true nor false.`, "Write true or false.");
@@ -89,6 +95,7 @@ function textOf(tree: Tree): string {
   if (tree.isNull || tree.text === undefined) throw invalid("This is not text.", "Give a value, in quotes.");
   if (tree.text.length > 16_384) throw invalid("This is longer than 16,384 characters.", "Shorten it.");
   if (tree.text.includes("\0")) throw invalid("This holds a NUL character.", "Remove it.");
+  if (/\p{Cs}/u.test(tree.text)) throw invalid("This holds half of a surrogate pair.", "Check its \\u escapes.");
   return tree.text;
 }
 

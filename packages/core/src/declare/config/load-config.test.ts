@@ -4,7 +4,9 @@ import { afterEach, describe, expect, test, vi } from "vitest";
 import { scratch, type Tree, writeTree } from "../../../../../test/support/files.ts";
 import { ROOT } from "../../../../../test/support/tools.ts";
 import { loadJob } from "../load-job.ts";
+import { loadConfig } from "./load-config.ts";
 import { configSchema } from "./schema.ts";
+import { showConfig } from "./show-config.ts";
 
 afterEach(() => void vi.unstubAllEnvs());
 
@@ -225,5 +227,48 @@ weightlift:
     ["model_cache.0.__proto__.x=1", /no such key/],
   ])("--set %s is refused", async (assignment, message) => {
     expect(await refusal("model_cache: [{repo_id: a/b}]", [assignment])).toMatch(message);
+  });
+});
+
+describe("what could be misread or shown", () => {
+  const entry = (line: string) => `model_cache:\n- repo_id: org/a\n  ${line}\n`;
+
+  test.each([
+    ["revision: !ENV REV", /config.yaml:3: model_cache.0.revision: This starts with a tag/],
+    ["allow_patterns: !include list.yaml", /allow_patterns: This starts with a tag/],
+    ['allow_patterns: ""', /allow_patterns: This is empty text/],
+    ['volume_folder: "models\\new"', /volume_folder: This holds a line break/],
+    ['volume_folder: "\\ud800"', /volume_folder: This holds half of a surrogate pair/],
+  ])("%s is refused", async (line, message) => {
+    expect(await refusal(entry(line))).toMatch(message);
+  });
+
+  test("a filter that has lost its indentation is pointed out", async () => {
+    const { warnings } = await load(`${entry("volume_folder: a")}allow_patterns: ["*.json"]`);
+    expect(warnings).toEqual([expect.stringMatching(/:4: allow_patterns: This key is ignored at the top level/)]);
+  });
+
+  test("a folder that TOML takes for a date keeps its time", async () => {
+    const { declarations } = await load({
+      "c.toml": '[[model_cache]]\nrepo_id="o/n"\nvolume_folder=2024-01-01 10:00:00',
+    });
+    expect(declarations[0].destination.path).toBe("/app/model_cache/2024-01-01 10:00:00");
+  });
+
+  test.each(["*s3cr3t", "!s3cr3t", "!s3cr3t! x", "!s3cr3t!x y", "|s3cr3t", "@s3cr3t", '"a" s3cr3t', '"\\us3cr3t"'])(
+    "the error for the secret %s does not repeat it",
+    async (value) => {
+      expect(await refusal(`${entry("")}secrets:\n  password: ${value}\n`)).not.toContain("s3cr");
+    },
+  );
+
+  test.each([
+    ["https://me:pass word@host/f", "https://host/f"],
+    ["https://host/f#access_token=abc", "https://host/f"],
+    [`https://host/f?sig=a b#sha256=${"a".repeat(64)}`, `https://host/f#sha256=${"a".repeat(64)}`],
+    ["huggingface.co/org/name?token=abc", "huggingface.co/org/name"],
+  ])("%s is shown as %s", async (source, shown) => {
+    const loaded = await loadConfig({ config: [{ weights: [{ source, mount_location: "/m" }] }] });
+    expect(showConfig(loaded)).toMatchObject({ weights: [{ source: shown }] });
   });
 });

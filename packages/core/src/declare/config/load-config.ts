@@ -8,11 +8,13 @@ import { readBlock, readConfigSecrets, readSettingTexts } from "./entries.ts";
 import { type BlockName, OUR_KEYS } from "./fields.ts";
 import { declareCachedModel } from "./model-cache.ts";
 import { readConfig } from "./read-config.ts";
-import type { Mapping } from "./tree.ts";
+import { isNull, type Mapping } from "./tree.ts";
 import { declareArtifact, declareExternalData, declareWeights } from "./weights.ts";
 
 /** Truss's own keys that look like a slip for one of ours. */
 const TRUSS_KEYS = ["model_name", "model_type", "model_metadata", "external_package_dirs", "cache_internal"];
+/** Keys of an entry that land at the top level when their indentation is lost, and change what is fetched. */
+const ENTRY_KEYS = ["allow_patterns", "ignore_patterns", "preset", "revision", "volume_folder", "use_volume"];
 
 export interface LoadedConfig {
   job: Job;
@@ -59,6 +61,12 @@ export async function loadConfig(input: JobInput, { allowEmpty = false } = {}): 
     }),
   };
   checkClaims(claims, problems);
+  for (const key of ENTRY_KEYS) {
+    const stray = config.entries.get(key);
+    if (!isNull(stray)) {
+      problems.warn({ at: stray.at, path: key }, "This key is ignored at the top level. Indent it into its entry.");
+    }
+  }
   const slips = findSlips(config);
   problems.throwIfAny();
 

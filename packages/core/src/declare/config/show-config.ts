@@ -17,7 +17,10 @@ export function showConfig({ job, blocks, settingTexts }: LoadedConfig): Record<
 }
 
 function withoutCredentials(text: string): string {
-  return redact(/^https?:\/\//i.test(text) ? text.replace(/\?[^#]*/, "") : text);
+  if (!/^(https?:\/\/|(www\.)?(huggingface|hf)\.co\/)/i.test(text)) return redact(text);
+  // The whole text is one URL, so unlike in a message a space does not end its password.
+  const checksum = /#sha256=[0-9a-f]{64}$/i.exec(text)?.[0] ?? "";
+  return text.replace(/[?#].*/s, "").replace(/^(https?:\/\/)[^/]*@/i, "$1") + checksum;
 }
 
 /** A single value as bare text, for scripts. Anything else as YAML. */

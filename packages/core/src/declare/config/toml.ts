@@ -3,8 +3,9 @@ import type { Problems } from "../problems.ts";
 import { syntaxFix } from "./syntax-fix.ts";
 import { MAX_DEPTH, type Tree, tooDeep, treeOf } from "./tree.ts";
 
-/** A string, a comment, a line's end, a bare word or a mark. */
-const TOKEN = /"""(?:\\.|[^\\])*?"{3,5}|'''.*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|#[^\n]*|\n|[^\s"'#=,[\]{}]+|\S/gs;
+/** A string, a comment, a line's end, a bare word (a date with its time is one) or a mark. */
+const TOKEN =
+  /"""(?:\\.|[^\\])*?"{3,5}|'''.*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|#[^\n]*|\n|(?:\d{4}-\d\d-\d\d (?=\d))?[^\s"'#=,[\]{}]+|\S/gs;
 
 /** Reads TOML. `name` is the file's. Undefined if the syntax has problems. */
 export function readToml(text: string, name: string, problems: Problems): Tree | undefined {

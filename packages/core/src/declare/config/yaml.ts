@@ -6,6 +6,11 @@ import { isNull, MAX_DEPTH, type Mapping, type Tree, tooDeep } from "./tree.ts";
 /** How large a file may grow through its aliases, in characters, with each value counted as a few more. */
 const MAX_GROWTH = 4 * 1024 * 1024;
 const VALUE_COST = 16;
+/** The parser's messages for these quote the file, which may hold a secret. Others do so only after a colon. */
+const OWN_REASONS: Record<string, string> = {
+  TAG_RESOLVE_FAILED: "A tag, which starts with !, cannot be read",
+  BAD_DQ_ESCAPE: "A backslash in double quotes starts no known escape",
+};
 
 type At = (offset: number | undefined) => string;
 
@@ -20,7 +25,7 @@ export function readYaml(text: string, name: string, problems: Problems): Tree |
   // After a syntax error the parser has lost its way, and what else it reports is not there.
   const [error] = documents.flatMap(({ errors }) => errors);
   if (error) {
-    const reason = error.message.split("\n")[0]?.replace(/: .*/, "");
+    const reason = OWN_REASONS[error.code] ?? error.message.split(/\n|: /)[0];
     const fix =
       error.code === "TAB_AS_INDENT" ? "Indent with spaces." : syntaxFix(text, lines.linePos(error.pos[0]).line);
     problems.add({ at: at(error.pos[0]), path: "" }, `This is not valid YAML or JSON: ${reason}.`, fix);
@@ -60,6 +65,10 @@ class Reader {
     const known = isAlias(node) || isScalar(node) || isMap(node) || isSeq(node) ? node : undefined;
     const at = keyAt ?? this.#at(known?.range?.[0]);
     if (isAlias(known)) return this.#follow(known.source, path, at);
+    if (known?.tag && known.tag !== "!" && !/^tag:yaml\.org,2002:[a-z]+$/.test(known.tag)) {
+      const message = "This starts with a tag, such as !ENV or !include, and none is carried out.";
+      this.#problems.add({ at, path: path.join(".") }, message, "Write the value itself, in quotes, or use --set.");
+    }
 
     const [sizeBefore, deepestBefore] = [this.#size, this.#deepest];
     this.#deepest = path.length;
@@ -83,8 +92,11 @@ class Reader {
   #follow(name: string, path: string[], at: string): Tree {
     const anchor = this.#anchors.get(name);
     if (!anchor) {
-      const message = `*${name} refers to an anchor, and none of that name ends before it.`;
-      this.#problems.add({ at, path: path.join(".") }, message, `If it is a pattern, quote it: "*${name}".`);
+      // Elsewhere it may be a password that starts with a star.
+      const isPattern = path.some((step) => step.endsWith("_patterns"));
+      const message = `${isPattern ? `*${name}` : "This"} refers to an anchor, and none of that name ends before it.`;
+      const fix = isPattern ? `If it is a pattern, quote it: "*${name}".` : "If it is text, put it in quotes.";
+      this.#problems.add({ at, path: path.join(".") }, message, fix);
       return { kind: "scalar", at, text: `*${name}` };
     }
     this.#size += anchor.size;

@@ -79,9 +79,17 @@ describe("Truss's pointers", () => {
     [{ model_cache: [] }, /no manifest/],
     ['{"pointers": [{"url": "https://h/a?sig=secret"', /m0:1: This is not valid YAML or JSON(?!.*secret)/],
     [{ weightlift_manifest: 2 }, /version 2/],
+    [{ pointers: [pointer("a", { size: { toString: 1 } })] }, /size is not a whole number/],
+    [{ pointers: [pointer("a", { size: [3] })] }, /size is not a whole number/],
+    [{ pointers: [pointer("a\ud800")] }, /file_name is not text/],
   ])("%j is refused", async (manifest, message) => {
     await expect(load([manifest])).rejects.toThrow(message);
   });
+});
+
+test("a large manifest that was cut short is refused without a second parse", async () => {
+  const text = JSON.stringify({ pointers: Array(10_000).fill(pointer("a")) });
+  await expect(load([text.slice(0, -9)])).rejects.toThrow(/m0: This is not valid JSON/);
 });
 
 describe("a lock", () => {
@@ -113,6 +121,16 @@ describe("a lock", () => {
     expect((await load([lock], { to: "/x" })).declarations).toMatchObject([
       { address: { kind: "azure", key: "a b" }, destination: { layout: "folder", path: "/x" } },
     ]);
+  });
+
+  test("is refused where a version could not be sent", async () => {
+    const lock = (await lockOf({ source: "s3://b/p" })).replace('"version": "e"', '"version": "e\\nx"');
+    await expect(load([lock])).rejects.toThrow(/models.0.files.0: version is no ETag/);
+  });
+
+  test("is refused for Truss's pointers", async () => {
+    const job = await load([{ pointers: [pointer("a")] }]);
+    expect(() => checkLockable(job)).toThrow(/cannot be locked/);
   });
 
   test("is refused for a URL that may grant access", async () => {

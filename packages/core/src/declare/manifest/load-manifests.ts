@@ -12,6 +12,8 @@ import { isLock, readLock } from "./read-lock.ts";
 import { declarePointers, readModels, readPointers } from "./read-pointers.ts";
 
 const MAX_MANIFEST_BYTES = 64 * 1024 * 1024;
+/** Finding the line of a fault takes about a second for each megabyte. */
+const MAX_BROKEN_JSON = 1024 * 1024;
 
 /** Reads what `weightlift lock` wrote, and Truss's pointer manifests, in any mix. */
 export async function loadManifests(input: JobInput, { allowEmpty = false } = {}): Promise<Job> {
@@ -61,6 +63,10 @@ async function readManifest(name: string, problems: Problems): Promise<Part | un
   try {
     value = JSON.parse(text);
   } catch {
+    if (text.length > MAX_BROKEN_JSON && /^\s*\{\s*"/.test(text)) {
+      problems.add(place, "This is not valid JSON.", "Check that it was not cut short, or write it again.");
+      return undefined;
+    }
     // Truss's first location holds YAML. For broken JSON this parser tells the line, and quotes no signed URL.
     const tree = (await import("../config/yaml.ts")).readYaml(text, name, problems);
     if (!tree) return undefined;

@@ -24,7 +24,8 @@ export class Part {
   /** Text that is not empty, unless there is a `fallback`. */
   text(key: string, fallback?: string): string {
     const value = this.fields[key] ?? fallback;
-    if (typeof value === "string" && !value.includes("\0") && (value !== "" || fallback !== undefined)) return value;
+    if (typeof value === "string" && !/[\0\p{Cs}]/u.test(value) && (value !== "" || fallback !== undefined))
+      return value;
     throw this.#wrong(key, "text");
   }
 
@@ -36,7 +37,7 @@ export class Part {
   }
 
   count(key: string): number {
-    const value = String(this.fields[key]);
+    const value = this.#spelling(key);
     if (/^\d+$/.test(value) && Number.isSafeInteger(Number(value))) return Number(value);
     throw this.#wrong(key, "a whole number from 0 up");
   }
@@ -48,7 +49,7 @@ export class Part {
   }
 
   isTrue(key: string): boolean {
-    return String(this.fields[key]) === "true";
+    return this.#spelling(key) === "true";
   }
 
   part(key: string): Part {
@@ -64,6 +65,10 @@ export class Part {
       const place = this.#below(`${key}.${index}`);
       return this.#problems.attempt(place, () => [read(new Part(item, place, this.#problems))]) ?? [];
     });
+  }
+
+  #spelling(key: string): string {
+    return typeof this.fields[key] === "object" ? "" : String(this.fields[key]);
   }
 
   #below(key: string): Place {

@@ -11,6 +11,7 @@ import type { Part } from "./part.ts";
 
 export const LOCK_VERSION = 1;
 
+const REWRITE = "Write the manifest again with weightlift lock.";
 const HEX_DIGITS = { sha256: 64, gitsha1: 40, sha512: 128, sha1: 40, md5: 32, crc32: 8, crc32c: 8, crc64nvme: 16 };
 
 /** The folders that this run names. Where it names none, the lock's own count. */
@@ -51,7 +52,7 @@ export function readLock(
       throw invalid("--to cannot move this model: it has a place of its own.", "Leave --to out, or use --cache-dir.");
     }
     if (destination.layout === "hub-cache" && address.kind !== "hf") {
-      throw invalid("Only a Hub repo can go into the Hub cache.", "Write the manifest again with weightlift lock.");
+      throw invalid("Only a Hub repo can go into the Hub cache.", REWRITE);
     }
     const name = checkSecretName(model.text("secret_name", DEFAULT_SECRET_NAME));
     const declaration: Declaration = {
@@ -94,17 +95,20 @@ function destinationOf(stored: Part, bases: Record<"cache_dir" | "data_dir", str
 function listingOf(model: Part, address: Address): Listing {
   const files = model.each("files", fileOf);
   if (Array.isArray(model.fields.files) && model.fields.files.length === 0) {
-    throw invalid("The model has no files.", "Write the manifest again with weightlift lock.");
+    throw invalid("The model has no files.", REWRITE);
   }
   const listing: Listing = { files, ...(model.isTrue("single") && { single: true }) };
   return address.kind === "hf" ? { ...listing, revision: address.revision } : listing;
 }
 
 function fileOf(file: Part): SourceFile {
+  const version = file.text("version", "");
+  // It is sent in a header.
+  if (/[^ -~\x80-\xff]/.test(version)) throw invalid("version is no ETag, generation or digest.", REWRITE);
   return {
     path: file.text("path"),
     ...(file.has("size") && { size: file.count("size") }),
-    version: file.text("version", ""),
+    version,
     ...(file.has("checksum") && { checksum: checksumOf(file.part("checksum")) }),
     ...(file.has("key") && { key: file.text("key") }),
     ...(file.has("encoding") && { encoding: file.choice("encoding", ["gzip"]) }),
