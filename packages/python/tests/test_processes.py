@@ -155,3 +155,23 @@ def test_the_server_finds_no_handler_or_thread_of_the_modules(project):
         "import signal, threading\nprint(signal.getsignal(15) == 0, threading.active_count())"
     )
     assert python("-m", "weightlift", "server.py").stdout == "True 1\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize("source", ["org/name", "org/name@absent"])
+def test_dropped_resolvers_leave_no_descriptors_or_processes_to_pile_up(source):
+    script = f"""
+import contextlib, gc, os, weightlift
+for _ in range(3):
+    resolver = weightlift.LazyDataResolver(source="{source}", to="out")
+    with contextlib.suppress(weightlift.NotFoundError):
+        resolver.block_until_download_complete()
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOWAIT)
+    del resolver
+    gc.collect()
+    with open(f"/proc/self/task/{{os.getpid()}}/children") as children:
+        print(len(children.read().split()), len(os.listdir("/proc/self/fd")))
+"""
+    result = python("-W", "error", "-c", script)
+    first, *later = result.stdout.splitlines()
+    assert (later, result.stderr) == ([first, first], "")

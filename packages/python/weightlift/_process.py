@@ -45,6 +45,8 @@ class Process:
     def __init__(self, job: Message, folder: str | None) -> None:
         command = find_command()
         order = to_line({"input": job, "startedAt": time.time() * 1000})
+        self.awaits_retry = False
+        """Its download has failed, and it does nothing until it is asked again."""
         self._parent = os.getpid()
         self._folder = _private_folder()
         self.socket_path = os.path.join(self._folder, "session")

@@ -8,6 +8,7 @@ import os
 import socket
 import threading
 import time
+import weakref
 
 from ._errors import UnavailableError, cancelled
 from ._process import Process
@@ -16,6 +17,23 @@ from ._protocol import SESSION_VARIABLE, Message, exchange
 CONNECT_EVERY_SECONDS = 0.01
 JOIN_WITHIN_SECONDS = 10
 START_WITHIN_SECONDS = 120
+
+_dropped: list[Process] = []
+"""The processes of sessions that nobody can ask any more."""
+
+
+def _release_dropped() -> None:
+    """A server that makes a resolver for each adapter would otherwise run out of descriptors."""
+    for _ in range(len(_dropped)):
+        try:
+            process = _dropped.pop(0)
+        except IndexError:
+            return
+        if process.awaits_retry or process.has_ended():
+            atexit.unregister(process.close)
+            process.close()
+        else:
+            _dropped.append(process)
 
 
 class OwnSession:
@@ -36,11 +54,14 @@ class OwnSession:
 
     def ask(self, question: Message) -> Message:
         process = self._living_process()
+        process.awaits_retry = False
         deadline = time.monotonic() + START_WITHIN_SECONDS
         while True:
             try:
                 with socket.socket(socket.AF_UNIX) as connection:
-                    return exchange(connection, process.socket_path, question)
+                    reply = exchange(connection, process.socket_path, question)
+                process.awaits_retry = question["ask"] == "complete" and "error" in reply
+                return reply
             except OSError as error:
                 # It is not listening yet, or not any more.
                 ended = process.has_ended(within=CONNECT_EVERY_SECONDS)
@@ -71,9 +92,11 @@ class OwnSession:
             return self._process
 
     def _start(self) -> Process:
+        _release_dropped()
         process = Process(self._job, self._folder)
         # This also keeps the download, and its hold on a store, alive when the resolver is dropped.
         atexit.register(process.close)
+        weakref.finalize(self, _dropped.append, process)
         return process
 
 
