@@ -129,7 +129,7 @@ def test_cancel_fails_present_and_later_waiters(hub):
         ({"config": "absent.yaml"}, "absent.yaml"),
         ({"config": 7}, "config"),
         ({"config": {"a": object()}}, "plain data"),
-        ({"cache_dri": "x"}, "no such option"),
+        ({"cache_dri": "x"}, "cache_dri: There is no such option. Did you mean cache_dir"),
     ],
 )
 def test_bad_arguments_reach_the_first_wait(arguments, said):
