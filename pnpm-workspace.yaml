@@ -15,6 +15,7 @@ overrides:
   "@azure/core-util": 1.13.1
   "@azure/core-xml": 1.5.1
   "@azure/logger": 1.3.0
+  "@azure/storage-common": 12.4.1
   "@typespec/ts-http-runtime": 0.3.6
   light-my-request: 6.6.0
 

@@ -2,6 +2,7 @@ import {
   chmodSync,
   existsSync,
   linkSync,
+  mkdirSync,
   readdirSync,
   readlinkSync,
   statSync,
@@ -10,7 +11,7 @@ import {
 } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { startWeightlift, weightlift } from "../support/cli.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, writeTree } from "../support/files.ts";
@@ -54,6 +55,28 @@ describe("artifacts", { timeout: 120_000 }, () => {
     expect(await second.state("save")).toBe("unchanged");
     const { removed, size } = await command("gc", "--max-age", "0s", "--grace", "0s");
     expect([removed[0].source, size]).toEqual(["artifact:vllm/0.10 l40s", 0]);
+  });
+
+  it("a folder with several hard links is saved and restored", async () => {
+    const { machine } = setup();
+    const [first, second] = [machine(), machine()];
+    for (let index = 0; index < 9; index++) {
+      writeTree(first.folder, { [`a${index}`]: `${index}` });
+      linkSync(join(first.folder, `a${index}`), join(first.folder, `b${index}`));
+    }
+    expect([await first.state("save"), await second.state("restore")]).toEqual(["saved", "restored"]);
+    expect(digestsIn(second.folder)).toEqual(digestsIn(first.folder));
+    expect(statSync(join(second.folder, "b8")).nlink).toBe(2);
+  });
+
+  it("a folder that is a link to a place that does not exist yet is restored there", async () => {
+    const { machine } = setup();
+    const [first, second, target] = [machine(), machine(), join(scratch(), "disk/vllm")];
+    writeTree(first.folder, BUILT);
+    mkdirSync(dirname(second.folder));
+    symlinkSync(target, second.folder);
+    expect([await first.state("save"), await second.state("restore")]).toEqual(["saved", "restored"]);
+    expect(digestsIn(target)).toEqual(digestsOf(BUILT));
   });
 
   it("a restore leaves the files that are there already", async () => {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import { createWriteStream, mkdirSync, renameSync, rmSync } from "node:fs";
+import { createWriteStream, mkdirSync, readlinkSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { lstat, readdir } from "node:fs/promises";
-import { dirname, isAbsolute, join } from "node:path";
+import { dirname, isAbsolute, join, resolve } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { create, extract } from "tar";
 import { entryAt, namesIn, statOf, unlessMissing } from "../../store/disk.ts";
@@ -46,7 +46,8 @@ export async function pack(folder: string, { paths }: Contents, to: string): Pro
   // A name that begins with @ would be taken for another archive to read.
   const names = paths.map((path) => `./${path}`);
   await pipeline(
-    create({ cwd: folder, noDirRecurse: true, strict: true }, names),
+    // With more jobs, hard links further on can take them all, and tar waits for ever for the entry that is next.
+    create({ cwd: folder, noDirRecurse: true, strict: true, jobs: 1 }, names),
     async function* (chunks: AsyncIterable<Buffer>) {
       for await (const chunk of chunks) {
         hash.update(chunk);
@@ -60,6 +61,9 @@ export async function pack(folder: string, { paths }: Contents, to: string): Pro
 
 /** Unpacks an archive out of sight, and only then moves it into `folder`. A file that is there already stays. */
 export async function unpack(archive: string, folder: string): Promise<void> {
+  if (entryAt(folder)?.isSymbolicLink() && !statOf(folder)) {
+    mkdirSync(resolve(realpathSync(dirname(folder)), readlinkSync(folder)), { recursive: true });
+  }
   // A folder that exists may be a mount point, into which nothing can be moved from outside.
   const staging = join(statOf(folder) ? folder : dirname(folder), STAGING + randomName());
   mkdirSync(staging, { recursive: true });
