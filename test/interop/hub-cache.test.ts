@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, readlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { type Env, startProcess, weightlift } from "../support/cli.ts";
@@ -71,6 +71,21 @@ describe.skipIf(lacks("python3", "the Hub cache tests"))("the Hub cache", () => 
     expect(await weightlift(["pull", repo.source], { env })).toMatchObject({ code: 0, stdout: `${path}\n` });
     expect(hub.traffic.find()).toEqual([]);
     expect(listing()).toEqual(theirs);
+  });
+
+  test("that huggingface_hub filled serves offline, once its bytes have been checked", async () => {
+    const hub = await testHub();
+    const repo = hub.addRepo("org/name", FILES);
+    const env = { ...hub.env, HF_HUB_CACHE: scratch() };
+    const path = await python('snapshot_download("org/name")', env);
+    hub.traffic.clear();
+    const offline = (...args: string[]) => weightlift([...args, repo.source], { env: { ...env, HF_HUB_OFFLINE: "1" } });
+    writeFileSync(join(path, "config.json"), "[]");
+    expect((await offline("pull")).code).toBe(1);
+    writeFileSync(join(path, "config.json"), "{}");
+    expect((await offline("verify")).code).toBe(0);
+    expect(await offline("pull")).toMatchObject({ code: 0, stdout: `${path}\n` });
+    expect(hub.traffic.requests).toEqual([]);
   });
 
   test("after a failed pull scans without warnings and has no ref", async () => {

@@ -1,7 +1,7 @@
 import { appendFileSync, cpSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { digestsIn, digestsOf, MiB } from "../../support/files.ts";
+import { digestsIn, digestsOf, MiB, noise, writeTree } from "../../support/files.ts";
 import {
   FILES,
   lastCheckpoint,
@@ -119,7 +119,7 @@ scenario("a disk that lost flushed bytes is caught by the checksum", async (stag
 });
 
 scenario(
-  "after a power cut a finished file that was not flushed is hashed, and fetched only if it is wrong",
+  "after a power cut a finished file that was not flushed is hashed, and only what it lost is fetched",
   async (stage) => {
     const model = await stage.model();
     await model.pull();
@@ -128,9 +128,29 @@ scenario(
     expect((await model.pull(["--offline"])).code).toBe(1);
     const next = await model.pull();
     model.expectWhole(next);
-    expect(next.last.bytesDownloaded).toBe(WEIGHTS.length);
+    expect(next.last.bytesDownloaded).toBe(MiB);
   },
 );
+
+scenario("a power cut that also took the record costs only the pages that were lost", async (stage) => {
+  const model = await stage.model();
+  await model.pull();
+  lose(join(model.to, "model.bin"), 9 * MiB + 4096, 9 * MiB + 8192);
+  lose(join(model.to, "model.bin"), 11 * MiB, WEIGHTS.length);
+  writeFileSync(stateOf(model.to, "records", "tree.json"), "");
+  const next = await model.pull();
+  model.expectWhole(next);
+  expect(next.last).toMatchObject({ bytesDownloaded: 2 * MiB, bytesReused: 10 * MiB + FILES["config.json"].length });
+  expect(partialsIn(model.to)).toEqual([]);
+});
+
+scenario("another file that only looks as if a power cut had struck it lends no byte to ours", async (stage) => {
+  const model = await stage.model();
+  writeTree(model.to, { "model.bin": noise(WEIGHTS.length, "other").fill(0, 0, MiB) });
+  const run = await model.pull();
+  model.expectWhole(run);
+  expect(run.last.bytesReused).toBe(0);
+});
 
 scenario("after a clean reboot the files are hashed once, without a request", async (stage) => {
   const model = await stage.model();

@@ -72,6 +72,13 @@ scenario(
   },
 );
 
+scenario("an API call that is asked to wait for longer than retry_for fails at once too", async (stage) => {
+  const model = await stage.model();
+  model.traffic.fault(() => true, { status: 429, headers: { "retry-after": "7200" } });
+  const run = await model.pull(["--retry-for", "1h"]);
+  expect(run).toMatchObject({ code: 1, last: { message: expect.stringContaining("asks for a wait of") } });
+});
+
 describe.skipIf(cannotMount("the test of DNS failures"))("with a resolver that reads only a hosts file", () => {
   scenario("a name that does not resolve for a while is waited for", async (stage) => {
     const model = await stage.model();

@@ -109,3 +109,9 @@ scenario("a CDN with an unknown CA is refused at once, with a hint", async (stag
   expect(run).toMatchObject({ code: 1, last: { hint: expect.stringContaining("NODE_EXTRA_CA_CERTS") } });
   expect([run.said("retry"), other.traffic.requests]).toEqual(["", []]);
 });
+
+scenario("a password with a bare % in HF_ENDPOINT is sent as it is written", async (stage) => {
+  const model = await stage.model({ "config.json": "{}" });
+  await model.pull([], { env: { HF_ENDPOINT: model.hub.env.HF_ENDPOINT.replace("//", "//me:100%@") } });
+  expect(model.traffic.requests[0].headers.authorization).toBe(`Basic ${btoa("me:100%")}`);
+});

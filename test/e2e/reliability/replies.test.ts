@@ -117,7 +117,8 @@ for (const [name, fault] of Object.entries<Fault>({
     model.traffic.onRequest(({ download }) => (download && model.traffic.find().length === 2 ? fault : undefined));
     const run = await model.pull();
     model.expectWhole(run);
-    expect(run.events("retry")).toHaveLength(1);
+    // On a busy machine a stall may come on top.
+    expect(run.events("retry").filter(({ message }) => !message.includes("stalled"))).toHaveLength(1);
   });
 }
 

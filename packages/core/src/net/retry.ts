@@ -74,10 +74,12 @@ export async function retry<T>(
     }
     const left = deadline - performance.now();
     if (left <= 0) throw gaveUp(what, retryFor, fault.message);
+    if (fault.waitMs !== undefined && fault.waitMs > left) {
+      throw gaveUp(what, retryFor, `${fault.message} and asks for a wait of ${formatSeconds(fault.waitMs / 1000)}`);
+    }
     const wait = backoff(failures, fault);
     announceRetry(emit, what, fault, wait);
+    // The last try is at the deadline.
     await pause(Math.min(wait, left), signal);
-    // One last try at the deadline, unless the server has told us that it would be too early.
-    if ((fault.waitMs ?? 0) > left) throw gaveUp(what, retryFor, fault.message);
   }
 }

@@ -1,6 +1,6 @@
 import { WeightliftError } from "../error.ts";
 
-export const MAX_REDIRECTS = 10;
+const MAX_REDIRECTS = 10;
 export const MAX_HEADER_BYTES = 64 * 1024;
 
 /** Node's own 250 ms gives up on an address that is merely on another continent. */

@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import type { Declaration, Job } from "../declare/declaration.ts";
 import { toWeightliftError } from "../error.ts";
 import type { Emit } from "../events.ts";
+import { findOnDisk } from "../publish/on-disk.ts";
 import { LazySource } from "../sources/lazy-source.ts";
 import { makePlan } from "./make-plan.ts";
 import type { Plan } from "./plan.ts";
@@ -20,7 +21,8 @@ export async function planJob(job: Job, options: { signal: AbortSignal; emit: Em
   for (const message of job.warnings) options.emit({ event: "warning", message });
   const planOne = async (declaration: Declaration): Promise<PlannedModel> => {
     const source = new LazySource(declaration, { settings: job.settings, signal, emit: options.emit });
-    return { declaration, source, plan: await makePlan(declaration, source) };
+    const known = source.forbiddenBy && !declaration.pinned ? await planFromDisk(declaration) : undefined;
+    return { declaration, source, plan: known ?? (await makePlan(declaration, source)) };
   };
   try {
     return await Promise.all(job.declarations.map(planOne));
@@ -28,4 +30,22 @@ export async function planJob(job: Job, options: { signal: AbortSignal; emit: Em
     control.abort(error);
     throw toWeightliftError(error);
   }
+}
+
+async function planFromDisk(declaration: Declaration): Promise<Plan | undefined> {
+  const { selectFromDisk } = await import("../publish/known-listing.ts");
+  const listed = await selectFromDisk(declaration);
+  const record = (listed ?? findOnDisk(declaration))?.record;
+  if (!record) return undefined;
+  const { source, revision, single = false } = record;
+  const files = record.files.map(({ seal: _seal, adopted: _adopted, ...file }) => file);
+  return {
+    source,
+    revision,
+    files,
+    single,
+    whole: false,
+    skipped: listed?.skipped ?? [],
+    advice: listed?.advice ?? [],
+  };
 }

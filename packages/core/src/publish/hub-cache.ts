@@ -1,5 +1,14 @@
 import { hash } from "node:crypto";
-import { constants, copyFileSync, mkdirSync, readFileSync, realpathSync, symlinkSync } from "node:fs";
+import {
+  constants,
+  copyFileSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+} from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { HubAddress } from "../declare/declaration.ts";
 import { systemCode } from "../error.ts";
@@ -22,7 +31,15 @@ export function hubCacheLayout(cache: string, address: HubAddress, request: stri
   const blob = (file: PlannedFile): string => join(root, "blobs", file.checksum?.value ?? file.id ?? file.version);
   const write = (path: string, text: string): void => {
     makeFolderBelow(root, dirname(path));
+    makeFolderBelow(root, state.partials);
     replaceFile(path, text, state.partials);
+  };
+  // TEI wants a ref even for a commit.
+  const point = (commit: string): void => {
+    for (const name of new Set([pinnedFrom ?? address.revision, address.revision])) {
+      const ref = join(root, "refs", name);
+      if (readRef(ref) !== commit) write(ref, commit);
+    }
   };
 
   return {
@@ -34,9 +51,8 @@ export function hubCacheLayout(cache: string, address: HubAddress, request: stri
     contentPath: (_commit, file) => blob(file),
     recordPath,
     lastRecord() {
-      const { revision } = address;
-      const commit = isCommit(revision) ? revision : readRef(join(root, "refs", revision));
-      return isCommit(commit) ? readRecord(recordPath(commit)) : undefined;
+      const commit = commitIn(root, address.revision);
+      return commit === undefined ? undefined : readRecord(recordPath(commit));
     },
     known: () =>
       namesIn(state.records)
@@ -60,6 +76,8 @@ export function hubCacheLayout(cache: string, address: HubAddress, request: stri
       } catch (error) {
         if (!NO_LINKS.includes(systemCode(error) ?? "")) throw error;
         copyFileSync(blob(file), temporary, constants.COPYFILE_FICLONE);
+        // The blob's time tells later that the copy is still the blob's.
+        utimesSync(temporary, new Date(), statSync(blob(file)).mtimeMs / 1000);
       }
       giveName(temporary, path);
     },
@@ -68,11 +86,17 @@ export function hubCacheLayout(cache: string, address: HubAddress, request: stri
       // huggingface_hub takes this file for the commit's full listing, for good.
       const listing = whole && !address.subpath ? treeOf(record) : undefined;
       if (listing) write(join(root, "trees", `${commit}.json`), listing);
-      // Written last, since a ref tells readers that the snapshot is there. TEI wants one even for a commit.
-      for (const ref of new Set([pinnedFrom ?? address.revision, address.revision]))
-        write(join(root, "refs", ref), commit);
+      // Written last, since a ref tells readers that the snapshot is there.
+      point(commit);
     },
+    point,
   };
+}
+
+/** The commit that a revision stands for in a repo's folder. */
+export function commitIn(root: string, revision: string): string | undefined {
+  const commit = isCommit(revision) ? revision : readRef(join(root, "refs", revision));
+  return isCommit(commit) ? commit : undefined;
 }
 
 function readRef(path: string): string | undefined {

@@ -2,6 +2,13 @@ import type { PlannedFile } from "../plan/plan.ts";
 import type { ModelRecord, PlacedFile } from "../store/record.ts";
 import type { StatePaths } from "../store/state-folder.ts";
 
+/** Every file that a source had at one revision. Those that may be on disk have a seal. */
+export interface KnownListing {
+  layout: Layout;
+  revision: string;
+  files: (PlannedFile & Partial<Pick<PlacedFile, "seal">>)[];
+}
+
 /** Where a declaration's files go, and how they get their names. */
 export interface Layout {
   /** The folder that holds the files and our state. No link below it is followed. */
@@ -27,4 +34,6 @@ export interface Layout {
   publish(revision: string, file: PlannedFile, from?: string): void;
   /** Called once every file of the revision is in place. `whole` says that none was left out. */
   complete(record: ModelRecord, whole: boolean): void;
+  /** Makes the names by which engines look for the model lead to this revision, which is in place. */
+  point?(revision: string): void;
 }

@@ -1,6 +1,5 @@
 import type { Declaration } from "../declare/declaration.ts";
 import { askedRevision, requestOf } from "../plan/plan.ts";
-import { statOf } from "../store/disk.ts";
 import type { ModelRecord, PlacedFile } from "../store/record.ts";
 import { isUntouched } from "../store/seal.ts";
 import { layoutOf } from "./choose-layout.ts";
@@ -28,5 +27,5 @@ export function findOnDisk(declaration: Declaration): OnDisk | undefined {
 /** Whether a file is where it belongs, and as it was when it was verified. */
 export function isInPlace(layout: Layout, revision: string, file: PlacedFile): boolean {
   const [content, path] = [layout.contentPath(revision, file), layout.filePath(revision, file.path)];
-  return isUntouched(content, file.seal) && (content === path || statOf(path)?.size === file.seal.bytes);
+  return isUntouched(content, file.seal) && (content === path || isUntouched(path, file.seal));
 }

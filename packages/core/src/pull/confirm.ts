@@ -2,7 +2,7 @@ import { dirname } from "node:path";
 import { toWeightliftError, WeightliftError } from "../error.ts";
 import type { PlannedFile } from "../plan/plan.ts";
 import type { Layout } from "../publish/layout.ts";
-import type { OnDisk } from "../publish/on-disk.ts";
+import { isInPlace, type OnDisk } from "../publish/on-disk.ts";
 import { refuseLinksBelow, statOf } from "../store/disk.ts";
 import { LeaseLost } from "../store/lease.ts";
 import { BOOT } from "../store/machine.ts";
@@ -101,6 +101,12 @@ export async function confirmRecord({ layout, record }: OnDisk, context: ModelCo
     confirm(layout.contentPath(revision, file), file, file.seal, context),
   );
   if (files.length < record.files.length) return undefined;
+  // In the Hub cache, another file may have taken the place of the link to a sound blob.
+  const apart = files.filter((file) => !isInPlace(layout, revision, file));
+  const sound = await sealEach(apart, context, (file) =>
+    confirm(layout.filePath(revision, file.path), file, { ...file.seal, mtimeMs: NaN }, context),
+  );
+  if (sound.length < apart.length) return undefined;
   const confirmed = { ...record, files };
   try {
     refuseLinksBelow(layout.root, dirname(layout.recordPath(revision)));

@@ -3,7 +3,7 @@ import { messageOf, systemCode, WeightliftError } from "../error.ts";
 import type { PlannedFile } from "../plan/plan.ts";
 import { BOOT } from "../store/machine.ts";
 import type { PartialFile } from "../store/partial.ts";
-import type { Partials } from "../store/partials.ts";
+import { copyWhatFits, type Partials } from "../store/partials.ts";
 import { type Seal, sealNew, type Verdict } from "../store/seal.ts";
 import { type Checksum, startDigest } from "../transfer/digest.ts";
 import type { Claim } from "../transfer/gate.ts";
@@ -11,6 +11,7 @@ import type { Sink } from "../transfer/task.ts";
 import type { ModelContext } from "./context.ts";
 
 const TRIES = 3;
+const MEND_ABOVE_BYTES = 4 * 1024 * 1024;
 /** Computed where the source has no checksum, so that the file can be checked again later. */
 const FINGERPRINT: Checksum = { algorithm: "crc32", value: "" };
 
@@ -23,6 +24,8 @@ export interface FetchOrder {
   sync: boolean;
   /** The file will wait for others before it is moved, and a run after a crash should find it. */
   staged: boolean;
+  /** A file that failed its check and may hold most of the bytes. */
+  damaged?: string;
 }
 
 /** A verified file under a temporary name, for the caller to move. */
@@ -44,7 +47,8 @@ export async function fetchFile(order: FetchOrder, context: FetchContext): Promi
   const engine = await context.engine();
   const partial = await partials.open(file.id, file.size, engine.writeback, context.signal);
   try {
-    const verdict = await downloadVerified(order, partial, context);
+    const mended = order.damaged === undefined ? undefined : await mend(order, partial, context);
+    const verdict = mended ?? (await downloadVerified(order, partial, context));
     if (file.size === undefined) ftruncateSync(partial.fd, partial.have.front);
     // What cannot be hashed again after a reboot has to be on the disk now.
     const sync = order.sync || !(verdict.fingerprint ?? file.checksum);
@@ -66,6 +70,29 @@ export async function fetchFile(order: FetchOrder, context: FetchContext): Promi
     partial.abandon();
     throw error;
   }
+}
+
+/** Fetches only what a power cut took from a finished file. Where the result is wrong, nothing of it is kept. */
+async function mend(
+  { file, claim, damaged }: FetchOrder,
+  partial: PartialFile,
+  context: FetchContext,
+): Promise<Verdict | undefined> {
+  const { settings, signal, emit } = context;
+  // The kept bytes are a guess, and enter the log. Only the source's checksum can judge them in a later run too.
+  const checksum = settings.verify === "checksum" && !file.checksum?.guessed ? file.checksum : undefined;
+  const { size = 0 } = file;
+  if (!damaged || !checksum || file.encoding || size <= MEND_ABOVE_BYTES || !partial.have.empty) return undefined;
+  const [source, { scheduler, writeback }] = await Promise.all([context.source.open(), context.engine()]);
+  const { survivingRanges } = await import("../store/surviving-ranges.ts");
+  const written = await survivingRanges(damaged, size, signal).catch(() => []);
+  if (written.length === 0) return undefined;
+  await copyWhatFits({ path: damaged, written }, partial, writeback, signal);
+  const sink = countingSink(partial, context.gained);
+  const task = { name: file.path, file, source, claim, checksum, signal, emit, retryFor: settings.retryFor, sink };
+  if ((await scheduler.download(task)) === checksum.value) return { check: checksum.algorithm };
+  sink.rewind(0);
+  return undefined;
 }
 
 async function downloadVerified(

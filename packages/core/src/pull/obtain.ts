@@ -42,7 +42,8 @@ export async function obtain(finding: Finding, order: Order, context: ModelConte
   const inspected = plausible && !placed && !cached ? await inspect(finding.file, context) : undefined;
   const adopted = inspected && (await confirm(at, inspected, undefined, context));
   if (adopted) return reuse({ ...inspected, seal: adopted, adopted: true });
-  return tiers ? tiers.obtain(finding.file, order, context) : fromOrigin(finding.file, context, { inspected })(order);
+  const full = plausible ? { ...order, damaged: at } : order;
+  return tiers ? tiers.obtain(finding.file, full, context) : fromOrigin(finding.file, context, { inspected })(full);
 }
 
 export type Gained = FetchContext["gained"];

@@ -11,6 +11,9 @@ import { type ModelRecord, writeRecord } from "../store/record.ts";
 import type { ModelContext } from "./context.ts";
 import { fill } from "./fill.ts";
 
+/** Every start reads the record, so it holds no more of the files that were left out. */
+const MOST_UNSELECTED = 1000;
+
 /** Carries a plan out under its destination's lease, and writes the record that says it is done. */
 export async function placeModel(plan: Plan, context: ModelContext): Promise<void> {
   const { declaration, settings, signal, emit } = context;
@@ -53,6 +56,7 @@ export async function placeModel(plan: Plan, context: ModelContext): Promise<voi
       revision,
       single,
       files,
+      unselected: declaration.pinned ? undefined : unselectedIn(plan),
     };
     complete(layout, record, plan, sync);
     await context.tiers?.completed({ ...record, whole: plan.whole }, (file) => layout.contentPath(revision, file));
@@ -65,6 +69,12 @@ export async function placeModel(plan: Plan, context: ModelContext): Promise<voi
   for (const message of missingShards(plan.files, (path) => layout.filePath(plan.revision, path))) {
     emit({ event: "warning", message });
   }
+}
+
+function unselectedIn({ whole, skipped }: Plan): ModelRecord["unselected"] {
+  // A plan that was recalled from a cache does not say what it left out.
+  const known = whole || skipped.length > 0;
+  return known && skipped.length <= MOST_UNSELECTED ? skipped.map(({ path, size }) => ({ path, size })) : undefined;
 }
 
 function complete(layout: Layout, record: ModelRecord, plan: Plan, sync: boolean): void {

@@ -1,5 +1,5 @@
 import type { Answer } from "../daemon-client/ask.ts";
-import { WeightliftError } from "../error.ts";
+import { messageOf, WeightliftError } from "../error.ts";
 import { pause } from "../net/retry.ts";
 import { askedRevision, type Plan } from "../plan/plan.ts";
 import { findOnDisk, isInPlace, type OnDisk } from "../publish/on-disk.ts";
@@ -10,7 +10,7 @@ import { isSettled } from "../store/seal.ts";
 import type { ModelContext } from "./context.ts";
 
 const LISTINGS = 3;
-const LEASES = 5;
+const LEASES = 8;
 /** Until the first request is on its way, the CPU is better spent on that. */
 const FIRST_REQUEST_OUT_MS = 25;
 /** With the model on disk, a source that does not answer is worth only a short wait. */
@@ -33,6 +33,9 @@ export async function pullModel(bare: ModelContext): Promise<void> {
         await pause(200, signal);
       } else if (!(error instanceof LeaseLost) || leases++ >= LEASES) {
         throw error;
+      } else if (leases > 2) {
+        // Processes that no lease keeps apart would go on undoing each other's work if all began again at once.
+        await pause(Math.random() * 25 * 2 ** leases, signal);
       }
     }
   }
@@ -50,9 +53,17 @@ async function pullOnce(context: ModelContext): Promise<void> {
   // While the volume answers, the code that places its files is loaded.
   const loading = context.volume && !copy ? [import("./place-model.ts"), context.engine()] : [];
   const [stored] = await Promise.all([copy || repair ? undefined : tiers?.recall(), ...loading]);
+  const unlisted = !copy && !stored && !repair && !storeOnly;
+  if (unlisted && context.source.forbiddenBy && (await useOtherListing(context))) return;
   // A repair mends the revision that is there, and does not move on to a newer one.
-  const fresh =
-    repair && copy ? undefined : await planUnlessCurrent(context, copy?.record ?? stored, repair ? found : undefined);
+  let fresh: Plan | undefined;
+  try {
+    if (!(repair && copy)) fresh = await planUnlessCurrent(context, copy?.record ?? stored, repair ? found : undefined);
+  } catch (error) {
+    const down = isOutage(error, context) && !context.source.forbiddenBy;
+    if (unlisted && down && (await useOtherListing(context, error))) return;
+    throw error;
+  }
   const plan = fresh ?? (stored && (await import("../cache/models.ts")).planOf(stored));
   if (plan && storeOnly) return storeOnly(await (await import("../cache/stock-model.ts")).stockModel(plan, context));
   if (plan) return (await import("./place-model.ts")).placeModel(plan, context);
@@ -60,8 +71,34 @@ async function pullOnce(context: ModelContext): Promise<void> {
   if (copy) await tiers?.refill(copy);
 }
 
-function announceCopy(copy: OnDisk | undefined, { announcer }: ModelContext): void {
+function isOutage(error: unknown, { signal }: ModelContext): error is WeightliftError {
+  return !signal.aborted && error instanceof WeightliftError && error.code === "UNAVAILABLE";
+}
+
+function warnOfOutage(error: WeightliftError, { source, revision }: ModelRecord, { emit }: ModelContext): void {
+  const message = `${error.message} Using ${source} as it is on disk, at revision ${revision.slice(0, 12)}.`;
+  emit({ event: "warning", message });
+}
+
+/** Without its source, a model may still be on disk as part of a wider pull, or by another tool's doing. */
+async function useOtherListing(context: ModelContext, outage?: WeightliftError): Promise<boolean> {
+  const copy = await (await import("./borrow.ts")).borrow(context);
+  if (copy && outage) warnOfOutage(outage, copy.record, context);
+  announceCopy(copy, context);
+  return copy !== undefined;
+}
+
+function announceCopy(copy: OnDisk | undefined, { announcer, declaration, emit }: ModelContext): void {
   if (!copy) return;
+  const { revision } = copy.record;
+  const { pinnedFrom } = declaration;
+  try {
+    // A branch's own ref has just been read. That of a commit or a lock may be missing, or have been moved since.
+    if (askedRevision(declaration) === revision) copy.layout.point?.(revision);
+  } catch (error) {
+    const message = `refs/${pinnedFrom} in ${copy.layout.root} could not be set to ${revision}: ${messageOf(error)}.`;
+    if (pinnedFrom) emit({ event: "warning", message });
+  }
   announcer.planned(copy.layout, copy.record);
   for (const file of copy.record.files) announcer.reused(file);
 }
@@ -95,7 +132,7 @@ async function planUnlessCurrent(
   copy?: ModelRecord,
   damaged?: OnDisk,
 ): Promise<Plan | undefined> {
-  const { declaration, source, settings, signal, emit } = context;
+  const { declaration, source, settings } = context;
   const revision = copy?.revision;
   const versioned = copy?.files.every(({ id }) => id !== undefined && !id.startsWith("once-"));
   if (copy && (source.forbiddenBy || (declaration.pinned && versioned) || askedRevision(declaration) === revision)) {
@@ -111,12 +148,8 @@ async function planUnlessCurrent(
     const plan = await (await import("../plan/make-plan.ts")).makePlan(declaration, source, pinned);
     return plan.revision === revision && versioned ? undefined : plan;
   } catch (error) {
-    if (!copy || signal.aborted || !(error instanceof WeightliftError) || error.code !== "UNAVAILABLE") throw error;
-    const { source: name } = copy;
-    emit({
-      event: "warning",
-      message: `${error.message} Using ${name} as it is on disk, at revision ${revision?.slice(0, 12)}.`,
-    });
+    if (!copy || !isOutage(error, context)) throw error;
+    warnOfOutage(error, copy, context);
     return undefined;
   } finally {
     clearTimeout(preparing);

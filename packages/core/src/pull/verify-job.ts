@@ -7,6 +7,7 @@ import { formatCount, formatList } from "../format.ts";
 import { makePlan } from "../plan/make-plan.ts";
 import type { PlannedFile } from "../plan/plan.ts";
 import { layoutFor } from "../publish/choose-layout.ts";
+import { selectFromDisk } from "../publish/known-listing.ts";
 import type { Layout } from "../publish/layout.ts";
 import { findOnDisk } from "../publish/on-disk.ts";
 import { LazySource, type SourceScope } from "../sources/lazy-source.ts";
@@ -79,7 +80,9 @@ export async function verifyJob(job: Job, options: { signal: AbortSignal; emit: 
 
 /** What should be there: by our record, or else by a manifest. */
 async function subjectOf(declaration: Declaration, scope: SourceScope): Promise<Subject> {
-  const copy = findOnDisk(declaration);
+  // In a folder, the repair of a narrower selection would remove the other files.
+  const shared = declaration.destination.layout === "hub-cache";
+  const copy = findOnDisk(declaration) ?? (shared ? await selectFromDisk(declaration) : undefined);
   if (copy) return { ...copy.record, layout: copy.layout };
   if (declaration.pinned) {
     const plan = await makePlan(declaration, new LazySource(declaration, scope));

@@ -16,6 +16,9 @@ interface Leftover extends Checkpoint {
   path: string;
 }
 
+/** Ranges of a file that are worth having. */
+type Held = Pick<Leftover, "path" | "written">;
+
 /** A folder of unfinished files, as the holder of its lease sees it. A file is named `<content id>.<random>.data`. */
 export class Partials {
   readonly folder: string;
@@ -58,12 +61,7 @@ export class Partials {
     }
     // Its writer may only be frozen. Were we to publish its file, it could change that file on waking.
     const partial = new PartialFile(path, size, writeback);
-    // What cannot be copied, as for lack of room, is fetched.
-    const mayGoOn = async (): Promise<void> => {
-      signal?.throwIfAborted();
-      while (writeback.congested) await sleep(50, undefined, { signal });
-    };
-    await copyRanges(leftover, partial, mayGoOn).catch(() => {});
+    await copyWhatFits(leftover, partial, writeback, signal);
     if (signal?.aborted) {
       partial.rewind(0);
       partial.abandon();
@@ -124,7 +122,21 @@ function readLeftover(path: string): Leftover | undefined {
   return sound(written) && sound(last.synced) ? { ...last, written, path } : undefined;
 }
 
-async function copyRanges(from: Leftover, to: PartialFile, mayGoOn: () => Promise<void>): Promise<void> {
+/** What cannot be copied, as for lack of room, is left to be fetched. */
+export async function copyWhatFits(
+  from: Held,
+  to: PartialFile,
+  writeback: Writeback,
+  signal?: AbortSignal,
+): Promise<void> {
+  const mayGoOn = async (): Promise<void> => {
+    signal?.throwIfAborted();
+    while (writeback.congested) await sleep(50, undefined, { signal });
+  };
+  await copyRanges(from, to, mayGoOn).catch(() => {});
+}
+
+async function copyRanges(from: Held, to: PartialFile, mayGoOn: () => Promise<void>): Promise<void> {
   const buffer = Buffer.allocUnsafe(4 * 1024 * 1024);
   const source = await open(from.path);
   const target = await open(to.path, "r+").catch((error) => source.close().then(() => Promise.reject(error)));

@@ -22,6 +22,8 @@ export interface ModelRecord {
   revision: string;
   single?: boolean;
   files: PlacedFile[];
+  /** The rest of the listing, where it is known and short. Another selection can then be made without the source. */
+  unselected?: { path: string; size?: number }[];
 }
 
 function isPlacedFile(value: unknown): value is PlacedFile {

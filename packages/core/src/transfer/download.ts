@@ -13,7 +13,7 @@ import { healthOf, type SourceHealth } from "./source-health.ts";
 import type { DownloadTask } from "./task.ts";
 
 /** A file up to this size is fetched with one request. */
-export const WHOLE_FILE_BYTES = 4 * 1024 * 1024;
+const WHOLE_FILE_BYTES = 4 * 1024 * 1024;
 const WRONG_ROUNDS_BORNE = 3;
 
 /** One file on its way: which bytes are missing, and how to ask for them. It moves no byte itself. */

@@ -84,7 +84,7 @@ export function findCuts(flights: Flight[], idle: number, now: number): Cut[] {
   const cuts: Cut[] = [];
   let spare = idle - flights.filter(({ cutting }) => cutting).length;
   for (const flight of candidates) {
-    const { health, splittable } = flight.download;
+    const { health, splittable, pending } = flight.download;
     if (!typical.has(health)) {
       const siblings = measured.filter(({ download }) => download.health === health);
       typical.set(health, health.typicalRate(siblings.map(({ rate = 0 }) => rate)));
@@ -92,7 +92,8 @@ export function findCuts(flights: Flight[], idle: number, now: number): Cut[] {
     const half = Math.ceil((flight.end - flight.reached) / 2);
     if ((flight.rate ?? 0) < (typical.get(health) ?? 0) * FAR_BELOW && flight.reached > flight.order.start) {
       cuts.push({ flight, at: 0 });
-    } else if (spare > 0 && splittable && half >= SMALLEST_SHARE) {
+    } else if (spare > 0 && splittable && half >= SMALLEST_SHARE && pending.empty) {
+      // Connections that idle beside pending ranges are waiting out a fault, and would not fetch this half either.
       spare--;
       cuts.push({ flight, at: flight.reached + half });
     }

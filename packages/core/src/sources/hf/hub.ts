@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { unescape as unescapeLeniently } from "node:querystring";
 import type { HubAddress } from "../../declare/declaration.ts";
 import { DEFAULT_SECRET_NAME, type Secret } from "../../declare/secrets.ts";
 import { WeightliftError } from "../../error.ts";
@@ -17,7 +18,7 @@ export interface Hub {
   context: SourceContext;
 }
 
-export function hubEndpoint(): URL {
+function hubEndpoint(): URL {
   const typed = process.env.HF_ENDPOINT?.trim() || "https://huggingface.co";
   if (/^https?:\/\//i.test(typed) && URL.canParse(typed)) return new URL(typed);
   throw new WeightliftError("INVALID_INPUT", "HF_ENDPOINT is not an http(s) URL.", {
@@ -28,7 +29,7 @@ export function hubEndpoint(): URL {
 export function hubFor(address: HubAddress, context: SourceContext): Hub {
   const { origin, pathname, username, password } = hubEndpoint();
   const token = findToken(context);
-  const login = username && Buffer.from(decodeURIComponent(`${username}:${password}`)).toString("base64");
+  const login = username && Buffer.from(unescapeLeniently(`${username}:${password}`)).toString("base64");
   const authorization = login ? `Basic ${login}` : token && `Bearer ${token.value}`;
   return {
     address,
