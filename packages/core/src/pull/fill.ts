@@ -32,7 +32,10 @@ export async function fill(
   context: ModelContext,
 ): Promise<PlacedFile[]> {
   try {
-    return await resealPlaced(layout, plan.revision, await placeFiles(plan, layout, options, context), context);
+    const files = await placeFiles(plan, layout, options, context);
+    // Before any link is followed, since one into a volume that hangs would block this thread for good.
+    await context.tiers?.checkLinks(layout);
+    return await resealPlaced(layout, plan.revision, files, context);
   } catch (error) {
     // With the figures, where the rest does not fit.
     if (messageOf(error).includes("ENOSPC")) {

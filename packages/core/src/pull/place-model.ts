@@ -45,7 +45,6 @@ export async function placeModel(plan: Plan, context: ModelContext): Promise<voi
       { lease, sync, update: after !== undefined && after !== plan.revision },
       context,
     );
-    await context.tiers?.checkLinks(layout);
     lease.check();
     const { source, revision, single } = plan;
     const record: ModelRecord = {
