@@ -37,11 +37,12 @@ export class LazySource {
     let limit: Promise<LimitFunction> | undefined;
     this.context = {
       ...{ settings, signal, emit, secretName: declaration.secretName },
-      retry: async (what, attempt) => {
+      retry: async (what, attempt, unwanted) => {
         limit ??= import("p-limit").then((module) =>
           module.default(Math.min(MOST_CALLS, settings.connections ?? Infinity)),
         );
-        return (await limit)(() => retry(what, attempt, { retryFor: this.patienceMs, signal, emit }));
+        const either = unwanted ? AbortSignal.any([signal, unwanted]) : signal;
+        return (await limit)(() => retry(what, attempt, { retryFor: this.patienceMs, signal: either, emit }));
       },
     };
   }

@@ -101,7 +101,8 @@ export interface SourceContext {
   emit: Emit;
   /**
    * Runs one call to the source, and again with back-off while it throws a `PassingFault` or a network error, or
-   * hangs. Gives up with `UNAVAILABLE` after `retry_for`. `what` reads like "list s3://models/llama".
+   * hangs. Gives up with `UNAVAILABLE` after `retry_for`. `what` reads like "list s3://models/llama". `unwanted`
+   * ends a call whose answer is no longer needed.
    */
-  retry<T>(what: string, attempt: (signal: AbortSignal) => Promise<T>): Promise<T>;
+  retry<T>(what: string, attempt: (signal: AbortSignal) => Promise<T>, unwanted?: AbortSignal): Promise<T>;
 }

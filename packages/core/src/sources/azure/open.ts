@@ -6,6 +6,7 @@ import { denied, reasonOf } from "../bucket/denied.ts";
 import { escapeKey, escapeStrictly, queryOf } from "../bucket/endpoint.ts";
 import { type Bucket, listObjects, type Page } from "../bucket/list-objects.ts";
 import { renewable } from "../bucket/renewable.ts";
+import { isWebPage } from "../bucket/web-page.ts";
 import { errorField } from "../bucket/xml.ts";
 import { bareEtag } from "../etag.ts";
 import type { FileRequest, Refusal, Source, SourceContext } from "../source.ts";
@@ -55,14 +56,23 @@ export function openSource(address: AzureAddress, context: SourceContext): Sourc
   }
 
   /** A HEAD of a blob, or a GET of a page. */
-  async function send(method: "HEAD" | "GET", target: string, renew = false): Promise<Refusal & { page?: Page }> {
+  async function send(
+    method: "HEAD" | "GET",
+    target: string,
+    unwanted?: AbortSignal,
+    renew = false,
+  ): Promise<Refusal & { page?: Page }> {
     const { url, headers } = await authorize(target, renew);
-    const reply = await context.retry(`list ${name}`, async (signal) => {
-      const { status, body, ...reply } = await call({ url, method, headers, signal });
-      const page = method === "GET" && status === 200 ? readPage(body, endpoint) : undefined;
-      return { status, headers: reply.headers, body: page ? "" : body.toString(), page };
-    });
-    return reply.status === 401 && headers.authorization && !renew ? send(method, target, true) : reply;
+    const reply = await context.retry(
+      `list ${name}`,
+      async (signal) => {
+        const { status, body, ...reply } = await call({ url, method, headers, signal });
+        const page = method === "GET" && status === 200 ? readPage(body, endpoint) : undefined;
+        return { status, headers: reply.headers, body: page ? "" : body.toString(), page };
+      },
+      unwanted,
+    );
+    return reply.status === 401 && headers.authorization && !renew ? send(method, target, unwanted, true) : reply;
   }
 
   function explain(name: string, { status, headers, body }: Refusal): WeightliftError {
@@ -97,7 +107,7 @@ export function openSource(address: AzureAddress, context: SourceContext): Sourc
     async find(key) {
       const reply = await send("HEAD", `${container}/${escapeKey(key)}`);
       const { status, headers } = reply;
-      if (status === 404) return undefined;
+      if (status === 404 || (status === 200 && isWebPage(headers, "x-ms-"))) return undefined;
       if (status !== 200) throw explain(name, reply);
       if (headers["x-ms-meta-hdi_isfolder"]?.toLowerCase() === "true") return undefined;
       const length = headers["content-length"];
@@ -109,9 +119,9 @@ export function openSource(address: AzureAddress, context: SourceContext): Sourc
         checksum,
       };
     },
-    async page(prefix, marker) {
+    async page(prefix, marker, unwanted) {
       const query = queryOf({ restype: "container", comp: "list", include: "metadata", prefix, marker });
-      const reply = await send("GET", container + query);
+      const reply = await send("GET", container + query, unwanted);
       if (!reply.page) throw explain(name, reply);
       return reply.page;
     },

@@ -16,15 +16,21 @@ export interface Bucket {
   name: string;
   /** The object with exactly this key, if there is one. */
   find(key: string): Promise<StoredObject | undefined>;
-  page(prefix: string, token: string | undefined): Promise<Page>;
+  page(prefix: string, token: string | undefined, unwanted?: AbortSignal): Promise<Page>;
 }
 
 /** The files that a key stands for: the object of that name, or else all that is below `key/`. */
 export async function listObjects(bucket: Bucket, key: string): Promise<Listing> {
+  const over = new AbortController();
+  // A listing that nobody waits for would go on retrying, and keep the process alive.
+  return findOrList(bucket, key, over.signal).finally(() => over.abort());
+}
+
+async function findOrList(bucket: Bucket, key: string, over: AbortSignal): Promise<Listing> {
   const prefix = key === "" || key.endsWith("/") ? key : `${key}/`;
   // Asking both at once saves a round trip. Credentials often allow only the one that applies.
   const finding = prefix === key ? undefined : bucket.find(key);
-  const paging = bucket.page(prefix, undefined);
+  const paging = bucket.page(prefix, undefined, over);
   paging.catch(() => {});
   let denial: unknown;
   const exact = await finding?.catch((error: unknown) => {

@@ -30,18 +30,22 @@ export function openSource(address: GcsAddress, context: SourceContext): Source 
   }
 
   /** The JSON at a URL, or undefined for a 404. */
-  async function get(url: string, renew = false): Promise<Record<string, unknown> | undefined> {
+  async function get(url: string, unwanted?: AbortSignal, renew = false): Promise<Record<string, unknown> | undefined> {
     const { headers } = await authorize(renew);
-    const reply = await context.retry(`list ${name}`, async (signal) => {
-      const reply = await call({ url, headers, signal });
-      const body = reply.body.toString();
-      const json = parseJson(body);
-      if (reply.status === 200 && !json) throw new PassingFault(`${endpoint} sent an incomplete listing`);
-      return { ...reply, body, json };
-    });
+    const reply = await context.retry(
+      `list ${name}`,
+      async (signal) => {
+        const reply = await call({ url, headers, signal });
+        const body = reply.body.toString();
+        const json = parseJson(body);
+        if (reply.status === 200 && !json) throw new PassingFault(`${endpoint} sent an incomplete listing`);
+        return { ...reply, body, json };
+      },
+      unwanted,
+    );
     if (reply.status === 200) return reply.json;
     if (reply.status === 404) return undefined;
-    if (reply.status === 401 && from && !renew) return get(url, true);
+    if (reply.status === 401 && from && !renew) return get(url, unwanted, true);
     throw explain(name, reply);
   }
 
@@ -61,7 +65,9 @@ export function openSource(address: GcsAddress, context: SourceContext): Source 
     });
   }
 
-  function toObject(record: ObjectRecord): StoredObject {
+  function toObject(item: unknown): StoredObject {
+    const fields = Object.entries(item ?? {}).filter(([, value]) => ["string", "number"].includes(typeof value));
+    const record: ObjectRecord = Object.fromEntries(fields.map(([name, value]) => [name, String(value)]));
     // Some emulators leave out a size of zero.
     const size = Number(record.size ?? 0);
     if (typeof record.name !== "string" || !Number.isSafeInteger(size) || size < 0) {
@@ -72,7 +78,7 @@ export function openSource(address: GcsAddress, context: SourceContext): Source 
     return {
       key: record.name,
       size,
-      version: String(record.generation ?? ""),
+      version: record.generation ?? "",
       checksum: statedChecksum("crc32c", record.crc32c) ?? statedChecksum("md5", record.md5Hash),
       ...(record.contentEncoding?.toLowerCase() === "gzip" && size > 0 && { encoding: "gzip" }),
     };
@@ -84,9 +90,9 @@ export function openSource(address: GcsAddress, context: SourceContext): Source 
       const record = await get(`${objects}/${escapeStrictly(key)}${queryOf({ fields: FIELDS, userProject })}`);
       return record && toObject(record);
     },
-    async page(prefix, pageToken) {
+    async page(prefix, pageToken, unwanted) {
       const fields = `nextPageToken,items(${FIELDS})`;
-      const page = await get(objects + queryOf({ prefix, pageToken, fields, userProject }));
+      const page = await get(objects + queryOf({ prefix, pageToken, fields, userProject }), unwanted);
       if (!page) {
         throw new WeightliftError("NOT_FOUND", `${endpoint} has no bucket for ${name}.`, {
           hint: "Check the bucket's name.",

@@ -2,6 +2,7 @@ import { formatAddress } from "../../declare/address.ts";
 import type { S3Address } from "../../declare/declaration.ts";
 import { WeightliftError } from "../../error.ts";
 import { type Bucket, listObjects } from "../bucket/list-objects.ts";
+import { isWebPage } from "../bucket/web-page.ts";
 import { bareEtag } from "../etag.ts";
 import type { Refusal, Source, SourceContext, SourceFile } from "../source.ts";
 import { SourceChanged } from "../source-changed.ts";
@@ -52,15 +53,15 @@ export async function openSource(address: S3Address, context: SourceContext): Pr
       const reply = await headWithChecksum(key);
       // A refused HEAD gives no reason. Unless it is a plain denial, the listing beside it tells more.
       if (reply.status === 403) throw explain(name, reply);
-      if (reply.status !== 200) return undefined;
+      if (reply.status !== 200 || isWebPage(reply.headers, "x-amz-")) return undefined;
       found = reply;
       const length = reply.headers["content-length"];
       return { key, size: length === undefined ? undefined : Number(length), version: bareEtag(reply.headers.etag) };
     },
-    async page(prefix, token) {
+    async page(prefix, token, unwanted) {
       const reply = await session.send(
         `list ${name}`,
-        { method: "GET", key: "", query: pageQuery(prefix, token) },
+        { method: "GET", key: "", query: pageQuery(prefix, token), unwanted },
         (body) => readPage(body, session.endpoint),
       );
       if (reply.content) return reply.content;

@@ -20,6 +20,7 @@ export interface S3Call {
   key: string;
   query?: Record<string, string | undefined>;
   headers?: Record<string, string>;
+  unwanted?: AbortSignal;
 }
 
 export interface S3Reply extends Omit<Refusal, "body"> {
@@ -95,11 +96,15 @@ export class S3Session {
       // Getting credentials is a retried call of its own, and those must not nest.
       const credentials = await this.#credentials();
       const [region, clockOffset] = [this.#region, this.#clockOffset];
-      const reply = await this.#context.retry(what, async (signal) => {
-        const { url, headers } = await this.#signWith(credentials, request);
-        const reply = await call({ url, headers, method: request.method, follow: "same-origin", signal });
-        return { ...reply, content: reply.status === 200 ? read?.(reply.body) : undefined };
-      });
+      const reply = await this.#context.retry(
+        what,
+        async (signal) => {
+          const { url, headers } = await this.#signWith(credentials, request);
+          const reply = await call({ url, headers, method: request.method, follow: "same-origin", signal });
+          return { ...reply, content: reply.status === 200 ? read?.(reply.body) : undefined };
+        },
+        request.unwanted,
+      );
       const { status, headers } = reply;
       if (status < 300 || status === 404 || status === 412 || corrections === MAX_CORRECTIONS) {
         this.settled = true;

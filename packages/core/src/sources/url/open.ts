@@ -9,6 +9,11 @@ import type { Source, SourceContext, SourceFile } from "../source.ts";
 import { checksumOf, probe, sizeOf } from "./probe.ts";
 import { pinOf, versionOf } from "./version.ts";
 
+/** Stores also hand on labels that pack nothing, such as `aws-chunked` and `UTF-8`. */
+const PACKED = /gzip|deflate|\bbr\b|zstd|compress/i;
+/** What the engine unpacks on arrival. */
+const UNPACKED = /^(x-gzip|gzip|deflate|br)$/i;
+
 /** One file on any HTTP server. */
 export function openSource(address: UrlAddress, context: SourceContext): Source {
   const name = formatAddress(address);
@@ -56,8 +61,17 @@ export function openSource(address: UrlAddress, context: SourceContext): Source 
       const reply = await look();
       const { sha256 } = address;
       // The length and digests of a reply that is unpacked on arrival are not the file's.
-      const packed = !asStored && (reply.headers["content-encoding"] ?? "identity") !== "identity";
+      const encoding = asStored ? "" : (reply.headers["content-encoding"] ?? "");
+      const packed = UNPACKED.test(encoding);
+      if (!packed && !sha256 && PACKED.test(encoding)) {
+        const message = `${name} comes with a Content-Encoding that weightlift cannot undo, and is kept packed.`;
+        context.emit({ event: "warning", message });
+      }
       const offered = packed ? undefined : checksumOf(reply);
+      if (!sha256 && /^text\/html/i.test(reply.headers["content-type"] ?? "") && !/\.x?html?$/i.test(path)) {
+        const message = `The server of ${name} calls it a web page. If that is a sign-in or preview page, use the file's direct link.`;
+        context.emit({ event: "warning", message });
+      }
       const file: SourceFile = {
         path,
         size: packed ? undefined : sizeOf(reply),
