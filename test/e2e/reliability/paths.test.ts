@@ -100,3 +100,12 @@ scenario("an empty folder where a file should go gives way", async (stage) => {
   mkdirSync(join(model.to, "config.json", "empty"), { recursive: true });
   model.expectWhole(await model.pull());
 });
+
+scenario("a destination behind a link that leads nowhere exits with 6, and names the link", async (stage) => {
+  const link = join(stage.folder(), "volume");
+  symlinkSync(`${link}-not-mounted`, link);
+  for (const to of [link, join(link, "model")]) {
+    const run = await (await stage.model({ "config.json": "{}" }, { to })).pull();
+    expect(run).toMatchObject({ code: 6, last: { message: expect.stringContaining(`${link} is a symbolic link`) } });
+  }
+});

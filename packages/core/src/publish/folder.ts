@@ -1,6 +1,5 @@
-import { mkdirSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { makeFolderBelow } from "../store/disk.ts";
+import { makeFolderBelow, makeRoot } from "../store/disk.ts";
 import { nameFor } from "../store/names.ts";
 import { readJournal, readRecord } from "../store/record.ts";
 import { statePaths } from "../store/state-folder.ts";
@@ -35,7 +34,7 @@ function plainLayout(root: string, slot: string, pathOf: (path: string) => strin
         at: pathOf(file.path),
         file,
       })),
-    prepare: () => void mkdirSync(root, { recursive: true }),
+    prepare: () => makeRoot(root),
     publish(_revision, file, from) {
       if (!from) return;
       const path = pathOf(file.path);

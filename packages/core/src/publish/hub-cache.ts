@@ -1,19 +1,10 @@
 import { hash } from "node:crypto";
-import {
-  constants,
-  copyFileSync,
-  mkdirSync,
-  readFileSync,
-  realpathSync,
-  statSync,
-  symlinkSync,
-  utimesSync,
-} from "node:fs";
+import { constants, copyFileSync, readFileSync, realpathSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { HubAddress } from "../declare/declaration.ts";
 import { systemCode } from "../error.ts";
 import { isCommit, type PlannedFile } from "../plan/plan.ts";
-import { entryAt, makeFolderBelow, namesIn, replaceFile, unlessMissing } from "../store/disk.ts";
+import { entryAt, makeFolderBelow, makeRoot, namesIn, replaceFile, unlessMissing } from "../store/disk.ts";
 import { randomName } from "../store/names.ts";
 import { type ModelRecord, readJournal, readRecord } from "../store/record.ts";
 import { statePaths } from "../store/state-folder.ts";
@@ -61,7 +52,7 @@ export function hubCacheLayout(cache: string, address: HubAddress, request: stri
         .map((file) => ({ at: blob(file), file })),
     prepare() {
       // The cache's scanner calls a repo without snapshots/ corrupt, so it is there before anything else.
-      mkdirSync(root, { recursive: true });
+      makeRoot(root);
       for (const name of ["snapshots", "blobs"]) makeFolderBelow(root, join(root, name));
     },
     publish(commit, file, from) {

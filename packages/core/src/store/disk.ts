@@ -92,6 +92,19 @@ export function refuseLinksBelow(root: string, folder: string): void {
   });
 }
 
+/** Makes the folder that the user chose. */
+export function makeRoot(root: string): void {
+  try {
+    mkdirSync(root, { recursive: true });
+  } catch (error) {
+    const link = stepsTo(sep, root).find((step) => entryAt(step)?.isSymbolicLink() && !statOf(step));
+    if (!link) throw error;
+    throw new WeightliftError("DISK", `${link} is a symbolic link to a folder that is not there.`, {
+      hint: "Mount or create the folder that it leads to, or choose another.",
+    });
+  }
+}
+
 export function makeFolderBelow(root: string, folder: string): void {
   refuseLinksBelow(root, folder);
   mkdirSync(folder, { recursive: true });
