@@ -45,7 +45,7 @@ export type FetchContext = Pick<ModelContext, "source" | "settings" | "signal" |
 export async function fetchFile(order: FetchOrder, context: FetchContext): Promise<Fetched> {
   const { file, partials } = order;
   const engine = await context.engine();
-  const partial = await partials.open(file.id, file.size, engine.writeback, context.signal);
+  const partial = await partials.open(file.id, file.size, engine.writeback, context.signal, file.servedVersion);
   try {
     const mended = order.damaged === undefined ? undefined : await mend(order, partial, context);
     const verdict = mended ?? (await downloadVerified(order, partial, context));
@@ -111,10 +111,15 @@ async function downloadVerified(
     const value = await scheduler.download({ ...task, sink, uncached: tries > 1 });
     if (!checksum || value === undefined) return { check: "size" };
     if (value === expected?.value) return { check: expected.algorithm };
-    if (!expected || (expected.guessed && value === last))
-      return { check: "size", fingerprint: { ...checksum, value } };
-    sink.rewind(0);
+    const unverified: Verdict = { check: "size", fingerprint: { ...checksum, value } };
+    if (!expected) return unverified;
     const mismatch = `${file.path} does not match its ${expected.algorithm} checksum`;
+    if (expected.guessed && value === last && !(await source.confirmGuess?.(file))) {
+      const message = `${mismatch}, which this store may compute in another way. Two downloads agree, so it is kept, checked by size only.`;
+      emit({ event: "warning", message });
+      return unverified;
+    }
+    sink.rewind(0);
     if (tries === TRIES) {
       throw new WeightliftError(
         "INTEGRITY",

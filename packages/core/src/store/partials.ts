@@ -1,12 +1,12 @@
 import { linkSync, renameSync, rmSync } from "node:fs";
 import { open } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { RangeSet } from "../transfer/ranges.ts";
 import type { Writeback } from "../transfer/writeback.ts";
 import { entryAt, namesIn, readJsonLines, unlessMissing } from "./disk.ts";
 import { BOOT, isDead } from "./machine.ts";
-import { randomName } from "./names.ts";
+import { nameFor, randomName } from "./names.ts";
 import { type Checkpoint, logOf, PartialFile } from "./partial.ts";
 
 /** Less than a lease takes to run out, so a file written this lately belongs to a process that our lease missed. */
@@ -44,17 +44,19 @@ export class Partials {
     return join(this.folder, `${id}.${randomName()}.data`);
   }
 
-  /** An unfinished file for this content, with whatever an earlier run got of it. */
+  /** An unfinished file for this content, with whatever an earlier run got of it at the same `servedVersion`. */
   async open(
     id: string | undefined,
     size: number | undefined,
     writeback: Writeback,
     signal?: AbortSignal,
+    servedVersion?: string,
   ): Promise<PartialFile> {
     const leftover = this.#leftovers.get(id ?? "");
     this.#leftovers.delete(id ?? "");
-    const path = this.newPath(id);
-    const found = leftover && entryAt(leftover.path);
+    const stem = servedVersion === undefined ? id : `${id ?? "file"}.${nameFor(servedVersion || randomName())}`;
+    const path = this.newPath(stem);
+    const found = leftover && basename(leftover.path).startsWith(`${stem}.`) && entryAt(leftover.path);
     if (!leftover || !found || size === undefined || found.size > size) return new PartialFile(path, size, writeback);
     if (found.nlink <= 1 && (!leftover.owner || isDead(leftover.owner))) {
       return new PartialFile(path, size, writeback, takeOver(leftover.path, path) ? leftover : undefined);
