@@ -205,3 +205,11 @@ for (const route of ["cdn", "tree"]) {
     },
   );
 }
+
+scenario("a redirect to another scheme is refused, and its query is not shown", async (stage) => {
+  const model = await stage.model({ "config.json": "{}" });
+  model.traffic.fault("config.json", { status: 302, headers: { location: "ftp://127.0.0.1/x?sig=SECRET" } });
+  const run = await model.pull();
+  expect(run).toMatchObject({ code: 1, last: { message: "ftp://127.0.0.1/x is not a valid http(s) URL." } });
+  expect(run.output).not.toContain("SECRET");
+});

@@ -26,7 +26,10 @@ const ABSOLUTE = /^(https?:\/\/[^/?#]*)([^#]*)/i;
  */
 export function splitUrl(url: string): Target {
   const [, authority = "", rest = ""] = ABSOLUTE.exec(url) ?? [];
-  if (!URL.canParse(authority)) throw new WeightliftError("UNAVAILABLE", `${url} is not a valid http(s) URL.`);
+  if (!URL.canParse(authority)) {
+    // A query may be a signature, whatever the scheme.
+    throw new WeightliftError("UNAVAILABLE", `${url.replace(/[?#].*/s, "")} is not a valid http(s) URL.`);
+  }
   const { origin, protocol, host, hostname, port } = new URL(authority);
   const secure = protocol === "https:";
   const path = rest.replace(/[^\x21-\x7e]+/g, (text) =>
