@@ -75,3 +75,15 @@ test("a password goes only to its own origin, and a redirect that has expired is
   expect(code).toBe(3);
   expect(stdout + stderr).not.toContain("mistaken");
 });
+
+test("with --verify size, a #sha256 does not stand in for the ETag that keeps two versions apart", async () => {
+  const versions = [noise(9 * MiB, "old"), noise(9 * MiB, "new")];
+  let served = 0;
+  // The probe and the first range see the old file.
+  const origin = await testOrigin((request) => {
+    const version = served++ < 2 ? 0 : 1;
+    return fileReply(request, versions[version], { etag: `"${version}"` });
+  });
+  const { to } = await pull(`${origin.url}/a#sha256=${sha256(versions[1])}`, {}, undefined, ["--verify", "size"]);
+  expect(digestsIn(to)).toEqual(digestsOf({ a: versions[1] }));
+});

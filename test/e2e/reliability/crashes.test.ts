@@ -152,6 +152,18 @@ scenario("another file that only looks as if a power cut had struck it lends no 
   expect(run.last.bytesReused).toBe(0);
 });
 
+scenario("the guesses of a killed mend are checked even by a run with --verify size", async (stage) => {
+  const model = await stage.model();
+  writeTree(model.to, { "model.bin": noise(WEIGHTS.length, "other").fill(0, 0, MiB) });
+  const hold = model.traffic.hold("model.bin");
+  const mending = model.start();
+  await hold.reached;
+  await until(() => loggedBytes(model.to) > 0);
+  await mending.kill();
+  hold.release();
+  model.expectWhole(await model.pull(["--verify", "size"]));
+});
+
 scenario("after a clean reboot the files are hashed once, without a request", async (stage) => {
   const model = await stage.model();
   await model.pull();

@@ -96,14 +96,16 @@ async function mend(
 }
 
 async function downloadVerified(
-  { file, claim }: FetchOrder,
+  { file, claim, damaged }: FetchOrder,
   partial: PartialFile,
   context: FetchContext,
 ): Promise<Verdict> {
   const { settings, signal, emit } = context;
   const [source, { scheduler }] = await Promise.all([context.source.open(), context.engine()]);
-  const expected = settings.verify === "checksum" ? file.checksum : undefined;
-  const checksum = settings.verify === "checksum" ? (expected ?? FINGERPRINT) : undefined;
+  // What an earlier run left beside a damaged file may be the guesses of a mend.
+  const hashes = settings.verify === "checksum" || (damaged !== undefined && !partial.have.empty);
+  const expected = hashes ? file.checksum : undefined;
+  const checksum = hashes ? (expected ?? FINGERPRINT) : undefined;
   const task = { name: file.path, file, source, claim, checksum, signal, emit, retryFor: settings.retryFor };
   const sink = countingSink(partial, context.gained);
   let last: string | undefined;

@@ -26,6 +26,7 @@ export function openSource(address: UrlAddress, context: SourceContext): Source 
   const path = lastSegment(address) || "download";
   // Servers often label a .gz file with Content-Encoding, though its user wants it packed.
   const asStored = /\.t?gz$/i.test(path);
+  const hashes = context.settings.verify === "checksum";
   /** The latest probe. Its request is where the redirects ended, which saves following them for each range. */
   let latest: Reply | undefined;
 
@@ -78,11 +79,13 @@ export function openSource(address: UrlAddress, context: SourceContext): Source 
         version: sha256 ?? versionOf(reply.headers),
         checksum: sha256 ? { algorithm: "sha256", value: sha256 } : offered,
       };
+      // A checksum that is not going to be checked keeps no two versions apart.
+      if (sha256 && !hashes) file.servedVersion = versionOf(reply.headers);
       return { files: [file], single: true };
     },
 
     async request(file, { ranged, renew }) {
-      const expect = pinOf(file.version);
+      const expect = pinOf(file.servedVersion ?? file.version);
       if (!ranged && (renew || !latest)) return { ...start, expect, asStored };
       const reply = renew || !latest ? await look() : latest;
       const { range: _, ...headers } = reply.request.headers;
@@ -92,7 +95,7 @@ export function openSource(address: UrlAddress, context: SourceContext): Source 
         expect,
         asStored,
         // With neither a version nor a checksum, nothing would show that two ranges came from different files.
-        oneStream: reply.status !== 206 || (!expect && !file.checksum),
+        oneStream: reply.status !== 206 || (!expect && !(file.checksum && hashes)),
       };
     },
 
