@@ -4,7 +4,6 @@ import { untilAborted } from "../net/retry.ts";
 import type { Refusal } from "../sources/source.ts";
 import { SourceChanged } from "../sources/source-changed.ts";
 import { Access } from "./access.ts";
-import type { Checksum } from "./digest.ts";
 import type { Hashers, Hashing } from "./hashers.ts";
 import { type Attempt, Patience } from "./patience.ts";
 import type { Order, Outcome } from "./protocol.ts";
@@ -99,7 +98,6 @@ export class Download {
     const [start, end] = range;
     const whole = start === 0 && end === this.#size;
     const hashesItself = whole && !this.splittable && (end <= WHOLE_FILE_BYTES || file.size === undefined);
-    if (checksum && end > WHOLE_FILE_BYTES && file.size !== undefined) this.#follow(file.size, checksum);
     this.running++;
     return {
       id,
@@ -123,7 +121,7 @@ export class Download {
     this.#access.served(order.request);
     if (order.ranged && !this.oneStream) this.#ranges = "served";
     sink.wrote(start, end);
-    this.#hashing?.advance(sink.have.front);
+    this.#follow();
     // Bytes that were here before, and were lost to a restart, are no progress.
     const bytes = sink.have.bytes;
     if (bytes <= this.#mostBytes) return;
@@ -223,9 +221,12 @@ export class Download {
     this.#wake();
   }
 
-  #follow(size: number, checksum: Checksum): void {
-    this.#hashing ??= this.#hashers.follow(this.task.sink.fd, size, checksum);
-    this.#hashing.advance(this.task.sink.have.front);
+  /** Begun with the first bytes, so that starting a thread does not hold up the first connections. */
+  #follow(): void {
+    const { sink, checksum, file } = this.task;
+    if (!checksum || file.size === undefined || file.size <= WHOLE_FILE_BYTES) return;
+    this.#hashing ??= this.#hashers.follow(sink.fd, file.size, checksum);
+    this.#hashing.advance(sink.have.front);
   }
 
   #conclude(): void {

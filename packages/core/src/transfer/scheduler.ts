@@ -19,6 +19,8 @@ const TINY_BYTES = 256 * 1024;
 const TINY_WEIGHT = 1 / 4;
 /** A thread takes this many connections before another is started. */
 const LANES_PER_THREAD = 8;
+const LANES_AT_FIRST = 6;
+const HEAD_START_MS = 50;
 
 export interface Surroundings {
   hashers: Hashers;
@@ -47,6 +49,7 @@ export class Scheduler {
   #rate = 0;
   #ticked = { at: 0, bytes: 0 };
   #nextId = 0;
+  #firstLaneAt = 0;
   #ticker?: NodeJS.Timeout;
   #due = false;
 
@@ -157,7 +160,7 @@ export class Scheduler {
       // As many files as can be hashed at once share the connections, so each is hashed as fast as it arrives.
       const first = split.slice(0, HASH_THREADS).filter((download) => rank(download) === rank(split[0]));
       // Writes to one file take turns, so threads are given different files where there are several.
-      if (this.#idle.length === 0) this.#idle.push(this.#newLane());
+      if (this.#idle.length === 0 && !this.#addLane(now, whole.length === 0)) break;
       const groups = Math.min(first.length, this.#threadsInUse);
       const group = (this.#threadOf[this.#idle.at(-1) ?? 0] ?? 0) % groups;
       const large = first.filter((_, index) => index % groups === group).sort((a, b) => a.running - b.running)[0];
@@ -170,7 +173,7 @@ export class Scheduler {
   }
 
   #launch(download: Download, length: number, now: number): void {
-    const lane = this.#idle.pop() ?? this.#newLane();
+    const lane = this.#idle.pop() ?? 0;
     const order = download.order(this.#nextId++, lane, length);
     this.#flights.set(order.id, { order, download, began: now, reached: order.start, end: order.end, cutting: false });
     this.#load += weight(order);
@@ -181,12 +184,16 @@ export class Scheduler {
     return Math.min(THREADS, Math.max(2, Math.ceil(this.#size.limit / LANES_PER_THREAD)));
   }
 
-  #newLane(): number {
+  /** Handshakes that begin together all end late, so the first few get a head start and fill the link sooner. */
+  #addLane(now: number, forRanges: boolean): boolean {
     const lane = this.#threadOf.length;
+    if (lane === 0) this.#firstLaneAt = now;
+    if (forRanges && lane === LANES_AT_FIRST && now - this.#firstLaneAt < HEAD_START_MS) return false;
     const threads = this.#threadsInUse;
     const counts = Array.from({ length: threads }, (_, thread) => this.#threadOf.filter((t) => t === thread).length);
     this.#threadOf.push(counts.indexOf(Math.min(...counts)));
-    return lane;
+    this.#idle.push(lane);
+    return true;
   }
 
   #send(lane: number, message: ToTransferThread): void {

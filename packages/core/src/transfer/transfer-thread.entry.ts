@@ -1,5 +1,6 @@
 // Fetches and writes the ranges that the scheduler orders.
 import { parentPort, workerData } from "node:worker_threads";
+import { secureContext } from "../net/trust.ts";
 import type { FromTransferThread, Order, ToTransferThread, TransferThreadData } from "./protocol.ts";
 import { Lane } from "./wire/lane.ts";
 import { RangeFetch } from "./wire/range-fetch.ts";
@@ -12,6 +13,13 @@ const throttle = throttleFor(limit);
 const lanes = new Map<number, Lane>();
 const fetches = new Map<number, RangeFetch>();
 let ticker: NodeJS.Timeout | undefined;
+
+try {
+  // While the source is still being listed.
+  secureContext();
+} catch {
+  // The first connection that needs it reports the error.
+}
 
 function tell(message: FromTransferThread): void {
   parentPort?.postMessage(message);
