@@ -1,8 +1,8 @@
-import { availableParallelism } from "node:os";
 import type { Settings } from "../declare/declaration.ts";
 import { Download } from "./download.ts";
 import { HASH_THREADS, type Hashers } from "./hashers.ts";
 import { type Flight, findCrawlers, findCuts, measure } from "./laggards.ts";
+import { Lanes, threadsFor } from "./lanes.ts";
 import { PoolSize } from "./pool-size.ts";
 import type { FromTransferThread, Outcome, ToTransferThread, TransferThreadData } from "./protocol.ts";
 import type { DownloadTask } from "./task.ts";
@@ -10,17 +10,12 @@ import { ThreadPool } from "./thread-pool.ts";
 import type { Writeback } from "./writeback.ts";
 
 const MiB = 1024 * 1024;
-const THREADS = Math.min(8, availableParallelism());
 const TICK_MS = 100;
 const SHORTEST_RANGE = 2 * MiB;
 const LONGEST_RANGE = 32 * MiB;
 /** A request for so little spends its time waiting, not reading, so many of them count as one connection. */
 const TINY_BYTES = 256 * 1024;
 const TINY_WEIGHT = 1 / 4;
-/** A thread takes this many connections before another is started. */
-const LANES_PER_THREAD = 8;
-const LANES_AT_FIRST = 6;
-const HEAD_START_MS = 50;
 
 export interface Surroundings {
   hashers: Hashers;
@@ -30,7 +25,7 @@ export interface Surroundings {
   writeback: Pick<Writeback, "congested" | "limit">;
 }
 
-/** Deals the ranges of all downloads out to one pool of connections. A lane is one connection's turn at them. */
+/** Deals the ranges of all downloads out to one pool of connections. */
 export class Scheduler {
   readonly #around: Surroundings;
   readonly #threads: ThreadPool<ToTransferThread, FromTransferThread>;
@@ -39,9 +34,7 @@ export class Scheduler {
   readonly #limitRate: number;
   readonly #downloads = new Set<Download>();
   readonly #flights = new Map<number, Flight>();
-  /** Lanes without an order. The last was used last, and its connection is the most likely to be alive. */
-  readonly #idle: number[] = [];
-  readonly #threadOf: number[] = [];
+  readonly #lanes = new Lanes();
   readonly #watched = new WeakSet<AbortSignal>();
   #load = 0;
   #saturated = false;
@@ -49,7 +42,6 @@ export class Scheduler {
   #rate = 0;
   #ticked = { at: 0, bytes: 0 };
   #nextId = 0;
-  #firstLaneAt = 0;
   #ticker?: NodeJS.Timeout;
   #due = false;
 
@@ -68,7 +60,7 @@ export class Scheduler {
       message: (message) => this.#hear(message),
       crash: (thread, error) => {
         for (const flight of this.#flights.values()) {
-          if (this.#threadOf[flight.order.lane] !== thread) continue;
+          if (this.#lanes.threadOf(flight.order.lane) !== thread) continue;
           this.#land(flight, { kind: "failed", error: error.toJSON() });
         }
       },
@@ -85,7 +77,7 @@ export class Scheduler {
 
   /** Starts the first threads, so that they are ready by the time a listing is. */
   prepare(): void {
-    for (let thread = 0; thread < Math.min(2, THREADS); thread++) this.#threads.start(thread);
+    for (let thread = 0; thread < threadsFor(0); thread++) this.#threads.start(thread);
   }
 
   /** Fetches what the task's sink lacks, and gives the digest. */
@@ -160,9 +152,11 @@ export class Scheduler {
       // As many files as can be hashed at once share the connections, so each is hashed as fast as it arrives.
       const first = split.slice(0, HASH_THREADS).filter((download) => rank(download) === rank(split[0]));
       // Writes to one file take turns, so threads are given different files where there are several.
-      if (this.#idle.length === 0 && !this.#addLane(now, whole.length === 0)) break;
-      const groups = Math.min(first.length, this.#threadsInUse);
-      const group = (this.#threadOf[this.#idle.at(-1) ?? 0] ?? 0) % groups;
+      const threads = threadsFor(this.#size.limit);
+      const lane = this.#lanes.next(threads, now, whole.length === 0);
+      if (lane === undefined) break;
+      const groups = Math.min(first.length, threads);
+      const group = this.#lanes.threadOf(lane) % groups;
       const large = first.filter((_, index) => index % groups === group).sort((a, b) => a.running - b.running)[0];
       const next = rank(whole.at(-1)) <= rank(large) ? whole.pop() : large;
       if (!next) break;
@@ -173,31 +167,15 @@ export class Scheduler {
   }
 
   #launch(download: Download, length: number, now: number): void {
-    const lane = this.#idle.pop() ?? 0;
+    const lane = this.#lanes.take();
     const order = download.order(this.#nextId++, lane, length);
     this.#flights.set(order.id, { order, download, began: now, reached: order.start, end: order.end, cutting: false });
     this.#load += weight(order);
     this.#send(lane, { type: "fetch", order });
   }
 
-  get #threadsInUse(): number {
-    return Math.min(THREADS, Math.max(2, Math.ceil(this.#size.limit / LANES_PER_THREAD)));
-  }
-
-  /** Handshakes that begin together all end late, so the first few get a head start and fill the link sooner. */
-  #addLane(now: number, forRanges: boolean): boolean {
-    const lane = this.#threadOf.length;
-    if (lane === 0) this.#firstLaneAt = now;
-    if (forRanges && lane === LANES_AT_FIRST && now - this.#firstLaneAt < HEAD_START_MS) return false;
-    const threads = this.#threadsInUse;
-    const counts = Array.from({ length: threads }, (_, thread) => this.#threadOf.filter((t) => t === thread).length);
-    this.#threadOf.push(counts.indexOf(Math.min(...counts)));
-    this.#idle.push(lane);
-    return true;
-  }
-
   #send(lane: number, message: ToTransferThread): void {
-    this.#threads.send(this.#threadOf[lane] ?? 0, message);
+    this.#threads.send(this.#lanes.threadOf(lane), message);
   }
 
   #cut(flight: Flight, at: number): void {
@@ -248,7 +226,7 @@ export class Scheduler {
     const { order, download, reached, end, began } = flight;
     this.#flights.delete(order.id);
     this.#load -= weight(order);
-    this.#idle.push(order.lane);
+    this.#lanes.giveBack(order.lane);
     if (outcome.kind === "fault" && outcome.cause === "overload") this.#size.overloaded(performance.now());
     download.orderEnded(order, reached, end, outcome, began);
   }

@@ -1,0 +1,47 @@
+import { availableParallelism } from "node:os";
+
+const MOST_THREADS = Math.min(8, availableParallelism());
+/** A thread takes this many connections before another is started. */
+const LANES_PER_THREAD = 8;
+const LANES_AT_FIRST = 6;
+const HEAD_START_MS = 50;
+
+/** How many threads a pool of this size is spread over. */
+export function threadsFor(connections: number): number {
+  return Math.min(MOST_THREADS, Math.max(2, Math.ceil(connections / LANES_PER_THREAD)));
+}
+
+/** Which thread each lane is on, and which lanes have no order. A lane is one connection's turn at the ranges. */
+export class Lanes {
+  /** The last was used last, and its connection is the most likely to be alive. */
+  readonly #idle: number[] = [];
+  readonly #threadOf: number[] = [];
+  #firstAt = 0;
+
+  threadOf(lane: number): number {
+    return this.#threadOf[lane] ?? 0;
+  }
+
+  /**
+   * The lane that `take` would give, made on one of `threads` if none is idle. Handshakes that begin together all end
+   * late, so with `staggered` the first few get a head start, and fill the link sooner.
+   */
+  next(threads: number, now: number, staggered: boolean): number | undefined {
+    if (this.#idle.length > 0) return this.#idle.at(-1);
+    const lane = this.#threadOf.length;
+    if (lane === 0) this.#firstAt = now;
+    if (staggered && lane === LANES_AT_FIRST && now - this.#firstAt < HEAD_START_MS) return undefined;
+    const counts = Array.from({ length: threads }, (_, thread) => this.#threadOf.filter((t) => t === thread).length);
+    this.#threadOf.push(counts.indexOf(Math.min(...counts)));
+    this.#idle.push(lane);
+    return lane;
+  }
+
+  take(): number {
+    return this.#idle.pop() ?? 0;
+  }
+
+  giveBack(lane: number): void {
+    this.#idle.push(lane);
+  }
+}
