@@ -1,6 +1,4 @@
-import { once } from "node:events";
 import { chmodSync, readFileSync, statSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { callDaemon, type Json } from "../support/call-daemon.ts";
@@ -11,6 +9,7 @@ import { TOKEN } from "../support/hub/hub.ts";
 import { testHub } from "../support/hub/test-hub.ts";
 import { testKubeApi } from "../support/kube-api.ts";
 import { parseManifests, startContainer } from "../support/pod.ts";
+import { freePort } from "../support/ports.ts";
 import { goTool, lacks, pythonTools, ROOT } from "../support/tools.ts";
 
 const CHART = join(ROOT, "config/helm");
@@ -148,11 +147,3 @@ test("the example with only an init container fills its volume", async () => {
   expect((await startContainer(podOf("init-container").initContainers[0], { models }, hub.env).result).code).toBe(0);
   expect(digestsIn(join(models, "model"))).toEqual(digestsOf(MODEL));
 });
-
-async function freePort(): Promise<number> {
-  const server = createServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
-}

@@ -1,32 +1,14 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, fsyncSync, mkdtempSync, openSync, writeFileSync } from "node:fs";
-import { type AddressInfo, connect, createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Content, chunksOf } from "../../support/origin/content.ts";
+import { accepts, freePort } from "../../support/ports.ts";
 import { install } from "../install.ts";
 import type { Model } from "../model.ts";
 import type { Bench } from "../scenario.ts";
 import { type ServedFromHub, serveFromHub } from "./hub.ts";
-
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
-}
-
-function accepts(port: number): Promise<boolean> {
-  const socket = connect(port, "127.0.0.1");
-  return once(socket, "connect")
-    .then(
-      () => true,
-      () => false,
-    )
-    .finally(() => socket.destroy());
-}
 
 /** Synced, so that no entrant runs while these pages are written out. */
 function writeSynced(path: string, content: Content): void {
