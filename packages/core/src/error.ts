@@ -35,6 +35,10 @@ export class WeightliftError extends Error {
   }
 }
 
+export function errorFrom({ code, message, hint }: ErrorData): WeightliftError {
+  return new WeightliftError(code, message, { hint });
+}
+
 /** Removes the user name, password and query of every URL in a text: any of them may grant access. */
 export function redact(text: string): string {
   return text

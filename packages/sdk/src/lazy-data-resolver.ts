@@ -1,7 +1,7 @@
 import { EventEmitter } from "node:events";
-import { toWeightliftError, WeightliftError } from "@weightlift/core/error";
+import { errorFrom, toWeightliftError, WeightliftError } from "@weightlift/core/error";
 import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
-import { type Completion, cancelled, errorFrom, locate } from "@weightlift/core/session/session";
+import { type Completion, cancelled, locate } from "@weightlift/core/session/session";
 import type { Report, ResolverEvents, ResolverOptions } from "./api.d.ts";
 import { BlockedTime } from "./blocked-time.ts";
 import { Channel, type News } from "./channel.ts";

@@ -1,4 +1,5 @@
-import { errorFrom, type Session } from "@weightlift/core/session/session";
+import { errorFrom } from "@weightlift/core/error";
+import type { Session } from "@weightlift/core/session/session";
 import { fail } from "../output/fail.ts";
 import { type OutputOptions, printJson } from "../output/print.ts";
 import { type Display, showEvents } from "../output/show-events.ts";

@@ -38,7 +38,7 @@ function requestedWait(status: number, headers: Record<string, string | undefine
   return known.length > 0 ? Math.max(...known) : undefined;
 }
 
-function tooManyHeaders(): WeightliftError {
+export function tooManyHeaders(): WeightliftError {
   return new WeightliftError("UNAVAILABLE", `The server sent more than ${MAX_HEADER_BYTES / 1024} KiB of headers.`);
 }
 

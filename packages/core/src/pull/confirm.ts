@@ -24,7 +24,7 @@ export async function confirm(
 ): Promise<Seal | undefined> {
   const untouched = seal !== undefined && isUntouched(path, seal);
   const settled = untouched && isSettled(file, seal, context.settings.verify);
-  const expected = seal ? expectedOnDisk(file, seal) : file.encoding ? undefined : file.checksum;
+  const expected = expectedOnDisk(file, seal);
   if (settled && !(context.repair && expected)) return seal;
   const found = statOf(path);
   if (!expected || !found?.isFile() || found.size !== (seal?.bytes ?? file.size ?? found.size)) return undefined;

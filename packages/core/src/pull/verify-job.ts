@@ -42,7 +42,7 @@ export async function verifyJob(job: Job, options: { signal: AbortSignal; emit: 
     );
     const verifyFile = async (file: Subject["files"][number]): Promise<void> => {
       const path = layout.filePath(revision, file.path);
-      const checksum = file.seal ? expectedOnDisk(file, file.seal) : file.encoding ? undefined : file.checksum;
+      const checksum = expectedOnDisk(file, file.seal);
       const size = file.seal?.bytes ?? (file.encoding ? undefined : file.size);
       const found = statOf(path);
       if (!found?.isFile()) faults.push(`${path} (missing)`);

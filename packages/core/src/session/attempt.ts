@@ -1,9 +1,9 @@
 import type { Worker } from "node:worker_threads";
 import type { JobInput } from "../declare/job-input.ts";
-import { type ErrorData, messageOf, toWeightliftError, WeightliftError } from "../error.ts";
+import { type ErrorData, errorFrom, messageOf, toWeightliftError, WeightliftError } from "../error.ts";
 import { Questions } from "./questions.ts";
 import { startQuietThread } from "./quiet-thread.ts";
-import { type Completion, errorFrom, locate, type Notice } from "./session.ts";
+import { type Completion, locate, type Notice } from "./session.ts";
 
 /** How long a cancelled engine may take to save its progress. */
 const STOP_WITHIN_MS = 5000;

@@ -1,11 +1,11 @@
 // The thread of one attempt at a pull. The parsers, vendor SDKs and buffers all live here, and go when it ends.
+
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { loadJob } from "../declare/load-job.ts";
-import { toWeightliftError } from "../error.ts";
+import { errorFrom, toWeightliftError } from "../error.ts";
 import type { PullEvent } from "../events.ts";
 import { startPull } from "../pull/start-pull.ts";
 import type { EngineData, FromEngine, ToEngine } from "./attempt.ts";
-import { errorFrom } from "./session.ts";
 
 const port = parentPort as MessagePort;
 const send = (message: FromEngine): void => port.postMessage(message);

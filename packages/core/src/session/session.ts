@@ -64,10 +64,6 @@ export function locate({ baseDir, snapshots, paths }: Completion, path: string):
   });
 }
 
-export function errorFrom({ code, message, hint }: ErrorData): WeightliftError {
-  return new WeightliftError(code, message, { hint });
-}
-
 export function cancelled(): WeightliftError {
   return new WeightliftError("CANCELLED", "The download was cancelled.", {
     hint: "Progress is kept for the next run.",

@@ -44,8 +44,8 @@ export function isUntouched(path: string, seal: Seal): boolean {
 }
 
 /** The checksum that the bytes on disk should have, if any is known. */
-export function expectedOnDisk(file: SourceFile, seal: Seal): Checksum | undefined {
-  return seal.fingerprint ?? (file.encoding ? undefined : file.checksum);
+export function expectedOnDisk(file: SourceFile, seal: Seal | undefined): Checksum | undefined {
+  return seal?.fingerprint ?? (file.encoding ? undefined : file.checksum);
 }
 
 /** Whether an untouched file can be believed without reading it. */

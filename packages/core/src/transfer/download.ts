@@ -1,4 +1,4 @@
-import { WeightliftError } from "../error.ts";
+import { errorFrom } from "../error.ts";
 import { PassingFault } from "../net/faults.ts";
 import { untilAborted } from "../net/retry.ts";
 import type { Refusal } from "../sources/source.ts";
@@ -153,7 +153,7 @@ export class Download {
     } else if (outcome.kind === "changed") {
       this.fail(new SourceChanged(this.task.name));
     } else if (outcome.kind === "failed") {
-      this.fail(new WeightliftError(outcome.error.code, outcome.error.message, outcome.error));
+      this.fail(errorFrom(outcome.error));
     } else if (outcome.kind === "refused") {
       this.#heedRefusal(outcome.refusal, order, attempt);
     } else if (outcome.kind === "no-ranges") {

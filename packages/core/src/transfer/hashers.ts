@@ -1,7 +1,7 @@
 import { readSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { availableParallelism } from "node:os";
-import { WeightliftError } from "../error.ts";
+import { errorFrom } from "../error.ts";
 import { untilAborted } from "../net/retry.ts";
 import { type Checksum, startDigest } from "./digest.ts";
 import type { FromHashThread, ToHashThread } from "./protocol.ts";
@@ -33,7 +33,7 @@ export class Hashers {
       const waiter = this.#waiters.get(answer.id);
       this.#waiters.delete(answer.id);
       if ("hex" in answer) waiter?.resolve(answer.hex);
-      else waiter?.reject(new WeightliftError(answer.error.code, answer.error.message, answer.error));
+      else waiter?.reject(errorFrom(answer.error));
     },
     crash: (thread, error) => {
       for (const waiter of this.#waiters.values()) if (waiter.thread === thread) waiter.reject(error);

@@ -1,5 +1,4 @@
-import { WeightliftError } from "../../error.ts";
-import { PassingFault } from "../../net/faults.ts";
+import { PassingFault, tooManyHeaders } from "../../net/faults.ts";
 import { MAX_HEADER_BYTES } from "../../net/url.ts";
 import type { Head, Receiver } from "./exchange.ts";
 
@@ -48,9 +47,7 @@ export class ReplyParser {
     const blank = END_OF_HEAD.exec(this.#text.slice(from));
     const used = blank ? from + blank.index + blank[0].length - known : bytes.length;
     this.#headBytes += used;
-    if (this.#headBytes > MAX_HEADER_BYTES) {
-      throw new WeightliftError("UNAVAILABLE", `The server sent more than ${MAX_HEADER_BYTES / 1024} KiB of headers.`);
-    }
+    if (this.#headBytes > MAX_HEADER_BYTES) throw tooManyHeaders();
     if (!blank) return used;
     const { head, keepAlive } = parseHead(this.#text.slice(0, from + blank.index));
     this.#text = "";
