@@ -69,6 +69,7 @@ scenario("a kill at any step of resuming and publishing costs none of the bytes 
   const model = await stage.model({ "model.bin": WEIGHTS });
   const { run, release } = await stalledAt(model, HELD);
   await run.kill();
+  await model.traffic.until(() => model.traffic.connections.open === 0);
   release();
   rmSync(stateOf(model.to, "leases", "tree"));
   const saved = stage.folder();
@@ -79,8 +80,12 @@ scenario("a kill at any step of resuming and publishing costs none of the bytes 
     cpSync(saved, model.to, { recursive: true });
     model.traffic.clear();
     if ((await model.pull([], onVolume({ killAtChange: step }))).code === 0) break;
-    model.expectWhole(await model.pull());
-    expect(model.traffic.fileBytes, `killed at step ${step}`).toBeLessThanOrEqual(REST);
+    // Every step lies before the download or after it.
+    const missing = model.traffic.find().length === 0 ? WEIGHTS.length - HELD : 0;
+    const next = await model.pull();
+    model.expectWhole(next);
+    const askedAgain = model.traffic.find().filter(({ offset }) => offset < HELD);
+    expect([askedAgain, next.last.bytesDownloaded], `killed at step ${step}`).toEqual([[], missing]);
   }
   expect(step).toBeGreaterThan(4);
 });

@@ -58,7 +58,7 @@ export async function send(sound: Reply, fault: Fault, exchange: Exchange): Prom
       if (socket.destroyed) return;
       const written = new Promise((resolve) => response.write(chunk, resolve));
       logged.sent += chunk.length;
-      if (isFile) traffic.fileBytes += chunk.length;
+      if (isFile) traffic.carried(logged, chunk.length);
       await written;
       traffic.changed();
     }

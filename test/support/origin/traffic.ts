@@ -85,6 +85,7 @@ export class Traffic {
   readonly connections = { total: 0, open: 0, peak: 0 };
   /** Bytes of files sent so far. Listings, redirects and error pages do not count. */
   fileBytes = 0;
+  readonly #forgotten = new WeakSet<Logged>();
   readonly #hooks = new Set<FaultHook>();
   readonly #waiters = new Set<() => void>();
   #budget?: { left: number; reach(): void; released: Promise<void> };
@@ -99,8 +100,9 @@ export class Traffic {
     return this.find(match).reduce((sum, request) => sum + request.sent, 0);
   }
 
-  /** Forgets the requests and counts so far. Faults stay. */
+  /** Forgets the requests and counts so far. Faults stay, and what those requests still send does not count. */
   clear(): void {
+    for (const request of this.requests) this.#forgotten.add(request);
     this.requests.length = 0;
     this.fileBytes = 0;
     this.connections.peak = this.connections.open;
@@ -182,6 +184,11 @@ export class Traffic {
     const allowed = Math.min(bytes, this.#budget.left);
     this.#budget.left -= allowed;
     return allowed;
+  }
+
+  /** For origins: these bytes of a file have been sent in reply to `request`. */
+  carried(request: Logged, bytes: number): void {
+    if (!this.#forgotten.has(request)) this.fileBytes += bytes;
   }
 
   /** For origins: logs a request and gives its fault. */
