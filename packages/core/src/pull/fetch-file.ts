@@ -1,22 +1,23 @@
-import { createReadStream, createWriteStream, ftruncateSync, rmSync } from "node:fs";
-import { messageOf, systemCode, WeightliftError } from "../error.ts";
+import { ftruncateSync, rmSync } from "node:fs";
+import { WeightliftError } from "../error.ts";
+import { untilAborted } from "../net/retry.ts";
 import type { PlannedFile } from "../plan/plan.ts";
 import { BOOT } from "../store/machine.ts";
 import type { PartialFile } from "../store/partial.ts";
 import { copyWhatFits, type Partials } from "../store/partials.ts";
-import { type Seal, sealNew, type Verdict } from "../store/seal.ts";
-import { type Checksum, startDigest } from "../transfer/digest.ts";
+import { FINGERPRINT, type Seal, sealNew, type Verdict } from "../store/seal.ts";
+import type { Checksum } from "../transfer/digest.ts";
 import type { Claim } from "../transfer/gate.ts";
 import type { Sink } from "../transfer/task.ts";
 import type { ModelContext } from "./context.ts";
 
 const TRIES = 3;
 const MEND_ABOVE_BYTES = 4 * 1024 * 1024;
-/** Computed where the source has no checksum, so that the file can be checked again later. */
-const FINGERPRINT: Checksum = { algorithm: "crc32", value: "" };
 
 export interface FetchOrder {
   file: PlannedFile;
+  /** The file with its checksum, where the source has yet to tell that. */
+  inspecting?: Promise<PlannedFile>;
   claim: Claim;
   /** Where the unfinished file lives. The caller holds its lease. */
   partials: Partials;
@@ -43,16 +44,19 @@ export type FetchContext = Pick<ModelContext, "source" | "settings" | "signal" |
 
 /** Downloads one file from its origin, going on from what an earlier run left, until it matches its checksum. */
 export async function fetchFile(order: FetchOrder, context: FetchContext): Promise<Fetched> {
-  const { file, partials } = order;
+  const { partials } = order;
+  const { id, size, servedVersion } = order.file;
   const engine = await context.engine();
-  const partial = await partials.open(file.id, file.size, engine.writeback, context.signal, file.servedVersion);
+  const partial = await partials.open(id, size, engine.writeback, context.signal, servedVersion);
   try {
     const mended = order.damaged === undefined ? undefined : await mend(order, partial, context);
     const verdict = mended ?? (await downloadVerified(order, partial, context));
-    if (file.size === undefined) ftruncateSync(partial.fd, partial.have.front);
+    const file = await inspected(order, context.signal);
+    if (size === undefined) ftruncateSync(partial.fd, partial.have.front);
     // What cannot be hashed again after a reboot has to be on the disk now.
     const sync = order.sync || !(verdict.fingerprint ?? file.checksum);
     if (file.encoding) {
+      const { unpack } = await import("./unpack.ts");
       const unpacked = await unpack(partial.path, partials.newPath(), verdict, sync, context.signal);
       partial.finish(false);
       rmSync(partial.path);
@@ -70,6 +74,10 @@ export async function fetchFile(order: FetchOrder, context: FetchContext): Promi
     partial.abandon();
     throw error;
   }
+}
+
+function inspected({ file, inspecting }: FetchOrder, signal: AbortSignal): PlannedFile | Promise<PlannedFile> {
+  return inspecting ? untilAborted(inspecting, signal) : file;
 }
 
 /** Fetches only what a power cut took from a finished file. Where the result is wrong, nothing of it is kept. */
@@ -95,28 +103,28 @@ async function mend(
   return undefined;
 }
 
-async function downloadVerified(
-  { file, claim, damaged }: FetchOrder,
-  partial: PartialFile,
-  context: FetchContext,
-): Promise<Verdict> {
+async function downloadVerified(order: FetchOrder, partial: PartialFile, context: FetchContext): Promise<Verdict> {
+  const { file, inspecting, claim, damaged } = order;
   const { settings, signal, emit } = context;
   const [source, { scheduler }] = await Promise.all([context.source.open(), context.engine()]);
   // What an earlier run left beside a damaged file may be the guesses of a mend.
   const hashes = settings.verify === "checksum" || (damaged !== undefined && !partial.have.empty);
-  const expected = hashes ? file.checksum : undefined;
-  const checksum = hashes ? (expected ?? FINGERPRINT) : undefined;
+  const checksumOf = ({ checksum }: PlannedFile): Checksum => checksum ?? FINGERPRINT;
+  const checksum = hashes ? (inspecting?.then(checksumOf) ?? checksumOf(file)) : undefined;
+  if (checksum instanceof Promise) checksum.catch(() => {});
   const task = { name: file.path, file, source, claim, checksum, signal, emit, retryFor: settings.retryFor };
   const sink = countingSink(partial, context.gained);
   let last: string | undefined;
   for (let tries = 1; ; tries++) {
     const value = await scheduler.download({ ...task, sink, uncached: tries > 1 });
-    if (!checksum || value === undefined) return { check: "size" };
+    if (value === undefined) return { check: "size" };
+    const told = await inspected(order, signal);
+    const expected = told.checksum;
     if (value === expected?.value) return { check: expected.algorithm };
-    const unverified: Verdict = { check: "size", fingerprint: { ...checksum, value } };
+    const unverified: Verdict = { check: "size", fingerprint: { ...checksumOf(told), value } };
     if (!expected) return unverified;
     const mismatch = `${file.path} does not match its ${expected.algorithm} checksum`;
-    if (expected.guessed && value === last && !(await source.confirmGuess?.(file))) {
+    if (expected.guessed && value === last && !(await source.confirmGuess?.(told))) {
       const message = `${mismatch}, which this store may compute in another way. Two downloads agree, so it is kept, checked by size only.`;
       emit({ event: "warning", message });
       return unverified;
@@ -157,33 +165,4 @@ function countingSink(partial: PartialFile, gained: FetchContext["gained"]): Sin
       gained(partial.have.bytes - before + lostReused, "downloaded");
     },
   };
-}
-
-/** The source's checksum is of the compressed bytes, so the unpacked ones get a fingerprint. */
-async function unpack(
-  from: string,
-  path: string,
-  { check }: Verdict,
-  flush: boolean,
-  signal: AbortSignal,
-): Promise<Omit<Fetched, "file">> {
-  const [{ createGunzip }, { pipeline }] = await Promise.all([import("node:zlib"), import("node:stream/promises")]);
-  const digest = await startDigest(FINGERPRINT, 0);
-  const gunzip = createGunzip({ chunkSize: 256 * 1024 }).on("data", (bytes: Buffer) => digest.update(bytes));
-  try {
-    await pipeline(createReadStream(from), gunzip, createWriteStream(path, { flags: "wx", flush }), { signal });
-  } catch (error) {
-    rmSync(path, { force: true });
-    signal.throwIfAborted();
-    if (!systemCode(error)?.startsWith("Z_")) throw error;
-    throw new WeightliftError(
-      "INTEGRITY",
-      `An object that is stored as gzip cannot be unpacked: ${messageOf(error)}.`,
-      {
-        hint: "Upload it again, or remove its Content-Encoding.",
-      },
-    );
-  }
-  const fingerprint = { ...FINGERPRINT, value: digest.hex() };
-  return { path, seal: sealNew(path, { check, fingerprint, unsyncedBoot: flush ? undefined : BOOT }) };
 }

@@ -56,10 +56,24 @@ export function fromOrigin(
   const { tally } = context.announcer;
   const { inspected, gained = tally.gained.bind(tally) } = options;
   return async (order) => {
-    const file = inspected ?? (await inspect(planned, context));
-    const fetched = await fetchFile({ ...order, file }, { ...context, gained });
+    const known = inspected ? { file: inspected } : await beginInspection(planned, order, context);
+    const fetched = await fetchFile({ ...order, ...known }, { ...context, gained });
     return { file: { ...fetched.file, seal: fetched.seal }, temporary: fetched.path, from: "origin" };
   };
+}
+
+/** Waits for the inspection only where the download depends on it. */
+async function beginInspection(
+  file: PlannedFile,
+  { damaged }: Order,
+  context: ModelContext,
+): Promise<Pick<FetchOrder, "file" | "inspecting">> {
+  const source = context.source.forbiddenBy ? undefined : await context.source.open();
+  const inspecting = inspect(file, context);
+  if (!source?.inspectsChecksumOnly || file.version === "" || damaged !== undefined) return { file: await inspecting };
+  // The download may fail before it looks.
+  inspecting.catch(() => {});
+  return { file, inspecting };
 }
 
 async function inspect(file: PlannedFile, { source }: ModelContext): Promise<PlannedFile> {

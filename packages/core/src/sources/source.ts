@@ -75,6 +75,9 @@ export interface Source {
   /** Adds what costs a request for each file, such as its checksum. Called only for files that are not on disk. */
   inspect?(file: SourceFile): Promise<SourceFile>;
 
+  /** `inspect` adds nothing but the checksum of the listed version, so that the download need not wait for it. */
+  readonly inspectsChecksumOnly?: boolean;
+
   /** Whether a guessed checksum holds after all. It may cost many requests, so it is asked only after a mismatch. */
   confirmGuess?(file: SourceFile): Promise<boolean>;
 

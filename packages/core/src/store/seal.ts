@@ -4,6 +4,9 @@ import type { Checksum } from "../transfer/digest.ts";
 import { statOf } from "./disk.ts";
 import { BOOT } from "./machine.ts";
 
+/** Computed where the source has no checksum, so that the file can be checked again later. */
+export const FINGERPRINT: Checksum = { algorithm: "crc32", value: "" };
+
 /** What was found when a file was verified, and how to tell that it has not been touched since. */
 export interface Seal {
   /** The length and modification time on disk. */

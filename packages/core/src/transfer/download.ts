@@ -4,6 +4,7 @@ import { untilAborted } from "../net/retry.ts";
 import type { Refusal } from "../sources/source.ts";
 import { SourceChanged } from "../sources/source-changed.ts";
 import { Access } from "./access.ts";
+import type { Checksum } from "./digest.ts";
 import type { Hashers, Hashing } from "./hashers.ts";
 import { type Attempt, Patience } from "./patience.ts";
 import type { Order, Outcome } from "./protocol.ts";
@@ -42,6 +43,8 @@ export class Download {
   #settle?: { resolve(hex: Promise<string | undefined> | string | undefined): void; reject(error: unknown): void };
   #failure?: { error: unknown };
   #restartAt?: number;
+  /** The task's, once it is known. */
+  #checksum?: Checksum;
   #hashing?: Hashing;
   #hex?: string;
   #mostBytes: number;
@@ -62,6 +65,8 @@ export class Download {
     this.done = new Promise((resolve, reject) => {
       this.#settle = { resolve, reject };
     });
+    if (task.checksum instanceof Promise) void this.#learn(task.checksum);
+    else this.#checksum = task.checksum;
     this.oneStream = !this.#resumable;
     if (!this.#resumable) task.sink.rewind(0);
     this.#mostBytes = task.sink.have.bytes;
@@ -91,7 +96,7 @@ export class Download {
 
   /** Takes the next range, of about `length` bytes where the file can be split. */
   order(id: number, lane: number, length: number): Order {
-    const { file, sink, checksum } = this.task;
+    const { file, sink } = this.task;
     const { request } = this.#access;
     const range = this.pending.take(this.splittable ? length : Infinity);
     if (!range || !request) throw new Error("A download that is not ready was given an order.");
@@ -111,7 +116,7 @@ export class Download {
       ranged: !whole && this.#ranges !== "distrusted",
       acceptWhole: whole || this.oneStream,
       storedEncoding: file.encoding,
-      checksum: hashesItself ? checksum : undefined,
+      checksum: hashesItself ? this.#checksum : undefined,
       silenceMs: this.#patience.silenceMs,
     };
   }
@@ -221,11 +226,20 @@ export class Download {
     this.#wake();
   }
 
+  async #learn(checksum: Promise<Checksum>): Promise<void> {
+    try {
+      this.#checksum = await checksum;
+    } catch (error) {
+      this.fail(error);
+      this.#wake();
+    }
+  }
+
   /** Begun with the first bytes, so that starting a thread does not hold up the first connections. */
   #follow(): void {
-    const { sink, checksum, file } = this.task;
-    if (!checksum || file.size === undefined || file.size <= WHOLE_FILE_BYTES) return;
-    this.#hashing ??= this.#hashers.follow(sink.fd, file.size, checksum);
+    const { sink, file } = this.task;
+    if (!this.#checksum || file.size === undefined || file.size <= WHOLE_FILE_BYTES) return;
+    this.#hashing ??= this.#hashers.follow(sink.fd, file.size, this.#checksum);
     this.#hashing.advance(sink.have.front);
   }
 
@@ -254,7 +268,8 @@ export class Download {
   }
 
   async #digest(): Promise<string | undefined> {
-    const { sink, checksum, signal } = this.task;
+    const { sink, signal } = this.task;
+    const checksum = this.#checksum ?? (await untilAborted(Promise.resolve(this.task.checksum), signal));
     if (!checksum) return undefined;
     if (!this.#hashing) return this.#hashers.hash(sink.fd, sink.have.front, checksum, signal);
     return untilAborted(this.#hashing.hex, signal).finally(this.#hashing.drop);

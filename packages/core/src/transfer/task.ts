@@ -21,8 +21,8 @@ export interface DownloadTask {
   source: Source;
   sink: Sink;
   claim: Claim;
-  /** What to compute over the bytes. Its value is not looked at here. */
-  checksum?: Checksum;
+  /** What to compute over the bytes. Its value is not looked at here, and the bytes do not wait for it. */
+  checksum?: Checksum | Promise<Checksum>;
   /** An earlier download gave wrong bytes, which a cache on the way may still hold. */
   uncached?: boolean;
   retryFor: number;

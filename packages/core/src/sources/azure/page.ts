@@ -1,8 +1,8 @@
 import { unescape as decodeLeniently } from "node:querystring";
+import { bareEtag } from "../../net/etag.ts";
 import { PassingFault } from "../../net/faults.ts";
 import type { Page } from "../bucket/list-objects.ts";
 import { childrenOf, readXml, textOf } from "../bucket/xml.ts";
-import { bareEtag } from "../etag.ts";
 import { statedChecksum } from "../stated-checksum.ts";
 
 export function readPage(body: Buffer, host: string): Page {

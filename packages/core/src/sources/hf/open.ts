@@ -2,6 +2,7 @@ import { formatAddress } from "../../declare/address.ts";
 import type { HubAddress } from "../../declare/declaration.ts";
 import { WeightliftError } from "../../error.ts";
 import { call, type Reply } from "../../net/call.ts";
+import { bareEtag } from "../../net/etag.ts";
 import { escapePath, followRedirect, isRedirect, splitUrl } from "../../net/url.ts";
 import type { FileRequest, Source, SourceContext, SourceFile } from "../source.ts";
 import { listCommit, resolveRevision, sound } from "./api.ts";
@@ -40,9 +41,8 @@ export function openSource(address: HubAddress, context: SourceContext): Source 
       const reply = await askHub(hub, file, urlOf(file));
       if (reply.status >= 400) throw explainRefusal(hub, reply, file.path);
       const { headers, status } = reply;
-      const tag = (name: string): string | undefined => headers[name]?.replace(/^W\/|"/g, "");
-      const linked = tag("x-linked-etag");
-      const checksum = sound("sha256", linked, 64) ?? sound("gitsha1", linked ?? tag("etag"), 40);
+      const linked = bareEtag(headers["x-linked-etag"]);
+      const checksum = sound("sha256", linked, 64) ?? sound("gitsha1", linked || bareEtag(headers.etag), 40);
       const length =
         headers["x-linked-size"] ??
         (status === 200 && !headers["content-encoding"] ? headers["content-length"] : undefined);

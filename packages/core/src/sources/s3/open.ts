@@ -1,9 +1,9 @@
 import { formatAddress } from "../../declare/address.ts";
 import type { S3Address } from "../../declare/declaration.ts";
 import { WeightliftError } from "../../error.ts";
+import { bareEtag } from "../../net/etag.ts";
 import { type Bucket, listObjects } from "../bucket/list-objects.ts";
 import { isWebPage } from "../bucket/web-page.ts";
-import { bareEtag } from "../etag.ts";
 import type { Refusal, Source, SourceContext, SourceFile } from "../source.ts";
 import { SourceChanged } from "../source-changed.ts";
 import { measureEach, measureParts, offeredChecksum, partCount } from "./checksum.ts";
@@ -80,6 +80,7 @@ export async function openSource(address: S3Address, context: SourceContext): Pr
       return listObjects(bucket, address.key);
     },
 
+    inspectsChecksumOnly: true,
     async inspect(file) {
       if (file.size === undefined || file.checksum) return file;
       const key = keyOf(file);

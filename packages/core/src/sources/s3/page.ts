@@ -1,7 +1,7 @@
+import { bareEtag } from "../../net/etag.ts";
 import { PassingFault } from "../../net/faults.ts";
 import type { Page } from "../bucket/list-objects.ts";
 import { childrenOf, readXml, textOf } from "../bucket/xml.ts";
-import { bareEtag } from "../etag.ts";
 
 /** A token says which kind it is, since a store that knows only the first ListObjects pages by key instead. */
 export function pageQuery(prefix: string, token: string | undefined): Record<string, string | undefined> {

@@ -1,4 +1,4 @@
-import { bareEtag } from "../etag.ts";
+import { bareEtag } from "../../net/etag.ts";
 
 /** A file's version by its server's reply, or "" where the server offers nothing that changes with the content. */
 export function versionOf(headers: Record<string, string>): string {

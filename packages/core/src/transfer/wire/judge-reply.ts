@@ -1,3 +1,4 @@
+import { bareEtag } from "../../net/etag.ts";
 import type { Order, Outcome } from "../protocol.ts";
 import type { Head } from "./exchange.ts";
 
@@ -54,6 +55,6 @@ function wrongRange(message: string): Outcome {
 
 /** A server that compresses a body may weaken its ETag, or add the encoding to it. */
 function bareTag(tag: string, recoded: boolean): string {
-  const bare = tag.replace(/^W\//, "").replaceAll('"', "");
+  const bare = bareEtag(tag);
   return recoded ? bare.replace(/-(gzip|br|deflate)$/, "") : bare;
 }
