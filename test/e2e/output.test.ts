@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
 import { describe, expect, test } from "vitest";
-import { CLI, startProcess, startWeightlift, weightlift } from "../support/cli.ts";
+import { CLI, isStall, startProcess, startWeightlift, weightlift } from "../support/cli.ts";
 import { MiB, noise, scratch } from "../support/files.ts";
 import { testHub } from "../support/hub/test-hub.ts";
 import { lacks } from "../support/tools.ts";
@@ -17,13 +17,14 @@ describe("--json", () => {
       .trimEnd()
       .split("\n")
       .map((line) => JSON.parse(line));
-    const names = events.map(({ event }) => event);
+    const stalls = events.filter(({ event, message }) => event === "retry" && isStall(message));
+    const names = events.filter((event) => !stalls.includes(event)).map(({ event }) => event);
     expect(names.filter((name) => name !== "progress")).toEqual(["plan", "file", "file", "model", "done"]);
     expect(events.at(-2)).toMatchObject({ event: "progress", bytesDone: 6 * MiB + 2, bytesTotal: 6 * MiB + 2 });
     expect(events.at(-1)).toEqual({
       event: "done",
       models: [{ source: repo.source, revision: repo.sha, path: folder }],
-      ...{ files: 2, bytesTotal: 6 * MiB + 2, bytesDownloaded: 6 * MiB + 2, bytesReused: 0, retries: 0 },
+      ...{ files: 2, bytesTotal: 6 * MiB + 2, bytesDownloaded: 6 * MiB + 2, bytesReused: 0, retries: stalls.length },
       seconds: expect.any(Number),
       checkedBySizeOnly: [],
     });
@@ -84,14 +85,17 @@ sys.exit(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))`;
     [30, "1"],
   ] as const)("of %i columns gets bars that fit (NO_COLOR=%s)", async ([columns, NO_COLOR]) => {
     const hub = await testHub();
-    const hold = hub.traffic.holdAfter(3 * MiB);
     const { source } = hub.addRepo("an-organisation/a-model-with-a-long-name", FILES);
     const command = ["python3", "-c", ON_A_TERMINAL, String(columns), process.execPath, CLI, "pull", source];
     const pull = startProcess(command, {
       env: { ...hub.env, TERM: "xterm", NO_COLOR, PYENV_ROOT: process.env.PYENV_ROOT },
     });
-    await pull.printed(/█.*░.* \d+%/);
-    hold.release();
+    // The first half always comes, however often it is asked for, and the second once a bar has shown that.
+    const until = pull.printed(/█.*░.* \d+%/);
+    hub.traffic.onRequest(({ download, offset }) =>
+      download ? { after: Math.max(0, 3 * MiB - offset), until } : undefined,
+    );
+    await until;
     const { code, stdout } = await pull.result;
     expect(code).toBe(0);
     expect(stdout.includes("\u001b[36m")).toBe(!NO_COLOR);

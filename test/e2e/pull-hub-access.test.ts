@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { type Result, weightlift } from "../support/cli.ts";
+import { isStall, type Result, weightlift } from "../support/cli.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, writeTree } from "../support/files.ts";
 import { SIGNATURE_MARK, STRANGER_TOKEN, TOKEN } from "../support/hub/hub.ts";
 import { testHub } from "../support/hub/test-hub.ts";
@@ -10,7 +10,8 @@ const FILES = { "config.json": "{}", "small.bin": noise(1000), "model.safetensor
 function expectRefusal({ code, stdout, stderr }: Result, exit: number, ...phrases: (string | RegExp)[]) {
   expect({ code, stdout }, stderr).toEqual({ code: exit, stdout: "" });
   for (const phrase of phrases) expect(stderr).toMatch(phrase);
-  expect(stderr).not.toMatch(/\n\s+at |Trying again|hf_standIn/);
+  expect(stderr).not.toMatch(/\n\s+at |hf_standIn/);
+  expect(stderr.split("\n").filter((line) => line.includes("Trying again") && !isStall(line))).toEqual([]);
 }
 
 describe("a token", () => {

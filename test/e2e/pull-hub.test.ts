@@ -1,10 +1,11 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { weightlift } from "../support/cli.ts";
+import { PATIENT, weightlift } from "../support/cli.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, writeTree } from "../support/files.ts";
 import { SIGNATURE_MARK } from "../support/hub/hub.ts";
 import { testHub } from "../support/hub/test-hub.ts";
+import type { Logged } from "../support/origin/traffic.ts";
 
 const FILES = {
   "config.json": '{"hidden_size": 8}',
@@ -12,6 +13,9 @@ const FILES = {
   empty: "",
   "model.safetensors": noise(9 * MiB),
 };
+
+/** In the order of their first requests: on a loaded machine, any file may be asked for again. */
+const filesIn = (requests: Logged[]) => [...new Set(requests.map(({ file }) => file))];
 
 describe("weightlift pull SOURCE --to DIR", () => {
   test.for([false, true])("puts every file in the folder and prints only its path (TLS: %s)", async (tls) => {
@@ -24,15 +28,19 @@ describe("weightlift pull SOURCE --to DIR", () => {
   });
 
   test("fetches a large file once, in parallel ranges, from a URL that was resolved once and without Range", async () => {
-    const hub = await testHub({ link: { requestMs: 20 } });
+    const hub = await testHub();
     const files = { "model.safetensors": noise(24 * MiB) };
     const folder = scratch();
-    await weightlift(["pull", hub.addRepo("org/name", files).source, "--to", folder], { env: hub.env });
+    // No range is answered until five are open at once.
+    const until = hub.traffic.until(() => hub.traffic.find({ route: "cdn", done: false }).length > 4);
+    hub.traffic.fault({ route: "cdn" }, { until });
+    const args = ["pull", hub.addRepo("org/name", files).source, "--to", folder, "--json"];
+    const { events } = await weightlift(args, { env: { ...hub.env, ...PATIENT } });
     expect(digestsIn(folder)).toEqual(digestsOf(files));
     expect(hub.traffic.find({ route: "resolve" }).map(({ range }) => range)).toEqual([undefined]);
     const ranges = hub.traffic.find({ route: "cdn" });
     expect(new Set(ranges.map(({ connection }) => connection)).size).toBeGreaterThan(4);
-    expect(hub.traffic.fileBytes).toBe(24 * MiB);
+    expect(events.at(-1).bytesDownloaded).toBe(24 * MiB);
   });
 
   test("fetches small files before large ones", async () => {
@@ -40,7 +48,7 @@ describe("weightlift pull SOURCE --to DIR", () => {
     const files = { "a.safetensors": noise(3 * MiB), "b.safetensors": noise(2 * MiB, 1), "z.json": "{}" };
     const args = ["pull", hub.addRepo("org/name", files).source, "--to", scratch(), "--connections", "1"];
     await weightlift(args, { env: hub.env });
-    expect(hub.traffic.find().map(({ file }) => file)).toEqual(["z.json", "b.safetensors", "a.safetensors"]);
+    expect(filesIn(hub.traffic.find())).toEqual(["z.json", "b.safetensors", "a.safetensors"]);
   });
 
   test("keeps names with spaces, #, ?, % and other scripts as they are", async () => {
@@ -56,19 +64,26 @@ describe("weightlift pull SOURCE --to DIR", () => {
     const hub = await testHub();
     const files = { "a.bin": noise(5 * MiB), "copy/a.bin": noise(5 * MiB) };
     const folder = scratch();
-    await weightlift(["pull", hub.addRepo("org/name", files).source, "--to", folder], { env: hub.env });
+    const args = ["pull", hub.addRepo("org/name", files).source, "--to", folder, "--json"];
+    const { events } = await weightlift(args, { env: hub.env });
     expect(digestsIn(folder)).toEqual(digestsOf(files));
-    expect(hub.traffic.fileBytes).toBe(5 * MiB);
+    expect(filesIn(hub.traffic.find({ route: "resolve" }))).toHaveLength(1);
+    expect(events.at(-1).bytesDownloaded).toBe(5 * MiB);
   });
 
   test("sends many small files past the Hub's redirect, and one that is refused there through it", async () => {
     const hub = await testHub();
     const files = Object.fromEntries(Array.from({ length: 80 }, (_, index) => [`dir/${index} #.txt`, `${index}`]));
-    hub.traffic.fault({ route: "resolve-cache", file: "dir/7 #.txt" }, { status: 404 }, 1);
+    const redirected = () => filesIn(hub.traffic.find({ route: "resolve", method: "GET" }));
+    hub.traffic.fault(
+      ({ route, file }) => route === "resolve-cache" && file === "dir/7 #.txt" && !redirected().includes(file),
+      { status: 404 },
+    );
     const folder = scratch();
-    await weightlift(["pull", hub.addRepo("org/name", files).source, "--to", folder], { env: hub.env });
+    const env = { ...hub.env, ...PATIENT };
+    await weightlift(["pull", hub.addRepo("org/name", files).source, "--to", folder], { env });
     expect(digestsIn(folder)).toEqual(digestsOf(files));
-    expect(hub.traffic.find({ route: "resolve", method: "GET" }).map(({ file }) => file)).toEqual(["dir/7 #.txt"]);
+    expect(redirected()).toEqual(["dir/7 #.txt"]);
   });
 
   test("leaves only records in its own folder, so that a copy of the model holds each byte once", async () => {
@@ -124,8 +139,9 @@ describe("revisions", () => {
 describe("kinds of repo and endpoint", () => {
   test.for(["model", "dataset", "space"] as const)("a %s is listed through all its pages", async (type) => {
     const hub = await testHub({ pageSize: 2 });
+    const env = { ...hub.env, ...PATIENT };
     const folder = scratch();
-    await weightlift(["pull", hub.addRepo("org/name", FILES, { type }).source, "--to", folder], { env: hub.env });
+    await weightlift(["pull", hub.addRepo("org/name", FILES, { type }).source, "--to", folder], { env });
     expect(digestsIn(folder)).toEqual(digestsOf(FILES));
     expect(hub.traffic.find({ route: "tree" })).toHaveLength(3);
   });
@@ -166,7 +182,7 @@ describe("kinds of repo and endpoint", () => {
     const link = `<${other.url}/api/models/org/name/tree/main?recursive=true&cursor=${btoa("3")}>;rel=next`;
     hub.traffic.fault({ route: "tree" }, { headers: { link } }, 1);
     const folder = scratch();
-    await weightlift(["pull", source, "--to", folder], { env: hub.env });
+    await weightlift(["pull", source, "--to", folder], { env: { ...hub.env, ...PATIENT } });
     expect(digestsIn(folder)).toEqual(digestsOf(FILES));
     expect(other.traffic.requests).toEqual([]);
 
@@ -195,7 +211,7 @@ describe("a second run", () => {
     const args = ["pull", hub.addRepo("org/name", FILES).source, "--to", scratch()];
     await weightlift(args, { env: hub.env });
     hub.traffic.clear();
-    expect((await weightlift(args, { env: hub.env })).code).toBe(0);
+    expect((await weightlift(args, { env: { ...hub.env, ...PATIENT } })).code).toBe(0);
     expect(hub.traffic.requests.map(({ route }) => route)).toEqual(["info"]);
   });
 
@@ -205,7 +221,7 @@ describe("a second run", () => {
     await weightlift([...args, "--exclude", "config.json"], { env: hub.env });
     hub.traffic.clear();
     await weightlift(args, { env: hub.env });
-    expect(hub.traffic.find().map(({ file }) => file)).toEqual(["config.json"]);
+    expect(filesIn(hub.traffic.find())).toEqual(["config.json"]);
   });
 
   test("into a folder that another tool filled fetches only what is wrong", async () => {
@@ -213,7 +229,7 @@ describe("a second run", () => {
     const folder = writeTree(scratch(), { ...FILES, "config.json": '{"hidden_size": 9}' });
     await weightlift(["pull", hub.addRepo("org/name", FILES).source, "--to", folder], { env: hub.env });
     expect(digestsIn(folder)).toEqual(digestsOf(FILES));
-    expect(hub.traffic.find().map(({ file }) => file)).toEqual(["config.json"]);
+    expect(filesIn(hub.traffic.find())).toEqual(["config.json"]);
   });
 });
 

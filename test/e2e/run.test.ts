@@ -120,22 +120,24 @@ describe("weightlift run --overlap", () => {
   });
 
   test("the SDK joins the download and makes none of its own", async () => {
-    const { start, hub } = await serverProject();
+    const { start, cache } = await serverProject();
     const script = `console.log(JSON.stringify(new (require("weightlift").LazyDataResolver)().blockUntilDownloadCompleteSync()))`;
     const { code, events } = await start(run("org/name", "--to", "out", "--overlap", ...node(script))).result;
     expect(code).toBe(0);
     expect(events).toMatchObject([
-      { bytesDownloaded: hub.traffic.fileBytes, models: [{ path: expect.stringMatching(/out$/) }] },
+      { bytesDownloaded: events[0].bytesTotal, models: [{ path: expect.stringMatching(/out$/) }] },
     ]);
+    expect(existsSync(cache), "the folder of the config, which a download of its own would fill").toBe(false);
   });
 
   test("a failed download fails every waiter and the run, whatever the command does", async () => {
     const { start, hub } = await serverProject();
-    hub.traffic.fault(WEIGHTS, { flip: 5 });
     const waiter = (path: string) => `(weightlift wait ${path}; echo status $?) &`;
-    const script = `trap '' TERM; ${waiter("")} ${waiter(`m/${WEIGHTS}`)} wait; trap - TERM; exec sleep 1000`;
-    const { code, stdout } = await start(run("--overlap", ...shell(script))).result;
-    expect({ code, stdout }).toEqual({ code: 5, stdout: "status 5\nstatus 5\n" });
+    const script = `trap '' TERM; ${waiter("")} ${waiter(`m/${WEIGHTS}`)} echo up; wait; trap - TERM; exec sleep 1000`;
+    const { printed, result } = start(run("--overlap", ...shell(script)));
+    hub.traffic.fault(WEIGHTS, { flip: 5, until: printed(/^up/) });
+    const { code, stdout } = await result;
+    expect({ code, stdout }).toEqual({ code: 5, stdout: "up\nstatus 5\nstatus 5\n" });
   });
 
   test("a command that succeeds early does not cut the download short", async () => {

@@ -39,14 +39,19 @@ describe("LazyDataResolver", () => {
   });
 
   test("counts overlapping waits once, and calls listeners during a synchronous wait", async () => {
-    const { run } = await app(`
+    const { run, hub } = await app(`
       const resolver = new LazyDataResolver({ config: "config.yaml" });
       const seen = { files: 0 };
       resolver.on("file", () => seen.files++).on("progress", ({ bytesTotal }) => (seen.bytesTotal = bytesTotal));
+      resolver.once("file", () => say({ heard: true }));
       const waits = [resolver.blockUntilDownloadComplete(), resolver.blockUntilDownloadComplete()];
       say({ ...resolver.blockUntilDownloadCompleteSync(), seen });
       await Promise.all(waits);`);
-    const [report] = (await run().result).events;
+    const hold = hub.traffic.hold(WEIGHTS);
+    const running = run();
+    await running.printed(/heard/);
+    hold.release();
+    const [, report] = (await running.result).events;
     expect(report.seen).toEqual({ files: 3, bytesTotal: report.bytesTotal });
     expect(report.secondsBlocked).toBeGreaterThan(0);
     expect(report.secondsBlocked).toBeLessThanOrEqual(report.seconds);
@@ -82,29 +87,39 @@ describe("LazyDataResolver", () => {
   test("waitFor moves a file ahead of those that were before it", async () => {
     const { run, hub } = await app(`
       const resolver = new LazyDataResolver({ source: "hf://org/many", to: "out", connections: 1 });
-      await resolver.waitFor("z.bin");
+      const wanted = resolver.waitFor("z.bin");
+      // Questions are taken in order, so this answer says that the first has arrived.
+      say({ asked: await codeOf(resolver.waitFor("absent")) });
+      await wanted;
       say({ files: fs.readdirSync("out").filter((name) => name.endsWith(".bin")).length });
       await resolver.cancel();`);
     const shards = Array.from({ length: 30 }, (_, n) => [`a${n}.bin`, noise(100_000, n)]);
     hub.addRepo("org/many", { ...Object.fromEntries(shards), "z.bin": noise(200_000) });
+    const hold = hub.traffic.hold({ download: true });
     // Whichever shard is asked for after the wanted file never comes, so only a move to the front ends the test.
     hub.traffic.fault(
       (request) => request.download && hub.traffic.find("z.bin").length > 0 && request.file !== "z.bin",
       { cut: "stall" },
     );
     hub.link.shape = { requestMs: 50 };
-    expect((await run().result).events[0].files).toBeLessThan(20);
+    const running = run();
+    await running.printed(/asked/);
+    hold.release();
+    expect((await running.result).events[1].files).toBeLessThan(20);
   });
 
   test("keeps a failure for the caller, and the next wait goes on from where it stopped", async () => {
     const { run, hub, touch, model, digests } = await app(`
-      const resolver = new LazyDataResolver({ config: "config.yaml", retryFor: "1s" });
-      await resolver.waitFor("m/config.json");
+      const resolver = new LazyDataResolver({ config: "config.yaml", retryFor: "2m" });
       say({ first: await codeOf(resolver.blockUntilDownloadComplete()) });
       blockUntil("mended");
       say(resolver.blockUntilDownloadCompleteSync());`);
-    hub.traffic.fault(WEIGHTS, { cut: "close", after: 2 * MiB }, 1);
-    const mend = hub.traffic.fault(WEIGHTS, { status: 503 });
+    // After 2 MiB the server asks for a wait that only the default of retryFor would allow.
+    const mend = hub.traffic.onRequest(({ download, file, offset }) => {
+      if (!download || file !== WEIGHTS) return undefined;
+      if (offset < 2 * MiB) return { cut: "close", after: 2 * MiB - offset };
+      return { status: 503, headers: { "retry-after": 240 } };
+    });
     const running = run();
     await running.printed(/first/);
     mend();
@@ -249,7 +264,7 @@ describe("weightlift/register", () => {
     ["--import", ["--import", "weightlift/register"], {}],
     ["NODE_OPTIONS", [], { NODE_OPTIONS: "--require weightlift/register" }],
   ])("through %s, one download serves the app, its threads and its forks", async (_how, flags, variables) => {
-    const { run, hub, env, model, digests } = await app(
+    const { run, env, model, digests } = await app(
       `import { fork } from "node:child_process";
       import { Worker } from "node:worker_threads";
       blockUntil("cache/m/${WEIGHTS}");
@@ -260,7 +275,8 @@ describe("weightlift/register", () => {
     );
     const { code, stderr, events } = await run(flags, { WEIGHTLIFT_CONFIG: "config.yaml", ...variables }).result;
     expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
-    expect(events.map((report) => report.bytesDownloaded)).toEqual(Array(3).fill(hub.traffic.fileBytes));
+    const [{ bytesTotal, seconds }] = events;
+    expect(events).toMatchObject(Array(3).fill({ bytesDownloaded: bytesTotal, seconds }));
     expect(digestsIn(model)).toEqual(digests);
     expect(readdirSync(env.TMPDIR)).toEqual([]);
   });

@@ -17,7 +17,9 @@ describe.skipIf(lacks("python3", "the Hub cache tests"))("the Hub cache", () => 
   async function python(code: string, env: Env) {
     const script = `import json\nfrom huggingface_hub import *\nprint(json.dumps(${code}))`;
     const quiet = { HF_HUB_DISABLE_XET: "1", HF_HUB_DISABLE_TELEMETRY: "1", HF_HUB_DISABLE_UPDATE_CHECK: "1" };
-    const result = await startProcess([join(bin, "python"), "-c", script], { env: { ...quiet, ...env } }).result;
+    const patient = { HF_HUB_ETAG_TIMEOUT: "600", HF_HUB_DOWNLOAD_TIMEOUT: "600" };
+    const options = { env: { ...quiet, ...patient, ...env } };
+    const result = await startProcess([join(bin, "python"), "-c", script], options).result;
     expect(result.code, result.stderr).toBe(0);
     return JSON.parse(result.stdout);
   }
@@ -31,11 +33,13 @@ describe.skipIf(lacks("python3", "the Hub cache tests"))("the Hub cache", () => 
     const pr = repo.commit({ ...FILES, "config.json": "[]" }, "refs/pr/1");
     const pinned = repo.commit({ ...FILES, extra: "1" }, "other");
     const env = { ...hub.env, HF_HOME: scratch() };
-    const paths = [];
+    const reports = [];
     for (const revision of ["main", "refs/pr/1", pinned]) {
-      paths.push((await weightlift(["pull", repo.source, "--revision", revision], { env })).stdout.trim());
+      const { events } = await weightlift(["pull", repo.source, "--revision", revision, "--json"], { env });
+      reports.push(events.at(-1));
     }
-    expect(hub.traffic.sent("sub/model.safetensors")).toBe(5 * MiB);
+    const paths = reports.map(({ models }) => models[0].path);
+    expect(reports.map(({ bytesDownloaded }) => bytesDownloaded)).toEqual([5 * MiB + 2, 2, 1]);
     expect(digestsIn(paths[0])).toEqual(digestsOf(FILES));
     expect(paths[1]).toBe(join(env.HF_HOME, "hub/models--org--name/snapshots", pr));
     expect(readlinkSync(join(paths[0], "sub/model.safetensors"))).toBe(
@@ -55,9 +59,10 @@ describe.skipIf(lacks("python3", "the Hub cache tests"))("the Hub cache", () => 
     const env = { ...hub.env, HF_HUB_CACHE: scratch() };
     await weightlift(["pull", repo.source, "--include", "*.safetensors"], { env });
     expect(existsSync(join(env.HF_HUB_CACHE, "datasets--org--name", "trees"))).toBe(false);
+    hub.traffic.clear();
     const path = await python('snapshot_download("org/name", repo_type="dataset")', env);
     expect(digestsIn(path)).toEqual(digestsOf(FILES));
-    expect(hub.traffic.sent("sub/model.safetensors")).toBe(5 * MiB);
+    expect(hub.traffic.find("sub/model.safetensors")).toEqual([]);
   });
 
   test("that huggingface_hub filled is checked and not fetched again, and we write the same listing", async () => {

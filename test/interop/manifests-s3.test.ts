@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { weightlift } from "../support/cli.ts";
+import { PATIENT, weightlift } from "../support/cli.ts";
 import { digestsIn, digestsOf, noise, scratch, writeTree } from "../support/files.ts";
 import { S3_KEYS, s3Store, startS3 } from "../support/stores/s3.ts";
 import type { Server } from "../support/stores/server.ts";
@@ -38,7 +38,7 @@ describe.skipIf(lacks("go", "manifests on versitygw"))("manifests of S3 objects"
       secret_access_key: S3_KEYS.secretAccessKey,
       region: "us-east-1",
     };
-    const env = { AWS_ENDPOINT_URL: store.front.url, TRUSS_SECRET_aws: JSON.stringify(secret) };
+    const env = { ...PATIENT, AWS_ENDPOINT_URL: store.front.url, TRUSS_SECRET_aws: JSON.stringify(secret) };
     const cwd = pointersTo(store.bucket);
     const { code, stderr } = await weightlift(PULL, { cwd, env });
     expect(code, stderr).toBe(0);

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import type { Env } from "../support/cli.ts";
+import { type Env, PATIENT } from "../support/cli.ts";
 import { digestsIn, digestsOf, noise, scratch, writeTree } from "../support/files.ts";
 import { fileReply } from "../support/origin/reply.ts";
 import { testOrigin } from "../support/origin/test-origin.ts";
@@ -67,5 +67,5 @@ test("a pointer without a hash is not taken for current by its size", async () =
   const folder = scratch();
   await pullPointers(pointers, {}, folder);
   content = "two";
-  expect(digestsIn((await pullPointers(pointers, {}, folder)).to)).toEqual(digestsOf({ a: "two" }));
+  expect(digestsIn((await pullPointers(pointers, PATIENT, folder)).to)).toEqual(digestsOf({ a: "two" }));
 });

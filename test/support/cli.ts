@@ -20,6 +20,17 @@ export function cleanEnv(env: Env = {}): Env {
   };
 }
 
+/**
+ * With these variables the CLI never gives up on an API call for its silence, so a test may count such calls. Requests
+ * for a file's bytes are still made again after a stall.
+ */
+export const PATIENT: Env = { NODE_OPTIONS: `--require ${JSON.stringify(join(ROOT, "test/support/patient.cjs"))}` };
+
+/** Whether a retry's message blames silence, which a loaded machine can cause at any moment. */
+export function isStall(message: string): boolean {
+  return /no answer within|stalled for/.test(message);
+}
+
 export interface Options {
   env?: Env;
   cwd?: string;
@@ -48,6 +59,8 @@ export function startProcess(command: string[], { env, cwd = scratch(), under = 
   const [program, ...args] = [...under, ...command];
   const child = spawn(program, args, { env: cleanEnv(env), cwd });
   onTestFinished(() => void child.kill("SIGKILL"));
+  // A process may end without reading its input.
+  child.stdin?.on("error", () => {});
   const text = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"] as const) {
     child[name].setEncoding("utf8").on("data", (chunk) => {

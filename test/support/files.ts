@@ -1,5 +1,15 @@
 import { createCipheriv, createHash } from "node:crypto";
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
@@ -11,7 +21,11 @@ export type Tree = Record<string, string | Uint8Array>;
 /** An empty folder that is removed when the test ends. */
 export function scratch(): string {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "weightlift-test-")));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+  onTestFinished(() => {
+    // A process that outlives its test cannot add to the folder under its new name.
+    if (existsSync(folder)) renameSync(folder, `${folder}-over`);
+    rmSync(`${folder}-over`, { recursive: true, force: true, maxRetries: 3 });
+  });
   return folder;
 }
 

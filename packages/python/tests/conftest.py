@@ -15,7 +15,7 @@ class Hub:
 
     def __init__(self, process):
         self._process = process
-        self.__dict__.update(self.order("describe"))
+        self.__dict__.update(self.order("start"))
 
     def order(self, name):
         self._process.stdin.write(name + "\n")
@@ -27,11 +27,19 @@ class Hub:
 
 
 @pytest.fixture(scope="session")
-def hub():
+def driver():
     command = ["node", "--import", "tsx", str(Path(__file__).with_name("hub-driver.ts"))]
     with subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
-        yield Hub(process)
+        yield process
         process.terminate()
+
+
+@pytest.fixture
+def hub(driver):
+    """Each test has its own, so that no late request of one is taken for another's."""
+    hub = Hub(driver)
+    yield hub
+    hub.order("close")
 
 
 @pytest.fixture(autouse=True)
@@ -48,4 +56,3 @@ def project(hub, tmp_path, monkeypatch):
     faulthandler.dump_traceback_later(120, exit=True, file=2)
     yield tmp_path
     faulthandler.cancel_dump_traceback_later()
-    hub.order("mend")

@@ -80,17 +80,21 @@ def test_a_resolver_joins_a_surrounding_run_and_shares_its_failure(hub, project)
     script = """
 import signal, weightlift
 signal.signal(signal.SIGTERM, signal.SIG_IGN)
+print("up", flush=True)
 try:
     print(weightlift.LazyDataResolver().block_until_download_complete())
 except weightlift.IntegrityError as error:
     print(error.code)
 """
-    hub.order("corrupt")
-    result = python("-c", script, under=run)
-    assert (result.returncode, result.stdout) == (5, "INTEGRITY\n")
+    hub.order("corrupt on release")
+    with subprocess.Popen([*run, sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) as server:
+        assert server.stdout.readline() == "up\n"
+        hub.order("release")
+        assert server.stdout.read() == "INTEGRITY\n"
+    assert server.returncode == 5
     hub.order("mend")
     result = python("-c", script, under=run)
-    assert (result.returncode, result.stdout) == (0, f"{project / 'out'}\n")
+    assert (result.returncode, result.stdout) == (0, f"up\n{project / 'out'}\n")
 
 
 @pytest.mark.parametrize("target", [["-m", "server"], ["server.py"]])
@@ -164,14 +168,16 @@ def test_dropped_resolvers_leave_no_descriptors_or_processes_to_pile_up(source):
 import contextlib, gc, os, weightlift
 for _ in range(3):
     resolver = weightlift.LazyDataResolver(source="{source}", to="out")
-    with contextlib.suppress(weightlift.NotFoundError):
+    latest = resolver._session._process._process.pid
+    # A wait that comes after the process has ended reaps it.
+    with contextlib.suppress(weightlift.NotFoundError, ChildProcessError):
         resolver.block_until_download_complete()
-        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOWAIT)
+        os.waitid(os.P_PID, latest, os.WEXITED | os.WNOWAIT)
     del resolver
     gc.collect()
     with open(f"/proc/self/task/{{os.getpid()}}/children") as children:
-        print(len(children.read().split()), len(os.listdir("/proc/self/fd")))
+        print(len(set(children.read().split()) - {{str(latest)}}), len(os.listdir("/proc/self/fd")))
 """
     result = python("-W", "error", "-c", script)
     first, *later = result.stdout.splitlines()
-    assert (later, result.stderr) == ([first, first], "")
+    assert (first.split()[0], later, result.stderr) == ("0", [first, first], "")

@@ -86,7 +86,7 @@ class Process:
             # None, where another thread has read first.
             text = self._alive.read(65536)
             if text == b"":
-                self._reap(1)
+                self._reap(STOP_WITHIN_SECONDS)
                 return True
             self._complaints = (self._complaints + (text or b""))[-2000:]
         return False

@@ -14,6 +14,8 @@ from ._protocol import Message, send
 
 LINE_EVERY_SECONDS = 3
 CONNECT_EVERY_SECONDS = 0.05
+# Only a thread that is blocked on a full standard error takes this long.
+END_WITHIN_SECONDS = 10
 
 
 @contextlib.contextmanager
@@ -29,7 +31,7 @@ def showing_progress(socket_path: str) -> Iterator[None]:
             over.set()
             with contextlib.suppress(OSError):
                 connection.shutdown(socket.SHUT_RDWR)
-            thread.join(1)
+            thread.join(END_WITHIN_SECONDS)
 
 
 def _show(connection: socket.socket, socket_path: str, over: threading.Event) -> None:

@@ -33,9 +33,10 @@ const TRIM_AFTER_MS = 500;
 
 /** Pulls, runs the command after the download or during it, and gives the exit status of the whole. */
 export async function supervise(input: JobInput, words: string[], options: RunOptions): Promise<number> {
-  const run = new Run(input, options);
-  // PID 1 gets only the signals that it has a handler for. They stay to the end, so none cuts the clean-up short.
+  // PID 1 gets only the signals that it has a handler for. They are there before the download starts and stay
+  // to the end, so none cuts the clean-up short.
   for (const name of FORWARDED) process.on(name, () => run.signal(name));
+  const run = new Run(input, options);
   try {
     return await run.execute(words);
   } finally {

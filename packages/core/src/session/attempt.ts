@@ -7,6 +7,8 @@ import { type Completion, locate, type Notice } from "./session.ts";
 
 /** How long a cancelled engine may take to save its progress. */
 const STOP_WITHIN_MS = 5000;
+/** That time is counted in ticks, so that a pause of the whole process does not use it up. */
+const TICK_MS = 250;
 
 export interface EngineData {
   input: JobInput;
@@ -60,11 +62,12 @@ export class Attempt {
     this.#stopReason ??= reason;
     this.#send({ stop: reason.toJSON() });
     let timer: NodeJS.Timeout | undefined;
-    const overdue = new Promise((resolve) => {
-      timer = setTimeout(resolve, STOP_WITHIN_MS);
+    const overdue = new Promise<void>((resolve) => {
+      let ticks = STOP_WITHIN_MS / TICK_MS;
+      timer = setInterval(() => --ticks === 0 && resolve(), TICK_MS);
     });
     await Promise.race([this.ended, overdue]);
-    clearTimeout(timer);
+    clearInterval(timer);
     // A thread that is stuck in a system call cannot be ended, so nobody waits for this.
     this.#thread?.terminate();
     this.#thread?.unref();
