@@ -1,11 +1,11 @@
 import { spawnSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { connect } from "node:net";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
 import { describe, expect, test } from "vitest";
 import { CLI } from "../support/cli.ts";
-import { digestsIn } from "../support/files.ts";
+import { digestsIn, scratch } from "../support/files.ts";
 import { serverProject, WEIGHTS } from "../support/server-start.ts";
 import { lacks, unable } from "../support/tools.ts";
 
@@ -51,6 +51,33 @@ describe("weightlift run", () => {
     expect(stderr).toMatch(said);
     expect(codes).toContain(code);
     expect(stdout).toBe("");
+  });
+
+  test.skipIf(process.platform !== "linux").each([
+    ["exit 0", 0, ["saved"]],
+    ["kill -40 $$", 168, []],
+    ["kill -64 $$", 192, []],
+  ])("a command that ends with %s gives %i, and has artifacts: %j", async (ending, code, saved) => {
+    const { start, folder } = await serverProject({
+      "config.yaml": "artifacts: [{path: built, key: graphs}]\nweightlift: {store: store}\n",
+      "built/graph": "compiled",
+    });
+    const result = await start(run("--verbose", ...shell(`echo more >> built/graph; ${ending}`))).result;
+    expect([result.code, result.stderr.match(/saved/g) ?? []]).toEqual([code, saved]);
+    rmSync(join(folder, "built"), { recursive: true });
+    await start(["weightlift", "artifacts", "restore"]).result;
+    expect(existsSync(join(folder, "built/graph"))).toBe(code === 0);
+  });
+
+  test.skipIf(process.platform !== "linux")("without its addons it says which death it cannot see", async () => {
+    const { start } = await serverProject();
+    const dist = scratch();
+    cpSync(dirname(CLI), dist, { recursive: true, filter: (path) => !path.endsWith(".node") });
+    const command = [process.execPath, join(dist, "weightlift.js"), "run", ...node(ECHO_SIGNALS)];
+    const { child, printed, result } = start(command);
+    await printed(/^up/);
+    child.kill("SIGTERM");
+    expect(await result).toMatchObject({ code: 42, stderr: expect.stringMatching(/warning: .*real-time signal/) });
   });
 
   test("a script that was saved with CRLF is not called absent", async () => {
@@ -221,6 +248,11 @@ describe.skipIf(unable(noNamespace, "unshare cannot make a PID namespace", "the 
       for pid in $pids; do while test -e /proc/$pid; do sleep 0.05; done; done; exit 7`;
     const result = await start(run("--quiet", ...shell(script)), { under: UNSHARE }).result;
     expect(result).toMatchObject({ code: 7, stdout: "parent 1\n", stderr: "" });
+  });
+
+  test("a command that dies of a real-time signal has not exited cleanly", async () => {
+    const { start } = await serverProject();
+    expect((await start(run(...shell("kill -40 $$")), { under: UNSHARE }).result).code).toBe(168);
   });
 
   test("SIGTERM reaches the command", async () => {

@@ -1,31 +1,47 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { constants } from "node:os";
 import { messageOf, systemCode, WeightliftError } from "@weightlift/core/error";
+import { takeExitStatus } from "./exit-status.ts";
 import { isPresent } from "./search-path.ts";
 
 /** The user's command, as a process. */
 export class Child {
   /** Its exit status as a shell would give it: 128 + n after signal n, and 127 or 126 with `error`. */
   readonly ended: Promise<{ status: number; error?: WeightliftError }>;
-  #process?: ChildProcess;
+  #pid?: number;
 
-  constructor([program = "", ...args]: string[], env: NodeJS.ProcessEnv) {
+  constructor([program = "", ...args]: string[], env: NodeJS.ProcessEnv, warn: (message: string) => void) {
     // Node makes a pipe non-blocking when it first uses it, which would break the command's writes to that same
     // pipe. Starting a process makes it blocking again, so the first use must come before.
     void [process.stdout, process.stderr];
     this.ended = new Promise<{ status: number }>((resolve, reject) => {
-      this.#process = spawn(program, args, { env, stdio: "inherit" })
-        .on("error", (error) => this.pid === undefined && reject(error))
-        .on("exit", (code, signal) => resolve({ status: signal ? statusAfter(signal) : (code ?? 1) }));
+      const end = (status: number): void => {
+        this.#pid = undefined;
+        resolve({ status });
+      };
+      const child = spawn(program, args, { env, stdio: "inherit" })
+        .on("error", reject)
+        .on("exit", (code, signal) => end(signal ? statusAfter(signal) : (code ?? 1)));
+      this.#pid = child.pid;
+      try {
+        if (child.pid !== undefined && process.platform === "linux") takeExitStatus(child, end);
+      } catch (error) {
+        warn(`If the command dies of a real-time signal, that will look like exit code 0: ${messageOf(error)}.`);
+      }
     }).catch((error) => cannotRun(program, env, error));
   }
 
+  /** Until it has been reaped, after which the number may be another process's. */
   get pid(): number | undefined {
-    return this.#process?.pid;
+    return this.#pid;
   }
 
   signal(name: NodeJS.Signals): void {
-    if (this.pid !== undefined) this.#process?.kill(name);
+    try {
+      if (this.#pid !== undefined) process.kill(this.#pid, name);
+    } catch {
+      // It has become another user's.
+    }
   }
 }
 

@@ -13,7 +13,7 @@ const WNOTHREAD = 0x2000_0000;
 const INFO_WORDS = 32;
 const PID_WORD = process.arch.includes("64") ? 4 : 3;
 
-/** Reaps orphans from now on. The process that `commandPid` names is left to Node, which wants its exit status. */
+/** Reaps orphans from now on. The process that `commandPid` names is left to whoever wants its status. */
 export function reapOrphans(commandPid: () => number | undefined, warn: (message: string) => void): () => void {
   try {
     const waitid = cFunction("int waitid(int, unsigned int, void *, int)");

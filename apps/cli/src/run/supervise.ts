@@ -92,7 +92,7 @@ class Run {
     if (this.#stoppedBy) return statusAfter(this.#stoppedBy);
     if (failed) return failed;
 
-    const child = new Child(words, env);
+    const child = new Child(words, env, this.#warn);
     this.#child = child;
     this.#artifacts?.saveWhenReady();
     let downloadFailure = 0;
