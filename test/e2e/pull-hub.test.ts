@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { PATIENT, weightlift } from "../support/cli.ts";
@@ -133,6 +133,34 @@ describe("revisions", () => {
       expect(readFileSync(join(folder, "which"), "utf8")).toBe(content);
       for (const { path } of hub.traffic.find(({ route }) => route !== "info")) expect(path).toContain(commit);
     }
+  });
+});
+
+describe("revisions that need a file and a folder of one name in the Hub cache", () => {
+  test.for([
+    ["v1", "v1/x"],
+    ["v1/x", "v1"],
+  ])("with %s there, %s is refused before any download, and the advice works", async ([first, second]) => {
+    const hub = await testHub();
+    const repo = hub.addRepo("org/name", { which: "main" });
+    const commits = [first, second].map((ref) => repo.commit({ which: ref }, ref));
+    const env = { ...hub.env, HF_HUB_CACHE: scratch() };
+    const refs = join(env.HF_HUB_CACHE, "models--org--name/refs");
+    const pull = (revision: string, ...more: string[]) =>
+      weightlift(["pull", repo.source, "--revision", revision, ...more], { env });
+    const { stdout } = await pull(first);
+    hub.traffic.clear();
+
+    const refused = await pull(second);
+    expect([refused.code, refused.stdout, hub.traffic.find()]).toEqual([6, "", []]);
+    expect(refused.stderr).toContain(`cannot hold both the revisions ${first} and ${second}`);
+    expect(refused.stderr).toContain(`remove ${join(refs, first)}`);
+    expect(await pull(first, "--offline")).toMatchObject({ code: 0, stdout });
+
+    expect((await pull(commits[1])).code).toBe(0);
+    rmSync(join(refs, first));
+    expect((await pull(second)).code).toBe(0);
+    expect(digestsIn(refs)).toEqual(digestsOf({ [second]: commits[1], [commits[1]]: commits[1] }));
   });
 });
 

@@ -1,15 +1,24 @@
 import { hash } from "node:crypto";
-import { constants, copyFileSync, readFileSync, realpathSync, statSync, symlinkSync, utimesSync } from "node:fs";
+import { constants, copyFileSync, realpathSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { HubAddress } from "../declare/declaration.ts";
 import { systemCode } from "../error.ts";
-import { isCommit, type PlannedFile } from "../plan/plan.ts";
-import { entryAt, makeFolderBelow, makeRoot, namesIn, replaceFile, unlessMissing } from "../store/disk.ts";
+import type { PlannedFile } from "../plan/plan.ts";
+import {
+  entryAt,
+  makeFolderBelow,
+  makeRoot,
+  namesIn,
+  refuseLinksBelow,
+  replaceFile,
+  unlessMissing,
+} from "../store/disk.ts";
 import { randomName } from "../store/names.ts";
 import { type ModelRecord, readJournal, readRecord } from "../store/record.ts";
 import { statePaths } from "../store/state-folder.ts";
+import { commitIn, readRef, refuseRefClash } from "./hub-refs.ts";
 import type { Layout } from "./layout.ts";
-import { giveName } from "./obstacles.ts";
+import { giveName, removeEmptyFolder } from "./obstacles.ts";
 
 const NO_LINKS = ["EPERM", "ENOTSUP", "EOPNOTSUPP", "ENOSYS"];
 
@@ -26,10 +35,17 @@ export function hubCacheLayout(cache: string, address: HubAddress, request: stri
     replaceFile(path, text, state.partials);
   };
   // TEI wants a ref even for a commit.
+  const refs = new Set([address.revision, pinnedFrom ?? address.revision]);
   const point = (commit: string): void => {
-    for (const name of new Set([pinnedFrom ?? address.revision, address.revision])) {
+    for (const name of refs) {
       const ref = join(root, "refs", name);
-      if (readRef(ref) !== commit) write(ref, commit);
+      if (readRef(ref) === commit) continue;
+      refuseRefClash(root, name);
+      if (entryAt(ref)?.isDirectory()) {
+        refuseLinksBelow(root, ref);
+        removeEmptyFolder(ref);
+      }
+      write(ref, commit);
     }
   };
 
@@ -51,6 +67,7 @@ export function hubCacheLayout(cache: string, address: HubAddress, request: stri
         .flatMap((path) => (path.endsWith(".journal") ? readJournal(path) : (readRecord(path)?.files ?? [])))
         .map((file) => ({ at: blob(file), file })),
     prepare() {
+      for (const name of refs) refuseRefClash(root, name);
       // The cache's scanner calls a repo without snapshots/ corrupt, so it is there before anything else.
       makeRoot(root);
       for (const name of ["snapshots", "blobs"]) makeFolderBelow(root, join(root, name));
@@ -82,16 +99,6 @@ export function hubCacheLayout(cache: string, address: HubAddress, request: stri
     },
     point,
   };
-}
-
-/** The commit that a revision stands for in a repo's folder. */
-export function commitIn(root: string, revision: string): string | undefined {
-  const commit = isCommit(revision) ? revision : readRef(join(root, "refs", revision));
-  return isCommit(commit) ? commit : undefined;
-}
-
-function readRef(path: string): string | undefined {
-  return entryAt(path)?.isFile() ? readFileSync(path, "utf8").trim() : undefined;
 }
 
 function treeOf({ files }: ModelRecord): string | undefined {

@@ -4,7 +4,7 @@ import { checkPaths } from "../plan/path-safety.ts";
 import { namesIn, statOf } from "../store/disk.ts";
 import { type ModelRecord, readRecord } from "../store/record.ts";
 import type { Checksum } from "../transfer/digest.ts";
-import { commitIn } from "./hub-cache.ts";
+import { commitIn } from "./hub-refs.ts";
 import type { KnownListing, Layout } from "./layout.ts";
 
 interface TreeEntry {

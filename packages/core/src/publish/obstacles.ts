@@ -41,7 +41,7 @@ export function giveName(from: string, path: string): void {
 }
 
 /** Removes a folder that holds nothing but empty folders, and throws where it holds more. */
-function removeEmptyFolder(folder: string): void {
+export function removeEmptyFolder(folder: string): void {
   for (const name of namesIn(folder)) {
     if (entryAt(join(folder, name))?.isDirectory()) removeEmptyFolder(join(folder, name));
   }
