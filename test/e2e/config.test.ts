@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { weightlift } from "../support/cli.ts";
-import { digestsIn, digestsOf, noise, scratch, sha256, writeTree } from "../support/files.ts";
+import { digestsIn, digestsOf, noise, scratch, sha256, type Tree, writeTree } from "../support/files.ts";
 import { TOKEN } from "../support/hub/hub.ts";
 import { testHub } from "../support/hub/test-hub.ts";
 import { fileReply } from "../support/origin/reply.ts";
@@ -103,6 +103,33 @@ weightlift: {cache_dir: ${out}/cache, data_dir: ${out}/data, secrets_dir: secret
     const { code, stderr } = await weightlift(["pull"], { cwd, env: hub.env });
     expect([code, hub.traffic.requests]).toEqual([2, []]);
     expect(stderr).toMatch(/config.yaml:3: model_cache.0.allow_pattern: .*\nDid you mean allow_patterns\?/);
+  });
+});
+
+describe("two entries with nested folders", () => {
+  async function nested(outer: Tree) {
+    const hub = await testHub();
+    hub.addRepo("org/outer", outer);
+    hub.addRepo("org/inner", { "config.json": "{}" });
+    const cwd = project(`
+model_cache: [{repo_id: org/outer, volume_folder: m}, {repo_id: org/inner, volume_folder: m/sub}]
+weightlift: {cache_dir: cache}`);
+    return (command: string) => weightlift([command], { cwd, env: hub.env });
+  }
+
+  test.for(["plan", "lock", "pull"])("that would write one file differently are refused by %s", async (command) => {
+    const { code, stdout, stderr } = await (await nested({ "sub/config.json": "[]" }))(command);
+    expect([code, stdout]).toEqual([2, ""]);
+    expect(stderr).toMatch(/would both write \S+m\/sub\/config.json, with different content/);
+  });
+
+  test.for(["sub", "sub/config.json/a"])("cannot be planned where one has a file at %s", async (path) => {
+    const { code, stderr } = await (await nested({ [path]: "[]" }))("plan");
+    expect([code, stderr]).toEqual([2, expect.stringMatching(/would make \S+ a file, and \S+ a folder/)]);
+  });
+
+  test("may share a file that is the same in both", async () => {
+    expect((await (await nested({ "sub/config.json": "{}", "sub/other": "1" }))("plan")).code).toBe(0);
   });
 });
 

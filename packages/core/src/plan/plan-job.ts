@@ -2,8 +2,10 @@ import { setMaxListeners } from "node:events";
 import type { Declaration, Job } from "../declare/declaration.ts";
 import { toWeightliftError } from "../error.ts";
 import type { Emit } from "../events.ts";
+import { layoutFor } from "../publish/choose-layout.ts";
 import { findOnDisk } from "../publish/on-disk.ts";
 import { LazySource } from "../sources/lazy-source.ts";
+import { refuseClash, type Writes } from "./clashes.ts";
 import { makePlan } from "./make-plan.ts";
 import type { Plan } from "./plan.ts";
 
@@ -25,11 +27,21 @@ export async function planJob(job: Job, options: { signal: AbortSignal; emit: Em
     return { declaration, source, plan: known ?? (await makePlan(declaration, source)) };
   };
   try {
-    return await Promise.all(job.declarations.map(planOne));
+    const models = await Promise.all(job.declarations.map(planOne));
+    const writes = models.map(writesOf);
+    for (const [index, later] of writes.entries())
+      for (const earlier of writes.slice(0, index)) refuseClash(earlier, later);
+    return models;
   } catch (error) {
     control.abort(error);
     throw toWeightliftError(error);
   }
+}
+
+function writesOf({ declaration, plan }: PlannedModel): Writes {
+  const layout = layoutFor(declaration, plan);
+  const ids = new Map(plan.files.map(({ path, id }) => [layout.filePath(plan.revision, path), id]));
+  return { source: plan.source, ids };
 }
 
 async function planFromDisk(declaration: Declaration): Promise<Plan | undefined> {

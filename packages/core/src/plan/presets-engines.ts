@@ -1,5 +1,9 @@
 import type { Preset } from "../declare/declaration.ts";
 import { type Folder, firstOf } from "./presets-folder.ts";
+import { formatOf } from "./presets-formats.ts";
+
+/** The classes, or folders, of a pipeline's components that consist of settings alone. */
+const WEIGHTLESS = /scheduler|tokenizer|processor|feature_?extractor|guider|guidance/i;
 
 /** The weight files that each engine loads from a model's folder, in the order in which it looks for them. */
 export const ENGINES: Record<Preset, (root: Folder) => Promise<string[]>> = {
@@ -80,11 +84,8 @@ async function diffusers(root: Folder): Promise<string[]> {
     const own = await component(root);
     return own.length > 0 ? own : root.matching(/^pytorch_lora_weights\.safetensors$/);
   }
-  const index = (await root.json("model_index.json")) as Record<string, unknown> | undefined;
   const weights: string[] = [];
-  for (const name of root.subfolders()) {
-    const entry = index?.[name];
-    if (index && !(Array.isArray(entry) && entry[0] !== null)) continue;
+  for (const name of (await componentsOf(root)).keys()) {
     const folder = root.below(name);
     const set = await firstOf(
       () => component(folder),
@@ -94,6 +95,33 @@ async function diffusers(root: Folder): Promise<string[]> {
     weights.push(...set);
   }
   return weights;
+}
+
+/** A pipeline's components, each with its class. Where its index cannot be read, every folder counts. */
+async function componentsOf(root: Folder): Promise<Map<string, string>> {
+  const index = await root.json("model_index.json");
+  if (!index) return new Map(root.subfolders().map((name) => [name, ""]));
+  const named = Object.entries(index).filter(
+    ([name, entry]) => !name.startsWith("_") && Array.isArray(entry) && typeof entry[0] === "string",
+  );
+  return new Map(named.map(([name, entry]) => [name, String(entry[1])]));
+}
+
+/** The components of a pipeline that need weights and have none among `chosen`: those with other files, and without. */
+export async function componentsLacking(
+  root: Folder,
+  chosen: Set<string>,
+): Promise<{ broken: string[]; absent: string[] }> {
+  const lacking = { broken: [] as string[], absent: [] as string[] };
+  if (!root.has("model_index.json")) return lacking;
+  for (const [name, type] of await componentsOf(root)) {
+    const folder = root.below(name);
+    const files = folder.matching(/./);
+    if (WEIGHTLESS.test(type || name) || files.some((path) => chosen.has(path))) continue;
+    if (folder.has("config.json") || files.some(formatOf)) lacking.broken.push(name);
+    else if (files.length === 0 && folder.subfolders().length === 0) lacking.absent.push(name);
+  }
+  return lacking;
 }
 
 function component(folder: Folder): Promise<string[]> {

@@ -141,6 +141,50 @@ describe("diffusion pipelines", () => {
       "unet/diffusion_pytorch_model.fp16.safetensors",
     ]);
   });
+
+  const pipeline: Repo = {
+    "model_index.json": {
+      _class_name: "Pipeline",
+      unet: ["diffusers", "UNet2DConditionModel"],
+      vae: ["diffusers", "AutoencoderKL"],
+      scheduler: ["diffusers", "PNDMScheduler"],
+      words: ["transformers", "CLIPTokenizerFast"],
+      feature_extractor: ["transformers", "CLIPImageProcessor"],
+      safety_checker: [null, null],
+    },
+    "unet/config.json": {},
+    "unet/diffusion_pytorch_model.fp16.safetensors": GB,
+    "vae/config.json": {},
+    "vae/diffusion_pytorch_model.safetensors": GB,
+    "vae/diffusion_flax_model.msgpack": GB,
+    "scheduler/scheduler_config.json": {},
+    "words/config.json": {},
+    "safety_checker/config.json": {},
+  };
+
+  test.each([
+    { allow: ["*.json", "*.fp16.*"] },
+    { ignore: ["vae/*.safetensors"] },
+    { ignore: ["vae/*.safetensors", "vae/*.json"] },
+  ])("a component that %j leaves no weights to load is an error that names it", async (patterns) => {
+    await expect(picked(pipeline, "diffusers", patterns)).rejects.toMatchObject({
+      code: "NOT_FOUND",
+      message: expect.stringMatching(/no weights to load for vae in/),
+    });
+  });
+
+  test("a component that is left out whole is pointed out, and those that have no weights are not", async () => {
+    const reads: string[] = [];
+    expect((await select(pipeline, { preset: "diffusers" }, reads)).advice).toEqual([]);
+    expect(reads).toEqual(["model_index.json"]);
+    const { advice } = await select(pipeline, { preset: "diffusers", ignore: ["vae/"] });
+    expect(advice).toEqual([expect.stringMatching(/names vae, of which no file/)]);
+  });
+
+  test("the preset is not suggested where it would fail", async () => {
+    const { "vae/diffusion_pytorch_model.safetensors": _, ...flaxOnly } = pipeline;
+    expect((await select(flaxOnly, {})).advice).toEqual([]);
+  });
 });
 
 describe("advice", () => {

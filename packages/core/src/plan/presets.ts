@@ -2,7 +2,7 @@ import type { Preset } from "../declare/declaration.ts";
 import { WeightliftError } from "../error.ts";
 import { formatBytes, formatList, printable } from "../format.ts";
 import type { SourceFile } from "../sources/source.ts";
-import { ENGINES } from "./presets-engines.ts";
+import { componentsLacking, ENGINES } from "./presets-engines.ts";
 import { Folder, type Read } from "./presets-folder.ts";
 import { formatOf, isIndex, isTrainingState, isWholeModel } from "./presets-formats.ts";
 
@@ -11,14 +11,32 @@ const OTHER_RUNTIME = /^(original|metal|coreml)\//;
 /** Weights beside the model's that are at most this share of them are an extra head or projector, not a copy. */
 const SMALL_SHARE = 0.02;
 
-/** The files that a preset leaves out, each with the reason. A model that the engine cannot load is `NOT_FOUND`. */
-export async function skippedByPreset(
+interface Choice {
+  /** The files that are left out, each with the reason. */
+  reasons: Map<SourceFile, string>;
+  /** A pipeline's components that have files but no weights to load. */
+  broken: string[];
+  /** Those that have no file at all, which a caller may pass to the pipeline by itself. */
+  absent: string[];
+}
+
+/** What a preset leaves out, and has to say. A model that the engine cannot load is `NOT_FOUND`. */
+export async function applyPreset(
   files: SourceFile[],
   preset: Preset,
   context: { source: string; read: Read },
-): Promise<Map<SourceFile, string>> {
-  const reasons = await choose(files, preset, context.read);
-  if (reasons) return reasons;
+): Promise<{ reasons: Choice["reasons"]; advice: string[] }> {
+  const choice = await choose(files, preset, readingOnce(context.read));
+  if (choice?.broken.length) {
+    const message = `The preset ${preset} finds no weights to load for ${formatList(choice.broken)} in ${context.source}.`;
+    throw new WeightliftError("NOT_FOUND", printable(message), {
+      hint: "Let the patterns include a component's safetensors or .bin files, or exclude its whole folder.",
+    });
+  }
+  if (choice) {
+    const absent = `The model_index.json of ${context.source} names ${formatList(choice.absent)}, of which no file is selected.`;
+    return { reasons: choice.reasons, advice: choice.absent.length > 0 ? [printable(absent)] : [] };
+  }
   const weights = weightsOf(files).map(({ path }) => path);
   const holds =
     weights.length > 0 ? `The weights to choose from are ${formatList(weights)}.` : "It has no weight files.";
@@ -39,7 +57,8 @@ export async function adviseOnPreset(files: SourceFile[], source: string): Promi
     : [has("modules.json") ? "tei" : "vllm", "transformers"];
   const savings: string[] = [];
   for (const preset of likely) {
-    const skipped = [...((await choose(files, preset, async () => undefined))?.keys() ?? [])];
+    const choice = await choose(files, preset, async () => undefined);
+    const skipped = choice?.broken.length === 0 ? [...choice.reasons.keys()] : [];
     if (weightsOf(skipped).length > 0) savings.push(`--preset ${preset} would save ${formatBytes(bytesOf(skipped))}`);
   }
   if (savings.length === 0) return undefined;
@@ -48,9 +67,10 @@ export async function adviseOnPreset(files: SourceFile[], source: string): Promi
   return `${source} holds its weights ${how}. Of ${formatBytes(bytesOf(files))}, ${savings.join(", and ")}.`;
 }
 
-async function choose(files: SourceFile[], preset: Preset, read: Read): Promise<Map<SourceFile, string> | undefined> {
+async function choose(files: SourceFile[], preset: Preset, read: Read): Promise<Choice | undefined> {
   const root = commonFolder(files);
-  const chosen = new Set(await ENGINES[preset](new Folder(new Set(files.map(({ path }) => path)), root, read)));
+  const folder = new Folder(new Set(files.map(({ path }) => path)), root, read);
+  const chosen = new Set(await ENGINES[preset](folder));
   if (chosen.size === 0) return undefined;
   const small = bytesOf(files.filter(({ path }) => chosen.has(path))) * SMALL_SHARE;
   const reasons = new Map<SourceFile, string>();
@@ -65,7 +85,16 @@ async function choose(files: SourceFile[], preset: Preset, read: Read): Promise<
       reasons.set(file, `${format} weights that ${preset} does not load`);
     }
   }
-  return reasons;
+  return { reasons, broken: [], absent: [], ...(preset === "diffusers" && (await componentsLacking(folder, chosen))) };
+}
+
+function readingOnce(read: Read): Read {
+  const texts = new Map<string, ReturnType<Read>>();
+  return (path) => {
+    const text = texts.get(path) ?? read(path);
+    texts.set(path, text);
+    return text;
+  };
 }
 
 /** Where the model starts, for a source that names a folder inside a repo. */

@@ -2,7 +2,7 @@ import type { Selection } from "../declare/declaration.ts";
 import { WeightliftError } from "../error.ts";
 import { formatCount, formatList, printable } from "../format.ts";
 import type { SourceFile } from "../sources/source.ts";
-import { adviseOnPreset, skippedByPreset } from "./presets.ts";
+import { adviseOnPreset, applyPreset } from "./presets.ts";
 
 export interface SelectContext {
   /** The source as a URI, for messages. */
@@ -35,7 +35,9 @@ export async function selectFiles(
   if (left.length === 0) throw nothingSelected(files, selection, context.source);
   const advice = await adviseOnPatterns(files, selection, context.source);
   if (selection.preset) {
-    for (const [file, reason] of await skippedByPreset(left, selection.preset, context)) reasons.set(file, reason);
+    const preset = await applyPreset(left, selection.preset, context);
+    for (const [file, reason] of preset.reasons) reasons.set(file, reason);
+    advice.push(...preset.advice);
   } else if (!selection.allow && !selection.ignore?.length) {
     const duplicates = await adviseOnPreset(files, context.source);
     if (duplicates) advice.push(duplicates);

@@ -1,0 +1,35 @@
+import { dirname } from "node:path";
+import { WeightliftError } from "../error.ts";
+import { printable } from "../format.ts";
+
+/** What one model writes. */
+export interface Writes {
+  source: string;
+  /** What stands for the content of each file, by its absolute path. */
+  ids: Map<string, string | undefined>;
+}
+
+/** One model's folder may lie inside another's, provided that both want the same of every path. */
+export function refuseClash(first: Writes, second: Writes): void {
+  for (const [path, id] of second.ids) {
+    if (!first.ids.has(path) || (id !== undefined && first.ids.get(path) === id)) continue;
+    refuse(`${first.source} and ${second.source} would both write ${path}, with different content.`);
+  }
+  refuseFileAsFolder(first, second);
+  refuseFileAsFolder(second, first);
+}
+
+function refuseFileAsFolder(files: Writes, folders: Writes): void {
+  const seen = new Set<string>();
+  for (const path of folders.ids.keys()) {
+    for (let folder = dirname(path); !seen.has(folder); folder = dirname(folder)) {
+      if (files.ids.has(folder)) refuse(`${files.source} would make ${folder} a file, and ${folders.source} a folder.`);
+      seen.add(folder);
+    }
+  }
+}
+
+function refuse(message: string): never {
+  const hint = "Give them separate folders, or leave the file out of one with ignore_patterns.";
+  throw new WeightliftError("INVALID_INPUT", printable(message), { hint });
+}
