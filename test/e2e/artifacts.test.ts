@@ -12,15 +12,17 @@ import {
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { dirname, join } from "node:path";
-import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { cacheFolder, released } from "../support/cache.ts";
 import { startWeightlift, weightlift } from "../support/cli.ts";
+import { eventually } from "../support/daemon.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, writeTree } from "../support/files.ts";
 
 const BUILT = { "graph/kernel.so": noise(2 * MiB), "@odd name.json": "{}", [`${"long".repeat(40)}/x`]: "x" };
 
 /** A shared cache, and machines that each have a home of their own. */
 function setup(entry: object = {}) {
-  const cache = scratch();
+  const cache = cacheFolder();
   const artifacts = [{ path: "~/.cache/vllm", key: "vllm/0.10 l40s", ...entry }];
   const cwd = writeTree(scratch(), {
     "config.yaml": JSON.stringify({ artifacts, weightlift: { shared_cache: cache } }),
@@ -41,7 +43,7 @@ function setup(entry: object = {}) {
 
 describe("artifacts", { timeout: 120_000 }, () => {
   it("a saved folder is restored on another machine with its modes and links, and collected like weights", async () => {
-    const { machine, command } = setup();
+    const { cache, machine, command } = setup();
     const [first, second] = [machine(), machine()];
     expect([await first.state("restore"), await first.state("save")]).toEqual(["missing", "empty"]);
     writeTree(first.folder, BUILT);
@@ -53,6 +55,7 @@ describe("artifacts", { timeout: 120_000 }, () => {
     expect(statSync(join(second.folder, "graph/kernel.so")).mode & 0o100).toBe(0o100);
     expect(readlinkSync(join(second.folder, "latest"))).toBe("graph/kernel.so");
     expect(await second.state("save")).toBe("unchanged");
+    await released(cache);
     const { removed, size } = await command("gc", "--max-age", "0s", "--grace", "0s");
     expect([removed[0].source, size]).toEqual(["artifact:vllm/0.10 l40s", 0]);
   });
@@ -128,10 +131,10 @@ describe("artifacts", { timeout: 120_000 }, () => {
     });
     const run = machine().run("mkdir -p ~/.cache/vllm; echo built > ~/.cache/vllm/graph; echo up; cat; exit 1");
     await run.printed(/^up/m);
-    await vi.waitUntil(() => health.asked >= 2, { timeout: 30_000 });
+    await eventually(() => expect(health.asked).toBeGreaterThan(1));
     expect((await command("ls")).models).toEqual([]);
     health.status = 200;
-    await vi.waitUntil(async () => (await command("ls")).models.length === 1, { timeout: 60_000, interval: 500 });
+    await eventually(async () => expect((await command("ls")).models).toHaveLength(1));
     run.child.stdin.end();
     expect((await run.result).code).toBe(1);
   });

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { blobOf, cacheSetup, FILES } from "../support/cache.ts";
+import { blobOf, cacheSetup, FILES, released } from "../support/cache.ts";
 import { CLI, startProcess, startWeightlift, weightlift } from "../support/cli.ts";
 import { digestsIn, digestsOf, MiB, scratch, writeTree } from "../support/files.ts";
 
@@ -78,6 +78,8 @@ describe("ls, rm and gc", { timeout: 180_000 }, () => {
     run.child.kill("SIGKILL");
     run.child.stdin.end();
     await run.result;
+    // The process on the volume outlives the run, and notes a last use.
+    if (flag === "--shared-cache") await released(cache);
     expect((await command(...EVERYTHING)).events[0].size).toBe(0);
   });
 

@@ -1,31 +1,22 @@
-import {
-  chmodSync,
-  existsSync,
-  lstatSync,
-  readdirSync,
-  readFileSync,
-  statSync,
-  utimesSync,
-  writeFileSync,
-} from "node:fs";
+import { chmodSync, existsSync, lstatSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { describe, expect, it, vi } from "vitest";
-import { blobOf, cacheSetup, FILES, tiersOf, warningsOf } from "../support/cache.ts";
+import { describe, expect, it } from "vitest";
+import { blobOf, cacheSetup, FILES, released, tiersOf, warningsOf } from "../support/cache.ts";
 import { startWeightlift } from "../support/cli.ts";
+import { eventually } from "../support/daemon.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch } from "../support/files.ts";
 
 const WEIGHTS = "a.safetensors";
 
 describe("pull --shared-cache", { timeout: 120_000 }, () => {
   it("downloads a miss to the folder, writes it back, and links the next start without a request", async () => {
-    const { hub, pull, filled, pinned } = await cacheSetup("--shared-cache");
+    const { pull, pullUnheard, filled } = await cacheSetup("--shared-cache");
     const first = await pull();
     expect([tiersOf(first), warningsOf(first)]).toEqual([["origin"], ""]);
     await filled();
     expect(lstatSync(join(first.to, WEIGHTS)).nlink).toBe(1);
-    hub.traffic.clear();
-    const second = await pull(["--link", "symlink"], pinned);
-    expect([tiersOf(second), hub.traffic.requests.length]).toEqual([["shared_cache"], 0]);
+    const second = await pullUnheard(["--link", "symlink"]);
+    expect(tiersOf(second)).toEqual(["shared_cache"]);
     expect(lstatSync(join(second.to, WEIGHTS)).isSymbolicLink()).toBe(true);
     expect(digestsIn(second.to)).toEqual(digestsOf(FILES));
     expect(tiersOf(await pull(["--offline"]))).toEqual(["shared_cache"]);
@@ -56,7 +47,7 @@ describe("pull --shared-cache", { timeout: 120_000 }, () => {
     const result = await pull(["--link", link]);
     expect(warningsOf(result)).toContain(`has a ${how} copy of ${WEIGHTS}`);
     expect(digestsIn(result.to)).toEqual(digestsOf(FILES));
-    await vi.waitUntil(() => readFileSync(blob).equals(FILES[WEIGHTS]), { timeout: 30_000 });
+    await eventually(() => expect(readFileSync(blob).equals(FILES[WEIGHTS])).toBe(true));
     await filled();
   });
 
@@ -71,9 +62,11 @@ describe("pull --shared-cache", { timeout: 120_000 }, () => {
 
   it("draws each file once for replicas that start together", async () => {
     const files = Object.fromEntries([0, 1, 2, 3].map((n) => [`${n}.safetensors`, noise(9 * MiB, n)]));
-    const { hub, pull, filled } = await cacheSetup("--shared-cache", files);
+    const { pull, filled } = await cacheSetup("--shared-cache", files);
     const results = await Promise.all([pull(), pull(), pull(), pull()]);
-    expect(hub.traffic.fileBytes).toBeLessThanOrEqual(1.2 * 36 * MiB);
+    const drawn = results.flatMap(({ events }) => events.filter(({ from }) => from === "origin"));
+    expect(drawn.map(({ path }) => basename(path)).sort()).toEqual(Object.keys(files));
+    expect(results.reduce((sum, { events }) => sum + events.at(-1).bytesDownloaded, 0)).toBe(36 * MiB);
     for (const { to } of results) expect(digestsIn(to)).toEqual(digestsOf(files));
     await filled();
   });
@@ -81,13 +74,13 @@ describe("pull --shared-cache", { timeout: 120_000 }, () => {
   it("still leases the weights of a model that has very many small files", async () => {
     const small = Array.from({ length: 600 }, (_, n) => [`part-${n}.dat`, `part ${n}`]);
     const { hub, repo, cache } = await cacheSetup("--shared-cache", { ...Object.fromEntries(small), ...FILES });
-    const hold = hub.traffic.holdAfter(MiB / 2);
+    const hold = hub.traffic.hold(WEIGHTS);
     const pull = startWeightlift(["pull", repo.source, "--to", scratch(), "--shared-cache", cache], { env: hub.env });
     await hold.reached;
     const lease = join(cache, "v1/leases", basename(blobOf(cache, FILES[WEIGHTS])));
-    await vi.waitUntil(() => existsSync(lease), { timeout: 30_000 });
+    expect(existsSync(lease)).toBe(true);
     pull.child.kill("SIGKILL");
-    await vi.waitUntil(() => readdirSync(join(cache, "v1/leases")).length === 0, { timeout: 90_000 });
+    await released(cache);
     expect(existsSync(blobOf(cache, FILES[WEIGHTS]))).toBe(false);
   });
 

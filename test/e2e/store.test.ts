@@ -8,11 +8,8 @@ const WEIGHTS = "a.safetensors";
 
 describe("pull --store", () => {
   it("writes each file once, and gives a second folder hard links without a request", async () => {
-    const { hub, pull, pinned } = await cacheSetup("--store");
-    const first = await pull();
-    const requests = hub.traffic.requests.length;
-    const second = await pull([], pinned);
-    expect(hub.traffic.requests.length).toBe(requests);
+    const { pull, pullUnheard } = await cacheSetup("--store");
+    const [first, second] = [await pull(), await pullUnheard()];
     expect(tiersOf(second)).toEqual(["store"]);
     expect(digestsIn(second.to)).toEqual(digestsOf(FILES));
     expect(lstatSync(join(second.to, WEIGHTS)).ino).toBe(lstatSync(join(first.to, WEIGHTS)).ino);
@@ -50,7 +47,7 @@ describe("pull --store", () => {
   it("fills a new folder offline, and while the source is down", async () => {
     const { hub, pull } = await cacheSetup("--store");
     await pull();
-    await hub.stop();
+    hub.traffic.fault(() => true, { cut: "reset" });
     for (const flags of [["--offline"], ["--retry-for", "0s"]]) {
       expect(digestsIn((await pull(flags)).to)).toEqual(digestsOf(FILES));
     }

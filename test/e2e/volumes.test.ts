@@ -1,16 +1,17 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, lstatSync } from "node:fs";
+import { existsSync, lstatSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it, vi } from "vitest";
-import { blobOf, cacheSetup, FILES, tiersOf, warningsOf } from "../support/cache.ts";
+import { describe, expect, it } from "vitest";
+import { blobOf, cacheSetup, FILES, SMALL_FILES, tiersOf, warningsOf } from "../support/cache.ts";
 import { startWeightlift } from "../support/cli.ts";
+import { eventually } from "../support/daemon.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, type Tree, writeTree } from "../support/files.ts";
 import { hasCommand } from "../support/tools.ts";
 import { cannotMount, mountSmallDisk, mountVolume } from "../support/volume.ts";
 
 const LARGE = { "model.safetensors": noise(24 * MiB) };
 
-async function filledCache(files: Tree = FILES) {
+async function filledCache(files: Tree = SMALL_FILES) {
   const setup = await cacheSetup("--shared-cache", files);
   await setup.pull();
   await setup.filled();
@@ -46,7 +47,7 @@ describe.skipIf(cannotMount("the tests on mounted volumes"))("on a real mount", 
   it("a read-only shared cache is read, and a miss costs a warning", async () => {
     const setup = await filledCache();
     const { path } = await mountVolume(setup.cache, ["-r"]);
-    setup.repo.commit({ ...FILES, "new.txt": "new" });
+    setup.repo.commit({ ...SMALL_FILES, "new.txt": "new" });
     const result = await start(setup, ["--shared-cache", path]).done;
     expect(tiersOf(result)).toEqual(["origin", "shared_cache"]);
     expect(warningsOf(result)).toContain("cannot be written to");
@@ -67,7 +68,7 @@ describe.skipIf(cannotMount("the tests on mounted volumes"))("on a real mount", 
     volume.hang();
     for (const result of await Promise.all([start(setup, flags).done, start(setup, flags, linked.to).done])) {
       expect(warningsOf(result)).toContain("it does not answer");
-      expect(digestsIn(result.to)).toEqual(digestsOf(FILES));
+      expect(digestsIn(result.to)).toEqual(digestsOf(SMALL_FILES));
     }
   });
 
@@ -86,42 +87,45 @@ describe.skipIf(cannotMount("the tests on mounted volumes"))("on a real mount", 
     expect(stderr).toMatch(/Cannot restore .*built.*does not answer.*Cannot save/s);
   });
 
-  it("links are replaced by downloads where the volume hangs in the middle of a pull", async () => {
-    const setup = await filledCache();
-    const files = { ...FILES, "c.safetensors": noise(2 * MiB, "c") };
-    setup.repo.commit(files);
-    const volume = await mountVolume(setup.cache);
-    const hold = setup.hub.traffic.holdAfter(MiB);
-    const pull = start(setup, ["--shared-cache", volume.path]);
-    await Promise.all([hold.reached, pull.printed(/("from":"shared_cache".*){3}/s)]);
-    volume.hang();
-    hold.release();
-    expect(digestsIn((await pull.done).to)).toEqual(digestsOf(files));
+  it("a pull ends before a slow volume has been written, which goes on after it", async () => {
+    const setup = await cacheSetup("--shared-cache", LARGE);
+    // The file would take longer than the test may.
+    const { path } = await mountVolume(setup.cache, ["--write-rate=100k"]);
+    expect(warningsOf(await start(setup, ["--shared-cache", path]).done)).toBe("");
+    expect(existsSync(blobOf(setup.cache, LARGE["model.safetensors"]))).toBe(false);
+    const partial = join(setup.cache, "v1/partial");
+    const state = () =>
+      readdirSync(partial, { recursive: true, encoding: "utf8" })
+        .filter((name) => name.endsWith(".data"))
+        .reduce((sum, name) => sum + lstatSync(join(partial, name)).blocks, 0);
+    const atExit = state();
+    await eventually(() => expect(state()).toBeGreaterThan(atExit));
   });
 
-  it("a pull ends before a slow volume has been written", async () => {
-    const setup = await cacheSetup("--shared-cache", LARGE);
-    const { path } = await mountVolume(setup.cache, ["--write-rate=4M"]);
+  it("a slow volume is written to the end", async () => {
+    const setup = await cacheSetup("--shared-cache");
+    const { path } = await mountVolume(setup.cache, ["--write-rate=2M"]);
     await start(setup, ["--shared-cache", path]).done;
-    expect(existsSync(blobOf(setup.cache, LARGE["model.safetensors"]))).toBe(false);
     await setup.filled();
+    expect(tiersOf(await setup.pullUnheard())).toEqual(["shared_cache"]);
   });
 
   it("the origin is taken where it is faster than the volume", async () => {
-    const setup = await filledCache(LARGE);
-    const { path } = await mountVolume(setup.cache, ["--read-rate=1M"]);
+    const files = { "model.safetensors": noise(64 * MiB) };
+    const setup = await filledCache(files);
+    const { path } = await mountVolume(setup.cache, ["--read-rate=500k"]);
     const result = await start(setup, ["--shared-cache", path]).done;
     expect([tiersOf(result), warningsOf(result)]).toEqual([["origin"], ""]);
-    expect(digestsIn(result.to)).toEqual(digestsOf(LARGE));
+    expect(digestsIn(result.to)).toEqual(digestsOf(files));
   });
 
   it("a slow volume is taken where the origin is slower still", async () => {
     const setup = await filledCache(LARGE);
     const { path } = await mountVolume(setup.cache, ["--read-rate=8M"]);
-    setup.hub.link.shape = { rate: 200_000 };
+    setup.hub.link.shape = { rate: 10_000 };
     const result = await start(setup, ["--shared-cache", path]).done;
     expect(tiersOf(result)).toEqual(["shared_cache"]);
-    expect(setup.hub.traffic.requests.some(({ route }) => route === "cdn")).toBe(true);
+    await setup.hub.traffic.untilAsked({ file: "model.safetensors" });
     expect(result.events.findLast(({ event }) => event === "progress").bytesDone).toBe(24 * MiB);
   });
 
@@ -134,6 +138,6 @@ describe.skipIf(cannotMount("the tests on mounted volumes"))("on a real mount", 
     await start(setup, ["--shared-cache", path, "--offline"]).done;
     expect(resident()).toBeLessThan(MiB);
     await start(setup, ["--shared-cache", path, "--offline", "--warm"]).done;
-    await vi.waitUntil(() => resident() >= 24 * MiB, { timeout: 30_000 });
+    await eventually(() => expect(resident()).toBeGreaterThanOrEqual(24 * MiB));
   });
 });

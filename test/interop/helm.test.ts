@@ -1,6 +1,7 @@
 import { chmodSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { cacheFolder } from "../support/cache.ts";
 import { callDaemon, type Json } from "../support/call-daemon.ts";
 import { startProcess } from "../support/cli.ts";
 import { attachDaemon, eventually } from "../support/daemon.ts";
@@ -8,8 +9,7 @@ import { digestsIn, digestsOf, noise, scratch, writeTree } from "../support/file
 import { TOKEN } from "../support/hub/hub.ts";
 import { testHub } from "../support/hub/test-hub.ts";
 import { testKubeApi } from "../support/kube-api.ts";
-import { parseManifests, startContainer } from "../support/pod.ts";
-import { freePort } from "../support/ports.ts";
+import { POD_IP, parseManifests, startContainer } from "../support/pod.ts";
 import { goTool, lacks, pythonTools, ROOT } from "../support/tools.ts";
 
 const CHART = join(ROOT, "config/helm");
@@ -106,12 +106,12 @@ describe.skipIf(lacks("go", "the chart's tests") || lacks("python3", "the chart'
   ])("pool %i runs as rendered, and serves the %s example", async (pool, name, server, id) => {
     const [hub, api] = [await testHub(), await testKubeApi()];
     const repo = hub.addRepo(id, MODEL, { gated: true });
-    const values = { statusPort: await freePort(), sharedCache: { existingClaim: "weights" } };
+    const values = { sharedCache: { existingClaim: "weights" } };
     const { all } = await render(example("values"), valuesFile(values));
     const daemonPod = all("DaemonSet")[pool].spec.template.spec;
     const [container] = daemonPod.containers;
     const volumes = {
-      ...{ store: scratch(), tmp: scratch(), "shared-cache": scratch(), kubernetes: api.serviceAccount },
+      ...{ store: scratch(), tmp: scratch(), "shared-cache": cacheFolder(), kubernetes: api.serviceAccount },
       config: writeTree(scratch(), all("ConfigMap")[pool].data),
       secrets: writeTree(scratch(), { hf_access_token: TOKEN }),
     };
@@ -119,7 +119,7 @@ describe.skipIf(lacks("go", "the chart's tests") || lacks("python3", "the chart'
     await daemon.ready();
     for (const { httpGet } of [container.livenessProbe, container.readinessProbe]) {
       const { containerPort } = container.ports.find((port: Json) => port.name === httpGet.port);
-      expect((await callDaemon(`http://127.0.0.1:${containerPort}`, "GET", httpGet.path)).status).toBe(200);
+      expect((await callDaemon(`http://${POD_IP}:${containerPort}`, "GET", httpGet.path)).status).toBe(200);
     }
 
     const pod = podOf(name);

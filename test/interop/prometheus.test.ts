@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { declaring, eventually, startDaemon } from "../support/daemon.ts";
+import { declaring, eventually, startDaemon, trickle } from "../support/daemon.ts";
 import { MiB, noise, scratch, writeTree } from "../support/files.ts";
 import { testHub } from "../support/hub/test-hub.ts";
 import { debianTools, lacks } from "../support/tools.ts";
@@ -17,12 +17,12 @@ describe.skipIf(lacks("apt-get", "the promtool test"))("the daemon's metrics", (
     const { source } = hub.addRepo("org/name", { 'we"ird/w.bin': noise(2 * MiB) });
     const config = join(writeTree(scratch(), { "c.json": declaring(`${source}/we"ird`) }), "c.json");
     hub.traffic.fault({ route: "tree" }, { status: 503 }, 1);
-    const hold = hub.traffic.holdAfter(MiB);
+    const speedUp = trickle(hub.traffic);
     const daemon = await startDaemon(["--config", config], { env: hub.env });
     await eventually(async () => {
       expect(await daemon.metric("weightlift_throughput_bytes_per_second")).toBeGreaterThan(0);
     });
-    hold.release();
+    speedUp();
     await daemon.ready();
     await daemon.run({ source });
 

@@ -1,8 +1,10 @@
-import { mkdirSync, readdirSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { expect, vi } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import { listModels } from "../../packages/core/src/cache/list-models.ts";
-import { type Result, weightlift } from "./cli.ts";
+import { type Env, type Result, weightlift } from "./cli.ts";
+import { eventually } from "./daemon.ts";
 import { MiB, noise, scratch, sha256, type Tree } from "./files.ts";
 import { testHub } from "./hub/test-hub.ts";
 
@@ -12,30 +14,55 @@ export const FILES = {
   "sub/b.dat": noise(MiB, "b"),
 };
 
+/** Too small for a volume's speed to count, so that they are taken from it however slow it measures. */
+export const SMALL_FILES = { "config.json": "{}", "a.safetensors": noise(200_000, "a"), "sub/b.dat": "b" };
+
+/** Like `scratch`, for a folder that a process which has outlived its command may still be writing to. */
+export function cacheFolder(): string {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), "weightlift-test-")));
+  onTestFinished(() => eventually(() => rmSync(folder, { recursive: true, force: true })));
+  return folder;
+}
+
+/** Resolves once nothing has a hold or a lease in a cache. A command's are given back only after it has ended. */
+export function released(cache: string): Promise<void> {
+  return eventually(() => {
+    const names = ["leases", "holds"].flatMap((folder) => readdirSync(join(cache, "v1", folder)));
+    // A note between replicas may come after its lease has gone, and is then left to gc.
+    expect(names.filter((name) => !/\.(wanted|slow)$/.test(name))).toEqual([]);
+  });
+}
+
 /** A Hub with one repo, an empty store or shared cache, and commands that use them. */
 export async function cacheSetup(flag: "--store" | "--shared-cache", files: Tree = FILES) {
   const hub = await testHub();
   const repo = hub.addRepo("org/name", files);
-  const cache = join(scratch(), "cache");
+  const cache = join(cacheFolder(), "cache");
   if (flag === "--shared-cache") mkdirSync(cache);
+  const pinned = `${repo.source}@${repo.sha}`;
   const command = (...args: string[]) => weightlift([...args, flag, cache], { env: hub.env });
   /** Into a new folder, unless the flags name one. It must succeed. */
-  const pull = async (flags: string[] = [], source = repo.source) => {
+  const pull = async (flags: string[] = [], source = repo.source, env: Env = hub.env) => {
     const to = scratch();
-    const result = await weightlift(["pull", source, "--to", to, "--json", flag, cache, ...flags], { env: hub.env });
+    const result = await weightlift(["pull", source, "--to", to, "--json", flag, cache, ...flags], { env });
     expect(result.code, result.stderr).toBe(0);
     return { ...result, to };
   };
+  /** Pulls the first commit, and must make no request. It gets a Hub that no earlier pull's late request can reach. */
+  const pullUnheard = async (flags: string[] = []) => {
+    const other = await testHub();
+    const result = await pull(flags, pinned, other.env);
+    expect(other.traffic.requests).toEqual([]);
+    return result;
+  };
   /** Resolves once the shared cache has been written to the end. */
-  const filled = () =>
-    vi.waitFor(
-      async () => {
-        expect((await listModels(cache)).models.map(({ complete }) => complete)).toContain(true);
-        expect([...readdirSync(join(cache, "v1/leases")), ...readdirSync(join(cache, "v1/holds"))]).toEqual([]);
-      },
-      { timeout: 30_000 },
+  const filled = async () => {
+    await eventually(async () =>
+      expect((await listModels(cache)).models.map(({ complete }) => complete)).toContain(true),
     );
-  return { filled, hub, repo, cache, command, pull, pinned: `${repo.source}@${repo.sha}` };
+    await released(cache);
+  };
+  return { filled, hub, repo, cache, command, pull, pullUnheard, pinned };
 }
 
 /** The path of the blob with this content. */

@@ -1,16 +1,36 @@
 import { join } from "node:path";
-import { vi } from "vitest";
+import { onTestFinished, vi } from "vitest";
 import { type Call, callDaemon, type Json } from "./call-daemon.ts";
 import { type Options, type Running, startWeightlift } from "./cli.ts";
 import { scratch } from "./files.ts";
+import type { Traffic } from "./origin/traffic.ts";
 
 /** Tries `check` until it stops throwing. For what no event announces. */
 export function eventually<T>(check: () => T | Promise<T>): Promise<T> {
   return vi.waitFor(check, { timeout: 90_000, interval: 50 });
 }
 
+/** Lets files through a little at a time, until the function that it gives is called. Replies under way speed up too. */
+export function trickle(traffic: Traffic): () => void {
+  let hold = traffic.holdAfter(0);
+  const timer = setInterval(() => {
+    hold.release();
+    hold = traffic.holdAfter(4096);
+  }, 100);
+  onTestFinished(() => clearInterval(timer));
+  return () => {
+    clearInterval(timer);
+    hold.release();
+  };
+}
+
 /** Waits until a daemon's process listens, and gives the ways to talk to it. */
 export async function attachDaemon(running: Running) {
+  // Its store is removed next, and it must have stopped writing there.
+  onTestFinished(async () => {
+    running.child.kill("SIGKILL");
+    await running.result;
+  });
   let log = "";
   running.child.stderr.on("data", (chunk) => {
     log += chunk;

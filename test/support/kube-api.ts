@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import { createServer } from "node:https";
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
@@ -13,7 +14,7 @@ export async function testKubeApi(labels: Record<string, string> = {}) {
   const serviceAccount = writeTree(scratch(), { token: "first\n", "ca.crt": readFileSync(certificate.ca) });
   const state = { labels, token: "first", down: false, beforePatch: async (_labels: Record<string, unknown>) => {} };
   const tls = { cert: readFileSync(certificate.cert), key: readFileSync(certificate.key) };
-  const server = createServer(tls, async (request, reply) => {
+  const handle = async (request: IncomingMessage, reply: ServerResponse) => {
     const answer = (status: number, body: object) => void reply.writeHead(status).end(JSON.stringify(body));
     const refuse = (code: number, message: string) => answer(code, { kind: "Status", code, message });
     if (state.down) return refuse(503, "etcd is unavailable");
@@ -29,7 +30,9 @@ export async function testKubeApi(labels: Record<string, string> = {}) {
       else labels[name] = value;
     }
     answer(200, { kind: "Node", metadata: { name: "gpu-1", labels } });
-  });
+  };
+  // A daemon may be killed in the middle of a request.
+  const server = createServer(tls, (request, reply) => handle(request, reply).catch(() => reply.destroy()));
   onTestFinished(() => {
     server.close().closeAllConnections();
     certificate.remove();

@@ -10,10 +10,16 @@ export function parseManifests(text: string): Json[] {
   return parseAllDocuments(text).flatMap((document: Json) => document.toJS() ?? []);
 }
 
+/** As in a cluster, the pod has an address to itself, so the chart's own port is free. Only Linux has so many. */
+export const POD_IP =
+  process.platform === "linux"
+    ? [127, 64 + (process.pid >> 16), (process.pid >> 8) & 255, process.pid & 255].join(".")
+    : "127.0.0.1";
+
 const FIELDS: Record<string, string> = {
   "spec.nodeName": "gpu-1",
   "status.hostIP": "127.0.0.1",
-  "status.podIP": "127.0.0.1",
+  "status.podIP": POD_IP,
 };
 
 /**

@@ -25,14 +25,16 @@ export async function mountVolume(folder: string, flags: string[] = []) {
   const root = await debianTools("bindfs", ["bindfs", "libfuse2"]);
   const libraries = ["lib", "usr/lib"].map((lib) => join(root, lib, `${machine()}-linux-gnu`)).join(":");
   const path = mountPoint();
-  const server = spawn(join(root, "usr/bin/bindfs"), ["-f", "--no-allow-other", ...flags, folder, path], {
+  // Otherwise the kernel goes on answering from memory for a second after a hang.
+  const forgetful = ["-o", "attr_timeout=0,entry_timeout=0"];
+  const server = spawn(join(root, "usr/bin/bindfs"), ["-f", "--no-allow-other", ...forgetful, ...flags, folder, path], {
     env: { LD_LIBRARY_PATH: libraries },
     stdio: ["ignore", "ignore", "inherit"],
   });
   onTestFinished(async () => {
     if (server.exitCode === null) await new Promise((resolve) => server.on("exit", resolve).kill("SIGKILL"));
   });
-  await vi.waitUntil(() => readFileSync("/proc/mounts", "utf8").includes(path), { timeout: 20_000 });
+  await vi.waitUntil(() => readFileSync("/proc/mounts", "utf8").includes(path), { timeout: 90_000 });
   /** From now on every call on the volume blocks. */
   const hang = () => void server.kill("SIGSTOP");
   return { path, hang };

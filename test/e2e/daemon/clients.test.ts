@@ -5,7 +5,7 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { startWeightlift, weightlift } from "../../support/cli.ts";
-import { declaring, eventually, startDaemon } from "../../support/daemon.ts";
+import { declaring, eventually, startDaemon, trickle } from "../../support/daemon.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, writeTree } from "../../support/files.ts";
 import { TOKEN } from "../../support/hub/hub.ts";
 import { testHub } from "../../support/hub/test-hub.ts";
@@ -64,15 +64,19 @@ test("clients that ask at once share one job, and each sees its progress", async
 
   for (const client of clients) expect((await client.result).code).toBe(0);
   for (const to of folders) expect(digestsIn(to)).toEqual(digestsOf(FILES));
-  expect(hub.traffic.fileBytes).toBeLessThanOrEqual(BYTES * 1.1);
+  await daemon.printed(/"job done".*\n/);
+  expect(daemon.log().filter(({ msg }) => msg.startsWith("job "))).toMatchObject([
+    { msg: "job started" },
+    { msg: "job done", bytesDownloaded: BYTES },
+  ]);
 });
 
 test("a client shows the daemon's rate, and does not report those bytes as its own download", async () => {
   const { hub, pull } = await setUp();
-  hub.link.shape = { rate: 50_000 };
+  const speedUp = trickle(hub.traffic);
   const client = startWeightlift(pull(scratch(), "--json"));
   await client.printed(/"bytesPerSecond":[1-9]/);
-  hub.link.shape = {};
+  speedUp();
   expect((await client.result).events.at(-1)).toMatchObject({ bytesDownloaded: 0, bytesReused: BYTES });
 });
 

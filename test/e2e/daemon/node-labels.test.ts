@@ -1,6 +1,7 @@
-import { writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { declaring, eventually, startDaemon } from "../../support/daemon.ts";
 import { scratch, writeTree } from "../../support/files.ts";
 import { testHub } from "../../support/hub/test-hub.ts";
@@ -14,7 +15,11 @@ async function setUp() {
   const api = await testKubeApi({ pool: "llm", "model.weightlift/hf--long--gone": "abc" });
   const config = join(writeTree(scratch(), { "c.json": declaring(a.source) }), "c.json");
   const flags = ["--config", config, "--label-node", "gpu-1", "--service-account-dir", api.serviceAccount];
-  const start = () => startDaemon([...flags, "--max-size", "0", "--grace", "0"], { env: { ...hub.env, ...api.env } });
+  // In memory, since on a disk that happens to be 85% full the daemon would evict before it is asked to.
+  const store = mkdtempSync(join(existsSync("/dev/shm") ? "/dev/shm" : tmpdir(), "weightlift-test-"));
+  onTestFinished(() => rmSync(store, { recursive: true }));
+  const env = { ...hub.env, ...api.env };
+  const start = () => startDaemon([...flags, "--max-size", "0", "--grace", "0"], { store, env });
   const labelled = (labels: object) => eventually(() => expect(api.labels).toEqual({ pool: "llm", ...labels }));
   return { hub, a, b, api, start, labelled };
 }

@@ -3,6 +3,7 @@ import { readdirSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readJsonLines } from "../../../packages/core/src/store/disk.ts";
+import { cacheFolder } from "../../support/cache.ts";
 import { weightlift } from "../../support/cli.ts";
 import { declaring, eventually, startDaemon } from "../../support/daemon.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, writeTree } from "../../support/files.ts";
@@ -83,7 +84,7 @@ test("it fetches a new commit of a moving revision, lets the old one go, and sta
     expect((await daemon.call("GET", "/v1/models")).json.models).toMatchObject([{ revision, declared: true }]);
   });
 
-  await hub.stop();
+  hub.traffic.fault(() => true, { cut: "reset" });
   const to = scratch();
   await weightlift(["pull", repo.source, "--to", to, "--daemon", daemon.address]);
   expect(digestsIn(to)).toEqual(digestsOf({ "w.bin": "new" }));
@@ -99,18 +100,20 @@ test("after SIGKILL it resumes where it was", async () => {
   await hold.reached;
   // Progress reaches the disk a little after the bytes do.
   const partial = join(first.store, "v1/partial");
-  await eventually(() => {
+  const saved = () => {
     const log = readdirSync(partial, { recursive: true, encoding: "utf8" }).find((name) => name.endsWith(".log"));
     const { written } = readJsonLines(join(partial, `${log}`)).at(-1) as { written: number[][] };
-    expect(written.reduce((sum, [start, end]) => sum + end - start, 0)).toBeGreaterThan(36 * MiB);
-  });
+    return written.reduce((sum, [start, end]) => sum + end - start, 0);
+  };
+  await eventually(() => expect(saved()).toBeGreaterThan(24 * MiB));
   first.child.kill("SIGKILL");
   await first.result;
+  const left = 48 * MiB - saved();
   hold.release();
 
   const second = await startDaemon(flags, { env: hub.env, store: first.store });
-  await second.ready();
-  expect(second.log().find(({ msg }) => msg === "job done").bytesDownloaded).toBeLessThan(24 * MiB);
+  await second.printed(/"job done".*\n/);
+  expect(second.log().find(({ msg }) => msg === "job done").bytesDownloaded).toBeLessThanOrEqual(left);
   const to = scratch();
   await weightlift(["pull", repo.source, "--to", to, "--daemon", second.address]);
   expect(digestsIn(to)).toEqual(digestsOf({ "w.bin": noise(48 * MiB, "a") }));
@@ -133,22 +136,24 @@ test("a declared model is spared after a restart even though its source now refu
 
 test("a second node gets its models from the shared cache that the first has filled", async () => {
   const hub = await testHub();
-  const [shared, { source }] = [scratch(), add(hub, "a", MiB)];
+  const [shared, { source }] = [cacheFolder(), add(hub, "a", MiB)];
   const flags = ["--config", configMap(declaring(source)).path, "--shared-cache", shared];
   await (await startDaemon(flags, { env: hub.env })).ready();
   await eventually(async () => {
     expect((await weightlift(["ls", "--shared-cache", shared, "--json"])).stdout).toContain('"complete":true');
   });
-  const second = await startDaemon(flags, { env: hub.env });
+  const sameHub = await testHub();
+  add(sameHub, "a", MiB);
+  const second = await startDaemon(flags, { env: sameHub.env });
   await second.ready();
   expect(await second.metric('weightlift_bytes_total{tier="shared_cache"}')).toBe(MiB);
-  expect(hub.traffic.fileBytes).toBe(MiB);
+  expect(sameHub.traffic.find()).toEqual([]);
 });
 
 const cannotMount = unable(spawnSync("unshare", ["-rm", "true"]).status !== 0, "unshare is not allowed", "disk tests");
 
-/** A daemon with 20 MiB of disk, which holds a declared model and then `names`, of 2 MiB each, the oldest first. */
-async function onSmallDisk(hub: Hub, names: string) {
+/** A daemon with 20 MiB of disk, which holds a declared model and then `names`, of `bytes` each, the oldest first. */
+async function onSmallDisk(hub: Hub, names: string, bytes = 2 * MiB) {
   const [store, socket] = [scratch(), join(scratch(), "d.sock")];
   const config = configMap(declaring(add(hub, "declared", 2 * MiB).source));
   const daemon = await startDaemon(
@@ -159,20 +164,24 @@ async function onSmallDisk(hub: Hub, names: string) {
     },
   );
   await daemon.ready();
-  for (const name of names) await daemon.run({ source: add(hub, name, 2 * MiB).source });
+  for (const name of names) await daemon.run({ source: add(hub, name, bytes).source });
   const left = async () => (await daemon.sources()).map((source) => source.slice("hf://org/".length));
   return { daemon, left };
 }
 
 test.skipIf(cannotMount)("past 85% of the disk it evicts the least recently used until it is under 80%", async () => {
   const hub = await testHub();
-  const { daemon, left } = await onSmallDisk(hub, "abcefgh");
-  expect(await daemon.metric("weightlift_store_disk_used_ratio")).toBeGreaterThan(0.8);
+  const percent = (share: number) => Math.round(share * 0.2 * MiB);
+  const { daemon, left } = await onSmallDisk(hub, "abc", percent(4));
+  const used = async () => 100 * Number(await daemon.metric("weightlift_store_disk_used_ratio"));
+  await daemon.run({ source: add(hub, "filler", percent(84 - (await used()))).source });
+  expect(await used()).toBeGreaterThan(83);
   expect((await daemon.call("POST", "/v1/gc")).json.removed).toEqual([]);
 
-  await daemon.run({ source: add(hub, "i", 2 * MiB).source });
-  await eventually(async () => expect(await daemon.metric("weightlift_store_disk_used_ratio")).toBeLessThan(0.8));
-  expect(await left()).toEqual(["c", "declared", "e", "f", "g", "h", "i"]);
+  // Whether the daemon looks during this download or after it, one eviction is too few and two are enough.
+  await daemon.run({ source: add(hub, "last", percent(2)).source });
+  await eventually(async () => expect(await used()).toBeLessThan(80));
+  expect(await left()).toEqual(["c", "declared", "filler", "last"]);
 });
 
 test.skipIf(cannotMount)("it evicts to make room for a model, but not for one that cannot fit", async () => {

@@ -10,7 +10,7 @@ import type { Metrics } from "../metrics.ts";
 const MOST_BODY_BYTES = 256 * 1024;
 const MOST_CONNECTIONS = 4096;
 const REQUEST_WITHIN_MS = 30_000;
-const DISCARD_FOR_MS = 2000;
+const DISCARD_FOR_MS = 10_000;
 const STATUSES: Partial<Record<ErrorCode, number>> = { INVALID_INPUT: 400, ACCESS_DENIED: 403, NOT_FOUND: 404 };
 const OPEN_ROUTES = ["/healthz", "/readyz", "/metrics"];
 

@@ -9,6 +9,7 @@ import { Jobs } from "./jobs.ts";
 
 test("a request that comes while the same job is being cancelled gets a job of its own", async () => {
   const origin = await testOrigin((request) => fileReply(request, "bytes"));
+  origin.traffic.hold(() => true);
   const store = scratch();
   const settings = { ...(await loadSettings({})), store };
   const ignore = () => {};

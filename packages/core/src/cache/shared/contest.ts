@@ -8,6 +8,9 @@ const SOON_ENOUGH_SECONDS = 1;
 const JUDGE_EVERY_MS = 1000;
 /** The origin has this many looks to connect and gather speed, and two more while no byte has come. */
 const FIRST_JUDGED = 2;
+/** Against a volume that would take minutes, the origin is judged over a longer time, so that a hiccup does not decide. */
+const SHARE_OF_VOLUME_TIME = 0.1;
+const MOST_LOOKS = 15;
 
 /** The origin's attempt to deliver files sooner than a slow volume could. It ends as soon as the origin falls behind. */
 export class Contest {
@@ -60,10 +63,15 @@ export class Contest {
 
   #startJudging(onLoss: () => void): void {
     const marks = [this.#gained];
+    const looks = Math.min(
+      MOST_LOOKS,
+      Math.floor((this.#volumeSeconds * SHARE_OF_VOLUME_TIME * 1000) / JUDGE_EVERY_MS),
+    );
+    const first = Math.max(FIRST_JUDGED, looks);
     this.#judge = setInterval(() => {
-      const recent = marks.slice(-3);
+      const recent = marks.slice(-first - 1);
       marks.push(this.#gained);
-      if (marks.length <= FIRST_JUDGED + (this.#gained === marks[0] ? 2 : 0)) return;
+      if (marks.length <= first + (this.#gained === marks[0] ? 2 : 0)) return;
       const best = Math.max(...recent.map((mark, index) => (this.#gained - mark) / (recent.length - index)));
       const secondsLeft = ((this.#bytes - this.#gained) / best) * (JUDGE_EVERY_MS / 1000);
       if (!(secondsLeft > this.#volumeSeconds)) return;

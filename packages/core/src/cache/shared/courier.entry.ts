@@ -16,7 +16,7 @@ function end(): void {
   process.kill(process.pid, "SIGKILL");
 }
 
-send({});
+send({ pid: process.pid });
 setInterval(() => {
   if (stalledMs() < BEAT_MS) send({});
   else if (stalledMs() > ABANDON_AFTER_MS) end();

@@ -200,4 +200,6 @@ export interface FromCourier {
   id?: number;
   result?: unknown;
   error?: string;
+  /** In the first. */
+  pid?: number;
 }

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import type { Settings } from "../../declare/declaration.ts";
 import { messageOf } from "../../error.ts";
 import type { Emit } from "../../events.ts";
@@ -10,6 +11,8 @@ const TICK_MS = 250;
 const SILENT_TICKS = 20;
 /** A busy machine may take long to start a process. */
 const STARTING_TICKS = 60;
+/** Nor is the volume blamed while the courier gets no CPU, up to this long. */
+const EXCUSED_TICKS = 60;
 
 type Answer<Name extends Method> = Awaited<ReturnType<Courier[Name]>> | undefined;
 
@@ -27,6 +30,8 @@ export class Volume {
   #courier?: Peer;
   #watchdog?: NodeJS.Timeout;
   #ticksLeft = STARTING_TICKS;
+  #excusesLeft = EXCUSED_TICKS;
+  #pid?: number;
   #nextId = 0;
   #finished?: Promise<string | undefined>;
   #keepsAlive = true;
@@ -51,7 +56,7 @@ export class Volume {
     return new Promise((resolve) => {
       const id = this.#nextId++;
       this.#pending.set(id, resolve as (result: unknown) => void);
-      this.#watchdog ??= setInterval(() => --this.#ticksLeft > 0 || this.abandon("it does not answer"), TICK_MS);
+      this.#watchdog ??= setInterval(() => this.#tick(), TICK_MS);
       if (!this.#keepsAlive) this.#watchdog.unref();
       this.#send({ id, method, args });
     });
@@ -87,7 +92,14 @@ export class Volume {
     void this.#courier?.send(message);
   }
 
-  #hear({ id = -1, result, error }: FromCourier): void {
+  #tick(): void {
+    if (this.#pid && isKeptFromRunning(this.#pid) && this.#excusesLeft-- > 0) return;
+    if (--this.#ticksLeft <= 0) this.abandon("it does not answer");
+  }
+
+  #hear({ id = -1, result, error, pid }: FromCourier): void {
+    this.#pid ??= pid;
+    this.#excusesLeft = EXCUSED_TICKS;
     this.#ticksLeft = SILENT_TICKS;
     const resolve = this.#pending.get(id);
     if (!resolve) return;
@@ -117,5 +129,14 @@ export class Volume {
     this.#courier?.close();
     for (const resolve of this.#pending.values()) resolve(undefined);
     this.#pending.clear();
+  }
+}
+
+/** Runnable or stopped, as Linux tells it. A process that waits for a volume is asleep. */
+function isKeptFromRunning(pid: number): boolean {
+  try {
+    return /\) [RT] [^)]*$/.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
+  } catch {
+    return false;
   }
 }
