@@ -13,7 +13,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { dirname, join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { cacheFolder, released } from "../support/cache.ts";
+import { released } from "../support/cache.ts";
 import { startWeightlift, weightlift } from "../support/cli.ts";
 import { eventually } from "../support/daemon.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, writeTree } from "../support/files.ts";
@@ -22,7 +22,7 @@ const BUILT = { "graph/kernel.so": noise(2 * MiB), "@odd name.json": "{}", [`${"
 
 /** A shared cache, and machines that each have a home of their own. */
 function setup(entry: object = {}) {
-  const cache = cacheFolder();
+  const cache = scratch();
   const artifacts = [{ path: "~/.cache/vllm", key: "vllm/0.10 l40s", ...entry }];
   const cwd = writeTree(scratch(), {
     "config.yaml": JSON.stringify({ artifacts, weightlift: { shared_cache: cache } }),

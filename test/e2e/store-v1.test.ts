@@ -2,14 +2,14 @@
 import { readFileSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { cacheFolder, released, tiersOf, warningsOf } from "../support/cache.ts";
+import { released, tiersOf, warningsOf } from "../support/cache.ts";
 import { weightlift } from "../support/cli.ts";
 import { digestsIn, digestsOf, scratch, writeTree } from "../support/files.ts";
 
 const FILES = { "config.json": '{"layers":2}\n', "sub/model.bin": "0123456789".repeat(10) };
 
 function fromFirstRelease(): string {
-  const cache = cacheFolder();
+  const cache = scratch();
   const files = JSON.parse(readFileSync(join(import.meta.dirname, "store-v1.json"), "utf8"));
   for (const { path, text, base64, mtimeMs } of files) {
     writeTree(cache, { [path]: text ?? Buffer.from(base64, "base64") });

@@ -64,6 +64,19 @@ describe("pull --store", () => {
     expect(models[0].files.map(({ cached }) => cached)).toEqual([true, true, true]);
   });
 
+  it.each(["--store", "--shared-cache"] as const)(
+    "plans offline for a new folder from what a %s holds",
+    async (flag) => {
+      const { repo, pull, filled, command } = await cacheSetup(flag);
+      const plan = () => command("plan", "org/name", "--to", "new", "--offline", "--json");
+      expect((await plan()).events).toMatchObject([{ code: "UNAVAILABLE" }]);
+      await pull();
+      await filled();
+      const files = Object.keys(FILES).map((path) => ({ path, cached: true }));
+      expect((await plan()).events).toMatchObject([{ models: [{ revision: repo.sha, files }] }]);
+    },
+  );
+
   it("does not wait for itself where the shared cache is the same folder", async () => {
     const { cache, pull } = await cacheSetup("--store");
     const { to, events } = await pull(["--shared-cache", cache]);

@@ -1,7 +1,6 @@
 import { chmodSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { cacheFolder } from "../support/cache.ts";
 import { callDaemon, type Json } from "../support/call-daemon.ts";
 import { startProcess } from "../support/cli.ts";
 import { attachDaemon, eventually } from "../support/daemon.ts";
@@ -111,7 +110,7 @@ describe.skipIf(lacks("go", "the chart's tests") || lacks("python3", "the chart'
     const daemonPod = all("DaemonSet")[pool].spec.template.spec;
     const [container] = daemonPod.containers;
     const volumes = {
-      ...{ store: scratch(), tmp: scratch(), "shared-cache": cacheFolder(), kubernetes: api.serviceAccount },
+      ...{ store: scratch(), tmp: scratch(), "shared-cache": scratch(), kubernetes: api.serviceAccount },
       config: writeTree(scratch(), all("ConfigMap")[pool].data),
       secrets: writeTree(scratch(), { hf_access_token: TOKEN }),
     };

@@ -1,7 +1,6 @@
-import { mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished } from "vitest";
+import { expect } from "vitest";
 import { listModels } from "../../packages/core/src/cache/list-models.ts";
 import { type Env, type Result, weightlift } from "./cli.ts";
 import { eventually } from "./daemon.ts";
@@ -17,13 +16,6 @@ export const FILES = {
 /** Too small for a volume's speed to count, so that they are taken from it however slow it measures. */
 export const SMALL_FILES = { "config.json": "{}", "a.safetensors": noise(200_000, "a"), "sub/b.dat": "b" };
 
-/** Like `scratch`, for a folder that a process which has outlived its command may still be writing to. */
-export function cacheFolder(): string {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "weightlift-test-")));
-  onTestFinished(() => eventually(() => rmSync(folder, { recursive: true, force: true })));
-  return folder;
-}
-
 /** Resolves once nothing has a hold or a lease in a cache. A command's are given back only after it has ended. */
 export function released(cache: string): Promise<void> {
   return eventually(() => {
@@ -37,7 +29,7 @@ export function released(cache: string): Promise<void> {
 export async function cacheSetup(flag: "--store" | "--shared-cache", files: Tree = FILES) {
   const hub = await testHub();
   const repo = hub.addRepo("org/name", files);
-  const cache = join(cacheFolder(), "cache");
+  const cache = join(scratch(), "cache");
   if (flag === "--shared-cache") mkdirSync(cache);
   const pinned = `${repo.source}@${repo.sha}`;
   const command = (...args: string[]) => weightlift([...args, flag, cache], { env: hub.env });

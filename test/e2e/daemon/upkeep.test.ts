@@ -3,7 +3,6 @@ import { readdirSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readJsonLines } from "../../../packages/core/src/store/disk.ts";
-import { cacheFolder } from "../../support/cache.ts";
 import { weightlift } from "../../support/cli.ts";
 import { declaring, eventually, startDaemon } from "../../support/daemon.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, writeTree } from "../../support/files.ts";
@@ -136,7 +135,7 @@ test("a declared model is spared after a restart even though its source now refu
 
 test("a second node gets its models from the shared cache that the first has filled", async () => {
   const hub = await testHub();
-  const [shared, { source }] = [cacheFolder(), add(hub, "a", MiB)];
+  const [shared, { source }] = [scratch(), add(hub, "a", MiB)];
   const flags = ["--config", configMap(declaring(source)).path, "--shared-cache", shared];
   await (await startDaemon(flags, { env: hub.env })).ready();
   await eventually(async () => {

@@ -1,18 +1,20 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { formatCount, formatList, printable } from "../format.ts";
 import type { SourceFile } from "../sources/source.ts";
+import { statOf } from "../store/disk.ts";
 
 const LARGEST_INDEX_BYTES = 64 * 1024 * 1024;
 
+export function isShardIndex({ path, size = 0 }: SourceFile): boolean {
+  return /\.index\.(\w+\.)?json$/.test(path) && size <= LARGEST_INDEX_BYTES;
+}
+
 /** A warning for each index of shards, such as `model.safetensors.index.json`, that names files we do not have. */
 export function missingShards(files: SourceFile[], pathOf: (path: string) => string): string[] {
-  const indexes = files.filter(
-    ({ path, size = 0 }) => /\.index\.(\w+\.)?json$/.test(path) && size <= LARGEST_INDEX_BYTES,
-  );
-  return indexes.flatMap(({ path }) => {
+  return files.filter(isShardIndex).flatMap(({ path }) => {
     const shards = shardsIn(pathOf(path)).map((name) => posix.join(posix.dirname(path), name));
-    const missing = shards.filter((shard) => !existsSync(pathOf(shard)));
+    const missing = shards.filter((shard) => !statOf(pathOf(shard)));
     if (missing.length === 0) return [];
     const count = formatCount(missing.length, "shard");
     return [

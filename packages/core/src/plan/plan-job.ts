@@ -21,9 +21,12 @@ export async function planJob(job: Job, options: { signal: AbortSignal; emit: Em
   const signal = AbortSignal.any([control.signal, options.signal]);
   setMaxListeners(0, signal);
   for (const message of job.warnings) options.emit({ event: "warning", message });
+  const planOffline = async (declaration: Declaration): Promise<Plan | undefined> =>
+    (await planFromDisk(declaration)) ??
+    (await import("../cache/find-cached.ts")).planFromCache(declaration, job.settings, options.emit);
   const planOne = async (declaration: Declaration): Promise<PlannedModel> => {
     const source = new LazySource(declaration, { settings: job.settings, signal, emit: options.emit });
-    const known = source.forbiddenBy && !declaration.pinned ? await planFromDisk(declaration) : undefined;
+    const known = source.forbiddenBy && !declaration.pinned ? await planOffline(declaration) : undefined;
     return { declaration, source, plan: known ?? (await makePlan(declaration, source)) };
   };
   try {

@@ -1,5 +1,5 @@
 import { hash } from "node:crypto";
-import { constants, copyFileSync, realpathSync, statSync, symlinkSync, utimesSync } from "node:fs";
+import { constants, copyFileSync, readlinkSync, realpathSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { HubAddress } from "../declare/declaration.ts";
 import { systemCode } from "../error.ts";
@@ -75,6 +75,8 @@ export function hubCacheLayout(cache: string, address: HubAddress, request: stri
     publish(commit, file, from) {
       if (from) giveName(from, blob(file));
       const path = join(snapshot(commit), file.path);
+      // Not followed where it need not be, since the blob may be a link into a volume that hangs.
+      if (entryAt(path)?.isSymbolicLink() && readlinkSync(path) === relative(dirname(path), blob(file))) return;
       const there = entryAt(path) && unlessMissing(() => realpathSync(path));
       if (there && there === realpathSync(blob(file))) return;
       makeFolderBelow(root, dirname(path));
