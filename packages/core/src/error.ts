@@ -41,9 +41,7 @@ export function errorFrom({ code, message, hint }: ErrorData): WeightliftError {
 
 /** Removes the user name, password and query of every URL in a text: any of them may grant access. */
 export function redact(text: string): string {
-  return text
-    .replace(/\b([a-z][a-z0-9+.-]{0,15}:\/\/)[^\s/?#]*@/gi, "$1")
-    .replace(/\b((?:https?|azure):\/\/[^\s?#]*)\?[^\s#"'<>]*[^\s#"'<>.,:;)]/gi, "$1");
+  return text.replace(/(:\/\/)[^\s/?#]*@/g, "$1").replace(/(:\/\/[^\s?#]*)\?[^\s#"'<>]*[^\s#"'<>.,:;)]/g, "$1");
 }
 
 /** The `code` of a system error, such as `ENOENT`. */

@@ -109,3 +109,12 @@ scenario("a destination behind a link that leads nowhere exits with 6, and names
     expect(run).toMatchObject({ code: 6, last: { message: expect.stringContaining(`${link} is a symbolic link`) } });
   }
 });
+
+for (const name of ["leases/tree", "records/tree.json", "records/tree.journal"]) {
+  scenario(`a folder in the place of ${name} exits with 6, is named, and keeps what it holds`, async (stage) => {
+    const model = await stage.model(SMALL);
+    const path = writeTree(stateOf(model.to, name), { precious: "mine" });
+    expect(await model.pull()).toMatchObject({ code: 6, last: { message: expect.stringContaining(path) } });
+    expect(readdirSync(path)).toEqual(["precious"]);
+  });
+}

@@ -45,10 +45,20 @@ export function openState(path: string, flags = constants.O_RDONLY): number {
   return openSync(path, flags | constants.O_NOFOLLOW | constants.O_NONBLOCK);
 }
 
-function readState(path: string): string {
-  const fd = openState(path);
+/** The text of the file that was opened at `path`. Node names no path where a read fails, as that of a folder does. */
+export function readOpened(fd: number, path: string): string {
   try {
     return readFileSync(fd, "utf8");
+  } catch (error) {
+    if (error instanceof Error) error.message += ` '${path}'`;
+    throw error;
+  }
+}
+
+export function readState(path: string): string {
+  const fd = openState(path);
+  try {
+    return readOpened(fd, path);
   } finally {
     closeSync(fd);
   }

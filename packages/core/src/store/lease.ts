@@ -1,7 +1,7 @@
-import { closeSync, fstatSync, futimesSync, openSync, readFileSync, rmSync, writeSync } from "node:fs";
+import { closeSync, fstatSync, futimesSync, openSync, rmSync, writeSync } from "node:fs";
 import { systemCode, WeightliftError } from "../error.ts";
 import { pause } from "../net/retry.ts";
-import { entryAt, openState, unlessMissing } from "./disk.ts";
+import { entryAt, openState, readOpened, unlessMissing } from "./disk.ts";
 import { isDead, type Owner, SELF } from "./machine.ts";
 import { nameFor, randomName } from "./names.ts";
 
@@ -124,7 +124,7 @@ function look(path: string): { text: string; time: number } | undefined {
   const fd = unlessMissing(() => openState(path));
   if (fd === undefined) return { text: "", time: 0 };
   try {
-    return unlessMissing(() => ({ text: readFileSync(fd, "utf8"), time: fstatSync(fd).mtimeMs }));
+    return unlessMissing(() => ({ text: readOpened(fd, path), time: fstatSync(fd).mtimeMs }));
   } finally {
     closeSync(fd);
   }
