@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { scratch, writeTree } from "../support/files.ts";
 import { lacks } from "../support/tools.ts";
+import { install } from "./install.ts";
 import { smallFiles } from "./model.ts";
 import { race } from "./race.ts";
 import { writeDocs } from "./report/docs.ts";
@@ -15,6 +16,8 @@ function finished(name: string, seconds: number, peer = false): Standing {
 }
 
 describe.skipIf(lacks("apt-get", "the benchmark's races"))("a race", () => {
+  beforeAll(async () => void (await install.time()));
+
   const shell = (name: string, script: string, rest: Partial<Entrant> = {}): Entrant => ({
     name,
     command: (out) => ({ argv: ["sh", "-c", script, out] }),

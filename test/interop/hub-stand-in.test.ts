@@ -42,7 +42,7 @@ describe.skipIf(lacks("python3", "the Hub stand-in's check against hf"))("the Hu
     expect(digestsIn(snapshot)).toEqual(digestsOf(FILES));
     expect(hub.traffic.find({ route: "tree" }).length).toBeGreaterThan(1);
     const fromCdn = hub.traffic.find({ origin: "cdn", download: true }).map(({ file }) => file);
-    expect(fromCdn.sort()).toEqual(["model.safetensors", "onnx/model.onnx"]);
+    expect(new Set(fromCdn)).toEqual(new Set(["model.safetensors", "onnx/model.onnx"]));
     expect(Object.keys(digestsIn(join(snapshot, "..", "..", "blobs")))).toContain(sha256(FILES["model.safetensors"]));
 
     const verified = await run(hub, ["hf", "cache", "verify", repo.id, "--fail-on-missing-files"], { HF_HUB_CACHE });

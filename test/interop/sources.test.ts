@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { startWeightlift, weightlift } from "../support/cli.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, sha256 } from "../support/files.ts";
+import { isSilence, SLOW_START } from "../support/slow-start.ts";
 import { azureStore, startAzure } from "../support/stores/azure.ts";
 import { gcsStore, startGcs } from "../support/stores/gcs.ts";
 import { s3Store, startS3 } from "../support/stores/s3.ts";
@@ -29,6 +30,8 @@ const KINDS: Kind[] = [
 ];
 
 const FILE = "model.safetensors";
+/** Less than any range. */
+const PIECE = 64 * 1024;
 const [OLD, NEW] = [noise(20 * MiB, "old"), noise(20 * MiB, "new")];
 
 for (const kind of KINDS) {
@@ -52,17 +55,18 @@ for (const kind of KINDS) {
       expect(first.last).toMatchObject({ event: "done", files: 1, checkedBySizeOnly: [] });
       expect(digestsIn(first.to)).toEqual(digestsOf({ [FILE]: before }));
 
-      expect((await pull(store.source(FILE), store.env, first.to)).last).toMatchObject({ bytesDownloaded: 0 });
+      const again = () => pull(store.source(FILE), { ...store.env, ...SLOW_START }, first.to);
+      expect((await again()).last).toMatchObject({ bytesDownloaded: 0 });
 
       await store.put({ [FILE]: after });
-      expect((await pull(store.source(FILE), store.env, first.to)).last).toMatchObject({ event: "done" });
+      expect((await again()).last).toMatchObject({ event: "done" });
       expect(digestsIn(first.to)).toEqual(digestsOf({ [FILE]: after }));
     });
 
     test("a reset and a 503 are survived, and the download goes on by range", async () => {
       const store = await storeWith({ [FILE]: OLD });
       store.traffic.fault(() => true, { status: 503 }, 1);
-      store.traffic.fault((request) => request.length > MiB, { cut: "reset", after: MiB }, 1);
+      store.traffic.fault((request) => request.length > PIECE, { cut: "reset", after: PIECE }, 1);
       const { last, to } = await pull(store.source(FILE), store.env);
       expect(last).toMatchObject({ event: "done" });
       expect(digestsIn(to)).toEqual(digestsOf({ [FILE]: OLD }));
@@ -72,9 +76,9 @@ for (const kind of KINDS) {
     test("a file overwritten during a pull is never a mix of old and new bytes", async () => {
       const store = await storeWith({ [FILE]: OLD });
       // Every reply that began before the overwrite breaks off after it, so that the rest must be asked for anew.
-      const overwritten = store.traffic.untilSent(MiB).then(() => store.put({ [FILE]: NEW }));
+      const overwritten = store.traffic.untilSent(PIECE).then(() => store.put({ [FILE]: NEW }));
       overwritten.then(
-        store.traffic.fault((request) => request.length > MiB, { after: MiB, until: overwritten, cut: "reset" }),
+        store.traffic.fault((request) => request.length > PIECE, { after: PIECE, until: overwritten, cut: "reset" }),
       );
       const { last, to } = await pull(store.source(FILE), store.env, undefined, ["--verify", "size"]);
       expect(last).toMatchObject({ event: "done" });
@@ -84,7 +88,7 @@ for (const kind of KINDS) {
     test("an interrupted pull goes on where it stopped", async () => {
       const store = await storeWith({ [FILE]: OLD });
       const to = scratch();
-      const hold = store.traffic.holdAfter(16 * MiB);
+      const hold = store.traffic.holdFrom(16 * MiB);
       const running = startWeightlift(["pull", store.source(FILE), "--to", to, "--json"], { env: store.env });
       await running.printed(/"event":"progress".*"bytesDone":1\d{7}/);
       running.child.kill("SIGTERM");
@@ -159,8 +163,10 @@ for (const kind of KINDS) {
     test("a listing that is cut off is asked for again, not taken as a smaller model", async () => {
       const store = await storeWith({ a: "a", b: "b" });
       store.traffic.fault(() => true, { cut: "end", after: 150 }, 1);
-      const { last } = await pull(store.source(), store.env);
-      expect(last).toMatchObject({ event: "done", files: 2, retries: 1 });
+      const { last, events } = await pull(store.source(), store.env);
+      const retries = events.filter(({ event }) => event === "retry");
+      expect(last).toMatchObject({ event: "done", files: 2, retries: retries.length });
+      expect(retries.filter(({ message }) => !isSilence(message))).toHaveLength(1);
     });
   });
 }

@@ -17,7 +17,7 @@ test.each([
     if (broken && start >= MiB) return { status: 403 };
     return fileReply(request, noise(4 * MiB, version), { etag: `"${version}"` });
   });
-  origin.traffic.fault(({ range }) => range !== "bytes=0-0", { cut: "close", after: 2 * MiB }, 1);
+  origin.traffic.fault(() => broken, { cut: "close", after: 2 * MiB });
   const pointers = [{ resolution: { url: `${origin.url}/a` }, file_name: "a", hash: "h", size: 4 * MiB }];
   const folder = writeTree(scratch(), { "m.json": JSON.stringify({ pointers }) });
   const to = join(folder, "out");

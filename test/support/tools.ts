@@ -7,6 +7,8 @@ import { promisify } from "node:util";
 
 export const ROOT = join(import.meta.dirname, "..", "..");
 const TOOLS = join(ROOT, ".tools");
+/** A registry drops a download now and then, and `go install` does not ask again by itself. */
+const INSTALL_ATTEMPTS = 3;
 
 async function run(command: string, args: string[], options = {}): Promise<string> {
   return (await promisify(execFile)(command, args, { maxBuffer: 64 << 20, ...options })).stdout;
@@ -36,31 +38,55 @@ function alive(pid: number): boolean {
   }
 }
 
-/** Runs `install` once for a recipe, however many test files ask at the same time, and gives its folder. */
-async function installed(name: string, recipe: string[], install: (folder: string) => Promise<unknown>) {
-  const folder = join(TOOLS, `${name}-${createHash("sha256").update(recipe.join(" ")).digest("hex").slice(0, 8)}`);
-  const [done, lock] = [join(folder, ".installed"), `${folder}.lock`];
+/** Runs `work` while no other process runs any under this name. */
+async function alone<T>(name: string, work: () => Promise<T>): Promise<T> {
+  const lock = join(TOOLS, `${name}.lock`);
   mkdirSync(TOOLS, { recursive: true });
-  while (!existsSync(done)) {
+  for (;;) {
     try {
       symlinkSync(String(process.pid), lock);
-    } catch {
-      try {
-        if (!alive(Number(readlinkSync(lock)))) rmSync(lock);
-      } catch {}
-      await sleep(250);
-      continue;
+      break;
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
     }
-    try {
-      if (existsSync(done)) break;
+    // Of two waiters that find a dead holder, the later must not remove the lock that the earlier has taken since.
+    const isStale = () => !alive(holderOf(lock) ?? process.pid);
+    if (isStale()) await alone(`${name}.stale`, async () => isStale() && rmSync(lock, { force: true }));
+    else await sleep(250);
+  }
+  try {
+    return await work();
+  } finally {
+    rmSync(lock, { force: true });
+  }
+}
+
+function holderOf(lock: string): number | undefined {
+  try {
+    return Number(readlinkSync(lock));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Runs `install` once for a recipe, however many test files ask at the same time, and gives its folder. */
+async function installed(name: string, recipe: string[], install: (folder: string) => Promise<unknown>) {
+  const id = `${name}-${createHash("sha256").update(recipe.join(" ")).digest("hex").slice(0, 8)}`;
+  const [folder, done] = [join(TOOLS, id), join(TOOLS, id, ".installed")];
+  if (existsSync(done)) return folder;
+  await alone(id, async () => {
+    for (let attempt = 1; !existsSync(done); attempt++) {
       rmSync(folder, { recursive: true, force: true });
       mkdirSync(folder);
-      await install(folder);
-      writeFileSync(done, "");
-    } finally {
-      rmSync(lock, { force: true });
+      try {
+        await install(folder);
+        writeFileSync(done, "");
+      } catch (error) {
+        if (attempt === INSTALL_ATTEMPTS) throw error;
+        await sleep(2000 * attempt);
+      }
     }
-  }
+  });
   return folder;
 }
 
@@ -94,10 +120,8 @@ export async function npmTools(name: string, packages: string[]): Promise<string
 export function debianTools(name: string, packages: string[]): Promise<string> {
   return installed(name, packages, async (folder) => {
     const download = () => run("apt-get", ["download", ...packages], { cwd: folder });
-    await download().catch(async () => {
-      await installed("apt-lists", [new Date().toDateString()], () => run("apt-get", ["update"]));
-      await download();
-    });
+    // One at a time, since an update replaces the lists that a download reads.
+    await alone("apt", () => download().catch(() => run("apt-get", ["update"]).then(download)));
     for (const file of readdirSync(folder).filter((file) => file.endsWith(".deb"))) {
       await run("dpkg", ["-x", join(folder, file), folder]);
       rmSync(join(folder, file));

@@ -1,5 +1,7 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "vitest";
 import { MiB, noise } from "../../support/files.ts";
+import type { Logged } from "../../support/origin/traffic.ts";
 import { FILES, scenario, WEIGHTS } from "./stage.ts";
 
 for (const cut of ["reset", "close", "stall", "trickle", "end"] as const) {
@@ -34,9 +36,9 @@ scenario("a server that never answers a request is asked again", async (stage) =
 for (const flags of [[], ["--limit-rate", "20MB/s"], ["--connections", "1"]]) {
   scenario(`a crawling connection with no sibling to compare with is replaced [${flags.join(" ")}]`, async (stage) => {
     const model = await stage.model({ "small.bin": noise(3 * MiB) });
-    model.traffic.fault("small.bin", { cut: "trickle", after: 0, rate: 8000 }, 1);
+    model.traffic.fault({ download: true, offset: 0 }, { cut: "trickle", after: 0, rate: 8000 });
     model.expectWhole(await model.pull(flags));
-    expect(model.traffic.find("small.bin")[1].offset).toBeGreaterThan(0);
+    expect(model.traffic.find("small.bin").at(-1)?.offset).toBeGreaterThan(0);
   });
 }
 
@@ -50,10 +52,15 @@ scenario("the range of a slow connection is taken over by the others", async (st
 
 scenario("progress is never timed out, though every connection breaks after a few bytes", async (stage) => {
   const model = await stage.model(FILES, { link: { requestMs: 400 } });
-  model.traffic.fault("model.bin", { cut: "close", after: 100_000 });
-  const run = await model.pull(["--retry-for", "6s"]);
-  model.expectWhole(run);
-  expect(model.traffic.sent("model.bin")).toBe(WEIGHTS.length);
+  const mend = model.traffic.fault("model.bin", { cut: "close", after: 5000 });
+  const run = model.start(["--retry-for", "10s"]);
+  await model.traffic.untilSent(1, "model.bin");
+  await sleep(13_000);
+  expect(model.traffic.sent("model.bin")).toBeLessThan(WEIGHTS.length);
+  mend();
+  const ended = await run.ended;
+  model.expectWhole(ended);
+  expect(ended.last.bytesDownloaded).toBe(ended.last.bytesTotal);
 });
 
 scenario("a broken server behind a load balancer is not asked again on the same connection", async (stage) => {
@@ -69,19 +76,23 @@ scenario("a broken server behind a load balancer is not asked again on the same 
 
 scenario("--connections bounds the connections that carry files", async (stage) => {
   const model = await stage.model({ "a.bin": WEIGHTS, "b.bin": noise(9 * MiB) }, { link: { requestMs: 20 } });
-  let most = 0;
-  model.traffic.onRequest(() => {
-    most = Math.max(most, model.traffic.find({ download: true, done: false }).length);
-    return undefined;
+  const two = model.traffic.untilAsked({ download: true }, 2);
+  const moments: Logged[][] = [];
+  model.traffic.onRequest(({ download }) => {
+    moments.push(model.traffic.find({ download: true, done: false }));
+    return download ? { until: two } : undefined;
   });
   model.expectWhole(await model.pull(["--connections", "2"]));
-  expect(most).toBe(2);
+  // The server learns late that a connection was dropped, so only the replies that ran to their end count.
+  const carrying = (open: Logged[]) => new Set(open.filter((r) => r.sent === r.length).map((r) => r.connection)).size;
+  expect(Math.max(...moments.map(carrying))).toBeLessThanOrEqual(2);
+  expect(moments.some((open) => open.length === 2)).toBe(true);
 });
 
 // These two bound the rate from above, which no load on the machine can upset.
 scenario("--limit-rate holds over all connections and threads", async (stage) => {
   const model = await stage.model(FILES, { tls: true });
-  const run = await model.pull(["--limit-rate", "3MB/s"]);
+  const run = await model.pull(["--limit-rate", "3MB/s"], { realClock: true });
   model.expectWhole(run);
   expect(run.last.bytesTotal / run.last.seconds).toBeLessThan(3.3e6);
 });
@@ -89,17 +100,21 @@ scenario("--limit-rate holds over all connections and threads", async (stage) =>
 scenario("--limit-rate holds for many small files, and is not taken for a stall", async (stage) => {
   const files = Object.fromEntries(Array.from({ length: 32 }, (_, n) => [`${n}.txt`, noise(50_000, n)]));
   const model = await stage.model(files);
-  const run = await model.pull(["--limit-rate", "120kB/s"]);
+  const run = await model.pull(["--limit-rate", "120kB/s"], { realClock: true });
   model.expectWhole(run);
   // The last reads of 16 connections are not waited for.
   expect(run.last.seconds).toBeGreaterThan((16 * 50_000) / 120_000 - 0.5);
-  expect(run.said("retry")).toBe("");
+  // Only a request that the server left unanswered may be taken for one.
+  expect(run.faults).toEqual([]);
+  expect(run.events("retry").length, run.said("retry")).toBeLessThanOrEqual(model.traffic.abandoned);
 });
 
 scenario("--timeout ends a run that still makes progress, and the next run goes on from there", async (stage) => {
   const model = await stage.model(FILES, { link: { rate: MiB } });
-  const first = await model.pull(["--timeout", "9s"]);
+  const { release } = model.traffic.holdFrom(11 * MiB, "model.bin");
+  const first = await model.pull(["--timeout", "9s"], { realClock: true });
   expect(first).toMatchObject({ code: 1, last: { code: "UNAVAILABLE", message: expect.stringContaining("timeout") } });
+  release();
   model.hub.link.shape = {};
   const second = await model.pull();
   model.expectWhole(second);

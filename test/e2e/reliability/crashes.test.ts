@@ -1,8 +1,9 @@
-import { appendFileSync, cpSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { appendFileSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { digestsIn, digestsOf, MiB, noise, writeTree } from "../../support/files.ts";
 import {
+  copyFolder,
   FILES,
   lastCheckpoint,
   loggedBytes,
@@ -54,10 +55,12 @@ for (const [signal, code] of [
 
 scenario("a kill in full flow loses no byte that was reported a second earlier", async (stage) => {
   const model = await stage.model(FILES, { link: { rate: 2 * MiB } });
+  const { release } = model.traffic.holdFrom(11 * MiB, "model.bin");
   const run = model.start();
   const reported = () => run.events("progress").map(({ bytesDone }) => bytesDone);
   await until(() => reported().at(-1) > 6 * MiB);
   await run.kill();
+  release();
   model.hub.link.shape = {};
   const next = await model.pull();
   model.expectWhole(next);
@@ -73,11 +76,10 @@ scenario("a kill at any step of resuming and publishing costs none of the bytes 
   release();
   rmSync(stateOf(model.to, "leases", "tree"));
   const saved = stage.folder();
-  cpSync(model.to, saved, { recursive: true });
+  await copyFolder(model.to, saved);
   let step = 1;
   for (; ; step++) {
-    rmSync(model.to, { recursive: true });
-    cpSync(saved, model.to, { recursive: true });
+    await copyFolder(saved, model.to);
     model.traffic.clear();
     if ((await model.pull([], onVolume({ killAtChange: step }))).code === 0) break;
     // Every step lies before the download or after it.

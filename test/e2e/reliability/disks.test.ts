@@ -6,7 +6,7 @@ import { digestsIn, digestsOf, MiB, noise } from "../../support/files.ts";
 import { virtualContent } from "../../support/origin/content.ts";
 import { fileReply } from "../../support/origin/reply.ts";
 import { cannotMount, smallDisk } from "./mounts.ts";
-import { FILES, loggedBytes, onVolume, scenario, stalledAt, WEIGHTS } from "./stage.ts";
+import { FILES, loggedBytes, onVolume, scenario, stalledAt, until, WEIGHTS } from "./stage.ts";
 
 const FIGURES = /not enough space in .*\((\d+) bytes\) needed.*\((\d+) bytes\) free/;
 
@@ -14,7 +14,7 @@ describe.skipIf(cannotMount("the tests of full and read-only disks"))("on a smal
   scenario(
     "a model that does not fit is refused before any download, with the bytes needed and free",
     async (stage) => {
-      const model = await stage.model(FILES, { to: smallDisk(stage, 8).path });
+      const model = await stage.model(FILES, { to: (await smallDisk(stage, 8)).path });
       const run = await model.pull();
       expect(run.code).toBe(6);
       const [, needed, free] = FIGURES.exec(run.last.message) ?? [];
@@ -25,7 +25,7 @@ describe.skipIf(cannotMount("the tests of full and read-only disks"))("on a smal
   );
 
   scenario("a disk that fills in mid-download exits with 6, and loses nothing", async (stage) => {
-    const disk = smallDisk(stage, 16);
+    const disk = await smallDisk(stage, 16);
     const model = await stage.model({ "model.bin": WEIGHTS }, { to: join(disk.path, "model") });
     const hold = model.traffic.hold("model.bin");
     const run = model.start();
@@ -44,7 +44,7 @@ describe.skipIf(cannotMount("the tests of full and read-only disks"))("on a smal
   });
 
   scenario("what an earlier run left counts towards the space that is needed", async (stage) => {
-    const model = await stage.model(FILES, { to: smallDisk(stage, 13).path });
+    const model = await stage.model(FILES, { to: (await smallDisk(stage, 13)).path });
     const { run, release } = await stalledAt(model, 7 * MiB);
     await run.kill();
     release();
@@ -52,7 +52,7 @@ describe.skipIf(cannotMount("the tests of full and read-only disks"))("on a smal
   });
 
   scenario("an update that does not fit beside the previous revision leaves that whole", async (stage) => {
-    const model = await stage.model(FILES, { to: smallDisk(stage, 16).path });
+    const model = await stage.model(FILES, { to: (await smallDisk(stage, 16)).path });
     await model.pull();
     model.repo.commit({ "config.json": "new", "model.bin": noise(8 * MiB) });
     expect((await model.pull()).code).toBe(6);
@@ -60,10 +60,10 @@ describe.skipIf(cannotMount("the tests of full and read-only disks"))("on a smal
   });
 
   scenario("a read-only folder serves the model that it holds, and refuses any other with 6", async (stage) => {
-    const disk = smallDisk(stage, 32);
+    const disk = await smallDisk(stage, 32);
     const model = await stage.model(FILES, { to: disk.path });
     await model.pull();
-    disk.remount("ro");
+    await disk.remount("ro");
     model.expectWhole(await model.pull());
     model.expectWhole(await model.verify());
     model.repo.commit({ "config.json": "new" });
@@ -96,6 +96,8 @@ for (const ignoreRange of [false, true]) {
     const flags = ["--verify", "size", "--limit-rate", "80MB/s"];
     const run = stage.start(["pull", `${origin.url}/model.bin`, "--to", to, ...flags], onVolume({ flushWaitsFor }));
     await origin.traffic.untilSent(64 * MiB);
+    await until(() => run.events("progress").length > 0);
+    // Time enough to fetch the whole file, for a download that did not wait.
     await sleep(3000);
     expect(run.events("progress").at(-1).bytesDone).toBeLessThan(160 * MiB);
     writeFileSync(flushWaitsFor, "");

@@ -1,6 +1,6 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { unable } from "../../support/tools.ts";
-import type { Stage } from "./stage.ts";
+import { execute, type Stage } from "./stage.ts";
 
 /** For `describe.skipIf`. */
 export function cannotMount(tests: string): boolean {
@@ -8,9 +8,9 @@ export function cannotMount(tests: string): boolean {
 }
 
 /** A file system of this many MiB. */
-export function smallDisk(stage: Stage, size: number) {
+export async function smallDisk(stage: Stage, size: number) {
   const path = stage.folder();
-  execFileSync("mount", ["-t", "tmpfs", "-o", `size=${size}m`, "tmpfs", path]);
-  stage.defer(() => void execFileSync("umount", ["--lazy", path]));
-  return { path, remount: (options: string) => void execFileSync("mount", ["-o", `remount,${options}`, path]) };
+  await execute("mount", "-t", "tmpfs", "-o", `size=${size}m`, "tmpfs", path);
+  stage.defer(() => execute("umount", "--lazy", path));
+  return { path, remount: (options: string) => execute("mount", "-o", `remount,${options}`, path) };
 }

@@ -48,6 +48,19 @@ if (quirks.freezeBefore) {
   });
 }
 
+// The process freezes once it has logged that it holds this many bytes from the start of a file.
+if (quirks.freezeAtLogged) {
+  let frozen = false;
+  wrap(["writeSync"], (real, fd, data, ...rest) => {
+    const written = real(fd, data, ...rest);
+    if (!frozen && data.length < 4096 && data.includes?.(`"written":[[0,${quirks.freezeAtLogged}]]`)) {
+      frozen = true;
+      process.kill(process.pid, "SIGSTOP");
+    }
+    return written;
+  });
+}
+
 // A rename is a copy, with a new time, as on mounts of object stores.
 if (quirks.renameTouches) {
   wrap(["renameSync"], (real, from, to) => {

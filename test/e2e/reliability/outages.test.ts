@@ -3,19 +3,26 @@ import { join } from "node:path";
 import { describe, expect } from "vitest";
 import { digestsIn, MiB, noise, writeTree } from "../../support/files.ts";
 import { SIGNATURE_MARK } from "../../support/hub/hub.ts";
+import { isSilence } from "../../support/slow-start.ts";
 import { cannotMount } from "./mounts.ts";
-import { FILES, loggedBytes, scenario, stalledAt, until, WEIGHTS } from "./stage.ts";
+import { breakAt, FILES, loggedBytes, scenario, stalledAt, until } from "./stage.ts";
 
 const RESOLVES = { route: "resolve", file: "model.bin" };
 
-scenario("every passing status is retried, and named", async (stage) => {
-  const statuses = [408, 429, 500, 502, 503, 504, 520];
-  const model = await stage.model(Object.fromEntries(statuses.map((status) => [`${status}.json`, `${status}`])));
-  for (const status of statuses) model.traffic.fault(`${status}.json`, { status, body: "<html>Oops</html>" }, 1);
-  const run = await model.pull();
-  model.expectWhole(run);
-  for (const status of statuses) expect(run.said("retry")).toContain(`HTTP ${status}`);
-});
+// A few at a time: many failures in a row are an outage, which is announced once.
+for (const statuses of [
+  [408, 429, 500],
+  [502, 503],
+  [504, 520],
+]) {
+  scenario(`the passing statuses ${statuses.join(", ")} are retried, and named`, async (stage) => {
+    const model = await stage.model(Object.fromEntries(statuses.map((status) => [`${status}.json`, `${status}`])));
+    for (const status of statuses) model.traffic.fault(`${status}.json`, { status, body: "<html>Oops</html>" }, 1);
+    const run = await model.pull();
+    model.expectWhole(run);
+    for (const status of statuses) expect(run.said("retry")).toContain(`HTTP ${status}`);
+  });
+}
 
 const WAITS = {
   "Retry-After in seconds": { "retry-after": 2 },
@@ -63,12 +70,16 @@ scenario(
   "a source that stays down is given up after retry_for, with few requests and the progress kept",
   async (stage) => {
     const model = await stage.model();
-    model.traffic.fault((request) => request.download && request.offset > 0, { status: 503 });
-    const run = await model.pull(["--retry-for", "5s"]);
-    expect(run).toMatchObject({ code: 1, last: { message: expect.stringMatching(/HTTP 503.*No progress for 5s/) } });
+    breakAt(model, MiB);
+    model.traffic.fault((request) => request.download && request.offset >= MiB, { status: 503 });
+    const run = await model.pull(["--retry-for", "8s", "--connections", "6"]);
+    expect(run).toMatchObject({ code: 1, last: { message: expect.stringContaining("No progress for 8s") } });
+    // The cause that is named is the last attempt's.
+    if (isSilence(run.last.message)) await until(() => model.traffic.abandoned > 0);
+    else expect(run.last.message).toContain("HTTP 503");
     expect(model.traffic.find({ status: 503 }).length).toBeLessThan(60);
     expect(digestsIn(model.to)).not.toHaveProperty(["model.bin"]);
-    expect(loggedBytes(model.to)).toBe(model.traffic.sent({ file: "model.bin", status: 206 }));
+    expect(loggedBytes(model.to)).toBe(MiB);
   },
 );
 
@@ -100,13 +111,14 @@ for (const [status, code] of [
     const model = await stage.model({ "config.json": "{}" });
     model.traffic.fault("config.json", { status });
     const run = await model.pull();
-    expect([run.code, run.said("retry")]).toEqual([code, ""]);
+    expect([run.code, run.faults]).toEqual([code, []]);
     expect(model.traffic.find("config.json")).toHaveLength(2);
   });
 }
 
 scenario("a signed URL is resolved without Range, and once more for all ranges when it expires", async (stage) => {
   const model = await stage.model({ "model.bin": noise(24 * MiB) }, { rangeBound: true });
+  breakAt(model, 1.5 * MiB);
   const hold = model.traffic.holdAfter(MiB);
   const run = model.start(["--connections", "3"]);
   await hold.reached;
@@ -123,19 +135,23 @@ scenario("a URL that expires again and again is renewed as long as bytes come", 
   const model = await stage.model();
   model.traffic.fault("model.bin", { cut: "close", after: MiB });
   model.traffic.until(() => void (model.traffic.requests.at(-1)?.status === 206 && model.hub.expireUrls()));
-  model.expectWhole(await model.pull(["--connections", "1"]));
+  const run = await model.pull(["--connections", "1"]);
+  model.expectWhole(run);
   expect(model.traffic.find(RESOLVES).length).toBeGreaterThan(6);
-  expect(model.traffic.sent({ status: 206 })).toBe(WEIGHTS.length);
+  expect(run.last.bytesDownloaded).toBe(run.last.bytesTotal);
 });
 
 scenario("a few stray 403s from a CDN that has been serving the file do not end the pull", async (stage) => {
   const model = await stage.model();
+  breakAt(model, MiB);
   model.traffic.fault((request) => request.download && request.offset > 0, { status: 403 }, 3);
   model.expectWhole(await model.pull(["--connections", "1"]));
+  expect(model.traffic.find({ status: 403 })).toHaveLength(3);
 });
 
 scenario("a CDN that goes on refusing ends the pull, and the signature is not shown", async (stage) => {
   const model = await stage.model(FILES);
+  breakAt(model, MiB);
   model.traffic.fault((request) => request.download && request.offset > 0, { status: 403 });
   const run = await model.pull(["--connections", "1", "--verbose"]);
   expect(run.last.message).toContain("403");

@@ -85,8 +85,12 @@ scenario("a holder that froze on the point of publishing does not undo a newer r
 
 scenario("a process that was frozen for longer than retry_for does not blame the source", async (stage) => {
   const model = await stage.model();
-  const { run, release } = await stalledAt(model, 5 * MiB, ["--retry-for", "8s"]);
-  run.child.kill("SIGSTOP");
+  const { run, release } = await stalledAt(
+    model,
+    5 * MiB,
+    ["--retry-for", "8s"],
+    onVolume({ freezeAtLogged: 5 * MiB }),
+  );
   const frozenAt = Date.now();
   await model.hub.stop();
   release();

@@ -1,9 +1,9 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { beforeAll, describe, expect } from "vitest";
 import { MiB, writeTree } from "../../support/files.ts";
+import { freePort } from "../../support/ports.ts";
 import { debianTools, lacks } from "../../support/tools.ts";
 import { FILES, type Stage, scenario, stalledAt, until } from "./stage.ts";
 
@@ -22,10 +22,7 @@ describe.skipIf(lacks("apt-get", "the tests of proxies"))("through tinyproxy", (
   });
 
   async function startProxy(stage: Stage) {
-    const probe = createServer().listen(0, "127.0.0.1");
-    await once(probe, "listening");
-    const { port } = probe.address() as AddressInfo;
-    await new Promise((resolve) => probe.close(resolve));
+    const port = await freePort();
     const config = `Listen 127.0.0.1\nPort ${port}\nLogLevel Info\nMaxClients 100\nTimeout 600\nBasicAuth user ${PASSWORD}\n`;
     const path = join(writeTree(stage.folder(), { config }), "config");
     const proxy = {
@@ -39,6 +36,7 @@ describe.skipIf(lacks("apt-get", "the tests of proxies"))("through tinyproxy", (
         child.stdout.on("data", (text) => {
           proxy.log += text;
         });
+        // Once it has resolved, the log is whole.
         proxy.stop = async () => void (await Promise.all([child.kill("SIGKILL"), closed]));
         await until(() => proxy.log.includes("Accepting connections"));
       },
@@ -58,6 +56,7 @@ describe.skipIf(lacks("apt-get", "the tests of proxies"))("through tinyproxy", (
       const run = await model.pull(["--verbose"], { env: { [variable]: proxy.url() } });
       model.expectWhole(run);
       expect(run.last.bytesDownloaded).toBe(run.last.bytesTotal);
+      await proxy.stop();
       for (const url of [model.hub.url, model.hub.cdnUrl]) expect(proxy.log).toContain(method + new URL(url).host);
       expect(model.traffic.find(({ headers }) => "proxy-authorization" in headers)).toEqual([]);
       expect(run.output).not.toContain(PASSWORD);
@@ -66,7 +65,7 @@ describe.skipIf(lacks("apt-get", "the tests of proxies"))("through tinyproxy", (
     scenario(`a wrong password in ${variable} fails at once, names the proxy, and is not shown`, async (stage) => {
       const [model, proxy] = await Promise.all([stage.model(FILES, { tls }), startProxy(stage)]);
       const run = await model.pull(["--retry-for", "10s"], { env: { [variable]: proxy.url("mistyped") } });
-      expect(run.said("retry")).toBe("");
+      expect(run.faults).toEqual([]);
       expect(run.code).toBe(3);
       // To a plain request tinyproxy answers 401, which cannot be told from the source's own.
       if (tls) expect(run.last.message).toMatch(/proxy/i);
@@ -78,6 +77,7 @@ describe.skipIf(lacks("apt-get", "the tests of proxies"))("through tinyproxy", (
     const [model, proxy] = await Promise.all([stage.model(FILES, { tls: true }), startProxy(stage)]);
     const [hub, cdn] = [model.hub.url, model.hub.cdnUrl].map((url) => new URL(url).host);
     model.expectWhole(await model.pull([], { env: { HTTPS_PROXY: proxy.url(), NO_PROXY: `.example.com, ${cdn}` } }));
+    await proxy.stop();
     expect(proxy.log).toContain(`CONNECT ${hub}`);
     expect(proxy.log).not.toContain(`CONNECT ${cdn}`);
   });
@@ -107,7 +107,7 @@ scenario("a CDN with an unknown CA is refused at once, with a hint", async (stag
   model.hub.redirectTo(other.hub.cdnUrl);
   const run = await model.pull();
   expect(run).toMatchObject({ code: 1, last: { hint: expect.stringContaining("NODE_EXTRA_CA_CERTS") } });
-  expect([run.said("retry"), other.traffic.requests]).toEqual(["", []]);
+  expect([run.faults, other.traffic.requests]).toEqual([[], []]);
 });
 
 scenario("a password with a bare % in HF_ENDPOINT is sent as it is written", async (stage) => {

@@ -5,7 +5,7 @@ import { digestsIn, digestsOf, MiB, noise, sha256 } from "../../support/files.ts
 import { virtualContent } from "../../support/origin/content.ts";
 import { fileReply } from "../../support/origin/reply.ts";
 import type { Fault, Logged } from "../../support/origin/traffic.ts";
-import { FILES, scenario, WEIGHTS } from "./stage.ts";
+import { breakAt, FILES, scenario, WEIGHTS } from "./stage.ts";
 
 const SIZE = WEIGHTS.length;
 const laterRange = (request: Logged) => request.download && request.offset > 0;
@@ -33,12 +33,14 @@ const WRONG: Record<string, (request: Logged) => Fault> = {
 for (const [name, fault] of Object.entries(WRONG)) {
   scenario(`a range that is answered with ${name} is never written, and costs no other range`, async (stage) => {
     const model = await stage.model();
+    breakAt(model, MiB);
     let left = 1;
     model.traffic.onRequest((request) => (laterRange(request) && left-- > 0 ? fault(request) : undefined));
     const run = await model.pull(["--verify", "size", "--connections", "1"]);
     model.expectWhole(run);
     expect(run.last.bytesDownloaded).toBe(run.last.bytesTotal);
-    expect(model.traffic.find("model.bin").filter(({ length }) => length > SIZE / 2)).toEqual([]);
+    expect(left).toBeLessThan(1);
+    expect(model.traffic.find({ origin: "cdn", range: undefined })).toEqual([]);
   });
 }
 
@@ -52,6 +54,7 @@ scenario("a moment in which all ranges get an error page does not end the use of
 
 scenario("a maintenance page with status 200 in mid-download is waited out like any outage", async (stage) => {
   const model = await stage.model();
+  breakAt(model, MiB);
   model.traffic.fault(laterRange, { status: 200, body: "<html>Maintenance</html>" }, 4);
   const run = await model.pull(["--connections", "1"]);
   model.expectWhole(run);
@@ -103,7 +106,7 @@ scenario("a server that compresses whatever it is asked is read in one stream, a
   model.traffic.fault("tokenizer.json", { cut: "close", after: 10_000 }, 4);
   const run = await model.pull(["--verify", "size", "--connections", "1"]);
   model.expectWhole(run);
-  expect(run.said("retry")).not.toBe("");
+  expect(run.faults).not.toEqual([]);
 });
 
 for (const [name, fault] of Object.entries<Fault>({
@@ -117,8 +120,7 @@ for (const [name, fault] of Object.entries<Fault>({
     model.traffic.onRequest(({ download }) => (download && model.traffic.find().length === 2 ? fault : undefined));
     const run = await model.pull();
     model.expectWhole(run);
-    // On a busy machine a stall may come on top.
-    expect(run.events("retry").filter(({ message }) => !message.includes("stalled"))).toHaveLength(1);
+    expect(run.faults).toHaveLength(1);
   });
 }
 
@@ -159,6 +161,7 @@ scenario("a file that is replaced in mid-download never mixes two versions", asy
       etag: `"${version}"`,
     });
   });
+  origin.traffic.fault({ download: true }, { cut: "close", after: 4 * MiB });
   const to = stage.folder();
   const run = await stage.start(["pull", `${origin.url}/model.bin`, "--to", to, "--connections", "1"]).ended;
   expect(run.code, run.output).toBe(0);
@@ -187,7 +190,7 @@ scenario("an eleventh redirect is refused at once", async (stage) => {
   );
   const run = await model.pull();
   expect(run).toMatchObject({ code: 1, last: { message: expect.stringContaining("redirected more than 10 times") } });
-  expect(run.said("retry")).toBe("");
+  expect(run.faults).toEqual([]);
 });
 
 for (const route of ["cdn", "tree"]) {
@@ -198,7 +201,7 @@ for (const route of ["cdn", "tree"]) {
       const mend = model.traffic.fault({ route }, { headers: { "x-padding": "x".repeat(65 * 1024) } });
       const run = await model.pull(["--retry-for", "20s"]);
       expect(run).toMatchObject({ code: 1, last: { message: expect.stringContaining("64 KiB of headers") } });
-      expect(run.said("retry")).toBe("");
+      expect(run.faults).toEqual([]);
       mend();
       model.traffic.fault({ route }, { headers: { "x-padding": "x".repeat(60 * 1024) } });
       model.expectWhole(await model.pull());

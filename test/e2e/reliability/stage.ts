@@ -1,19 +1,29 @@
 // The scenarios here spend their time waiting, so they run side by side. Each therefore keeps its own list of what
 // to clean up: the one that test/support uses belongs to whichever test began last.
-import { spawn } from "node:child_process";
-import { existsSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from "node:fs";
+// They share an event loop with their servers, so nothing slow may be done synchronously.
+import { execFile, spawn } from "node:child_process";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, realpathSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { CLI, cleanEnv, type Options } from "../../support/cli.ts";
 import { digestsIn, digestsOf, MiB, noise, type Tree } from "../../support/files.ts";
 import { type HubOptions, startHub } from "../../support/hub/hub.ts";
+import { issueCertificateAsync } from "../../support/origin/certificate.ts";
 import { startOrigin } from "../../support/origin/origin.ts";
+import { isSilence, SLOW_START } from "../../support/slow-start.ts";
 
 /** Large enough to be fetched in ranges. */
 export const WEIGHTS = noise(12 * MiB, "weights");
 export const FILES = { "config.json": '{"layers":2}', "model.bin": WEIGHTS };
+
+interface RunOptions extends Options {
+  /** For a scenario about the time before the plan; see `SLOW_START`. */
+  realClock?: boolean;
+}
 
 export type Run = ReturnType<Stage["start"]>;
 export type Ended = Awaited<Run["ended"]>;
@@ -22,6 +32,16 @@ export type Model = Awaited<ReturnType<Stage["model"]>>;
 export function scenario(name: string, body: (stage: Stage) => Promise<void>): void {
   // The limit bounds a hang, on a machine that may be running many of these at once.
   test.concurrent(name, { timeout: 300_000 }, ({ onTestFinished }) => body(new Stage(onTestFinished)));
+}
+
+export async function execute(program: string, ...args: string[]): Promise<void> {
+  await promisify(execFile)(program, args);
+}
+
+/** Makes `to` a copy of `from`, with the times of its files. */
+export async function copyFolder(from: string, to: string): Promise<void> {
+  await rm(to, { recursive: true, force: true });
+  await execute("cp", "-a", from, to);
 }
 
 export async function until(condition: () => unknown): Promise<void> {
@@ -38,21 +58,22 @@ export class Stage {
 
   folder(): string {
     const folder = realpathSync(mkdtempSync(join(tmpdir(), "weightlift-test-")));
-    this.defer(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+    this.defer(() => rm(folder, { recursive: true, force: true, maxRetries: 3 }));
     return folder;
   }
 
-  async origin(...args: Parameters<typeof startOrigin>) {
-    const origin = await startOrigin(...args);
+  async origin(handle: Parameters<typeof startOrigin>[0]) {
+    const origin = await startOrigin(handle, { skipAbandoned: true });
     this.defer(() => origin.stop());
     return origin;
   }
 
   /** Starts the CLI with `--json`. */
-  start(args: string[], { env, under = [] }: Options = {}) {
+  start(args: string[], { env, under = [], realClock }: RunOptions = {}) {
     const [program, ...rest] = [...under, process.execPath, CLI, ...args, "--json"];
     const home = this.folder();
-    const child = spawn(program, rest, { env: cleanEnv({ HOME: home, ...env }), cwd: home });
+    const NODE_OPTIONS = `${realClock ? "" : SLOW_START.NODE_OPTIONS} ${env?.NODE_OPTIONS ?? ""}`;
+    const child = spawn(program, rest, { env: cleanEnv({ HOME: home, ...env, NODE_OPTIONS }), cwd: home });
     let [stdout, stderr] = ["", ""];
     child.stdout.setEncoding("utf8").on("data", (text) => {
       stdout += text;
@@ -72,7 +93,9 @@ export class Stage {
         .join("\n");
     const ended = new Promise((resolve) => child.on("close", resolve)).then(() => {
       const { exitCode: code, signalCode: signal } = child;
-      return { code, signal, events, said, last: events().at(-1), output: stdout + stderr };
+      /** The retries for what a server said or did, as against its silence. */
+      const faults = events("retry").filter(({ message }) => !isSilence(message));
+      return { code, signal, events, said, faults, last: events().at(-1), output: stdout + stderr };
     });
     const kill = (signal: NodeJS.Signals = "SIGKILL") => {
       child.kill(signal);
@@ -87,15 +110,17 @@ export class Stage {
     files: Tree = FILES,
     { to = join(this.folder(), "model"), ...options }: HubOptions & { to?: string } = {},
   ) {
-    const hub = await startHub(options);
+    const certificate = options.tls ? await issueCertificateAsync() : undefined;
+    this.defer(() => certificate?.remove());
+    const hub = await startHub({ ...options, certificate, skipAbandoned: true });
     this.defer(() => hub.close());
     const repo = hub.addRepo("org/name", files);
-    const command = (name: string, flags: string[] = [], more: Options = {}) =>
+    const command = (name: string, flags: string[] = [], more: RunOptions = {}) =>
       this.start([name, repo.source, "--to", to, ...flags], { ...more, env: { ...hub.env, ...more.env } });
     return {
       ...{ hub, repo, to, traffic: hub.traffic },
-      start: (flags?: string[], more?: Options) => command("pull", flags, more),
-      pull: (flags?: string[], more?: Options) => command("pull", flags, more).ended,
+      start: (flags?: string[], more?: RunOptions) => command("pull", flags, more),
+      pull: (flags?: string[], more?: RunOptions) => command("pull", flags, more).ended,
       verify: (flags?: string[]) => command("verify", flags).ended,
       /** The run succeeded, and the folder holds exactly these files. */
       expectWhole(run: { code: number | null; output: string }, expected: Tree = files) {
@@ -137,21 +162,19 @@ export function loggedBytes(to: string, kind: "written" | "synced" = "written"):
 
 /** Starts a pull, and leaves it stalled with the first `bytes` of model.bin on disk and in its log. */
 export async function stalledAt(model: Model, bytes: number, flags?: string[], options?: Options) {
-  let open = () => {};
-  const released = new Promise<void>((resolve) => {
-    open = resolve;
-  });
-  // By offset, not by count: the client may drop a connection with bytes unread, and must get those again.
-  const remove = model.traffic.onRequest(({ download, file, offset }) =>
-    download && file === "model.bin" ? { after: Math.max(0, bytes - offset), until: released } : undefined,
-  );
+  const { release } = model.traffic.holdFrom(bytes, "model.bin");
   const run = model.start(flags, options);
   await until(() => loggedBytes(model.to) === bytes);
-  const release = () => {
-    remove();
-    open();
-  };
   return { run, release };
+}
+
+/** Breaks off every download of model.bin at this offset, so that one begins there however long ranges are. */
+export function breakAt({ traffic }: Model, offset: number): void {
+  traffic.onRequest((request) =>
+    request.download && request.file === "model.bin" && request.offset < offset
+      ? { cut: "close", after: offset - request.offset }
+      : undefined,
+  );
 }
 
 /** The environment in which a process meets this kind of volume; see odd-volume.cjs. */

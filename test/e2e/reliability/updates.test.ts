@@ -1,10 +1,9 @@
-import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { expect } from "vitest";
 import { digestsIn, digestsOf, MiB, noise, writeTree } from "../../support/files.ts";
-import { FILES, onVolume, partialsIn, scenario, stalledAt } from "./stage.ts";
+import { copyFolder, FILES, onVolume, partialsIn, scenario, stalledAt, until } from "./stage.ts";
 
 const OLD = { "config.json": "old", "same.bin": noise(MiB, 1), "a.bin": noise(MiB, 2), "old/shard.bin": noise(MiB, 3) };
 const NEW = {
@@ -66,16 +65,16 @@ scenario("an update that fails leaves the previous revision whole, and what it g
   const model = await stage.model(OLD);
   await model.pull();
   model.repo.commit(NEW);
-  const mend = model.traffic.fault("a.bin", {
-    flip: 0,
-    until: model.traffic.untilSent(MiB, (r) => r.file === "new/shard.bin"),
-  });
-  expect((await model.pull()).code).toBe(5);
+  const failing = model.start();
+  const allButOne = until(() => failing.events("progress").at(-1)?.bytesDone >= 2 * MiB + NEW["config.json"].length);
+  const mend = model.traffic.fault("a.bin", { flip: 0, until: allButOne });
+  await allButOne;
+  expect((await failing.ended).code).toBe(5);
   model.expectWhole(await model.pull(["--offline"]), OLD);
   mend();
   const run = await model.pull();
   model.expectWhole(run, NEW);
-  expect(run.last.bytesDownloaded).toBeLessThan(2 * MiB);
+  expect(run.last.bytesDownloaded).toBe(MiB);
 });
 
 scenario("a branch that moves after a killed first pull leaves nothing of the first commit", async (stage) => {
@@ -99,11 +98,10 @@ scenario(
     await model.pull();
     model.repo.commit(after);
     const saved = join(stage.folder(), "saved");
-    execFileSync("cp", ["-a", model.to, saved]);
+    await copyFolder(model.to, saved);
     let mixed = 0;
     for (let step = 1; ; step++) {
-      rmSync(model.to, { recursive: true });
-      execFileSync("cp", ["-a", saved, model.to]);
+      await copyFolder(saved, model.to);
       if ((await model.pull([], onVolume({ killAtChange: step }))).code === 0) break;
       if (![before, after].some((files) => isDeepStrictEqual(digestsIn(model.to), digestsOf(files)))) {
         mixed++;
@@ -127,7 +125,7 @@ for (const [name, fault] of Object.entries({
     await model.pull();
     if (fault) model.traffic.fault(() => true, fault);
     else await model.hub.stop();
-    const run = await model.pull();
+    const run = await model.pull([], { realClock: true });
     model.expectWhole(run);
     expect(run.said("warning")).toContain(`as it is on disk, at revision ${model.repo.sha.slice(0, 12)}`);
   });
@@ -138,6 +136,9 @@ scenario("--offline makes no request, whether the model is there, absent or dama
   expect((await model.pull(["--offline"])).code).toBe(1);
   expect(model.traffic.connections.total).toBe(0);
   await model.pull();
+  // No connection of that pull is left to be accepted late.
+  await model.hub.stop();
+  await model.hub.restart();
   const { total } = model.traffic.connections;
   model.expectWhole(await model.pull(["--offline"]));
   writeFileSync(join(model.to, "config.json"), "odd");

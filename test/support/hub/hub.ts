@@ -40,6 +40,10 @@ export interface HubOptions extends Switches {
   /** A path that the endpoint ends with, such as "/repository/hf". */
   prefix?: string;
   link?: LinkShape;
+  /** See ../origin/origin.ts. */
+  skipAbandoned?: boolean;
+  /** With `tls`, a certificate that stays the caller's, in place of a new one. */
+  certificate?: Certificate;
 }
 
 export interface Hub {
@@ -72,9 +76,10 @@ export interface Hub {
   close(): Promise<void>;
 }
 
-export async function startHub({ tls, prefix = "", link: shape, ...switches }: HubOptions = {}): Promise<Hub> {
-  const certificate = tls ? issueCertificate() : undefined;
-  const shared = { certificate, link: new Link(shape), traffic: new Traffic() };
+export async function startHub(options: HubOptions = {}): Promise<Hub> {
+  const { tls, prefix = "", link: shape, skipAbandoned, certificate: lent, ...switches } = options;
+  const certificate = tls ? (lent ?? issueCertificate()) : undefined;
+  const shared = { certificate, skipAbandoned, link: new Link(shape), traffic: new Traffic() };
   const cdn = new Cdn(switches);
   const api = new Api(switches, cdn, prefix);
   const origins = {
@@ -111,7 +116,7 @@ export async function startHub({ tls, prefix = "", link: shape, ...switches }: H
     },
     async close() {
       await stop();
-      certificate?.remove();
+      if (!lent) certificate?.remove();
     },
   };
 }

@@ -1,7 +1,8 @@
-import { execFileSync } from "node:child_process";
+import { execFile, execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { promisify } from "node:util";
 
 /** Paths of PEM files: a private CA, and a certificate from it for 127.0.0.1 and localhost. */
 export interface Certificate {
@@ -24,17 +25,34 @@ extendedKeyUsage = serverAuth
 authorityKeyIdentifier = keyid
 `;
 
+const NEW_KEY = "-config x.cnf -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes";
+const STEPS = [
+  `req -x509 ${NEW_KEY} -extensions ca -days 2 -subj /CN=weightlift-test-ca -keyout ca.key -out ca.pem`,
+  `req ${NEW_KEY} -subj /CN=localhost -keyout key.pem -out csr.pem`,
+  "x509 -req -in csr.pem -CA ca.pem -CAkey ca.key -set_serial 2 -days 2 -extfile x.cnf -extensions server -out cert.pem",
+].map((step) => step.split(" "));
+
 /** Makes a new CA and server certificate with the `openssl` command. */
 export function issueCertificate(): Certificate {
+  const cwd = newFolder();
+  for (const step of STEPS) execFileSync("openssl", step, { cwd, stdio: "pipe" });
+  return certificateIn(cwd);
+}
+
+/** The same, for a process whose servers must go on answering meanwhile. */
+export async function issueCertificateAsync(): Promise<Certificate> {
+  const cwd = newFolder();
+  for (const step of STEPS) await promisify(execFile)("openssl", step, { cwd });
+  return certificateIn(cwd);
+}
+
+function newFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), "weightlift-ca-"));
-  const openssl = (args: string) => execFileSync("openssl", args.split(" "), { cwd: folder, stdio: "pipe" });
-  const newKey = "-config x.cnf -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes";
   writeFileSync(join(folder, "x.cnf"), EXTENSIONS);
-  openssl(`req -x509 ${newKey} -extensions ca -days 2 -subj /CN=weightlift-test-ca -keyout ca.key -out ca.pem`);
-  openssl(`req ${newKey} -subj /CN=localhost -keyout key.pem -out csr.pem`);
-  openssl(
-    "x509 -req -in csr.pem -CA ca.pem -CAkey ca.key -set_serial 2 -days 2 -extfile x.cnf -extensions server -out cert.pem",
-  );
+  return folder;
+}
+
+function certificateIn(folder: string): Certificate {
   return {
     ca: join(folder, "ca.pem"),
     cert: join(folder, "cert.pem"),

@@ -2,8 +2,10 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { createServer as createTlsServer } from "node:https";
-import type { AddressInfo, Socket } from "node:net";
+import type { Socket } from "node:net";
 import { text } from "node:stream/consumers";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { freePort } from "../ports.ts";
 import type { Certificate } from "./certificate.ts";
 import { contentOf } from "./content.ts";
 import { Link } from "./link.ts";
@@ -18,6 +20,11 @@ export interface OriginOptions {
   /** Pass these to share a link or a log with other origins. */
   link?: Link;
   traffic?: Traffic;
+  /**
+   * A request whose client has hung up by the time it is read is neither logged nor given a fault. That happens where
+   * this process gets no CPU for a while: the client gives up and asks again, or is killed.
+   */
+  skipAbandoned?: boolean;
 }
 
 export interface Origin {
@@ -39,13 +46,20 @@ interface Connection {
   requests: number;
 }
 
+/** The end of a connection is read one turn of the event loop after the request before it. */
+async function hasHungUp(socket: Socket): Promise<boolean> {
+  await nextTurn();
+  await nextTurn();
+  return socket.destroyed || socket.readableEnded;
+}
+
 /**
  * A loopback HTTP/1.1 server that logs, shapes and spoils whatever `handle` answers. A file server is
  * `startOrigin((request) => fileReply(request, bytes))`.
  */
 export async function startOrigin(
   handle: (request: Incoming) => Reply | Promise<Reply>,
-  { name = "origin", certificate, link = new Link(), traffic = new Traffic() }: OriginOptions = {},
+  { name = "origin", certificate, link = new Link(), traffic = new Traffic(), skipAbandoned }: OriginOptions = {},
 ): Promise<Origin> {
   const server = certificate
     ? createTlsServer({ cert: readFileSync(certificate.cert), key: readFileSync(certificate.key), ciphers: CIPHERS })
@@ -54,7 +68,7 @@ export async function startOrigin(
   // By the client's port, which a TLS socket shares with the TCP socket below it.
   const connections = new Map<number | undefined, Connection>();
   let accepted = 0;
-  let port = 0;
+  const port = await freePort();
   const url = () => `${certificate ? "https" : "http"}://127.0.0.1:${port}`;
 
   server.prependListener("connection", (tcp: Socket) => {
@@ -75,6 +89,10 @@ export async function startOrigin(
     const { method = "GET", url: target = "/", headers } = request;
     const body = method === "GET" || method === "HEAD" ? "" : await text(request).catch(() => undefined);
     if (!connection || body === undefined) return void request.socket.destroy();
+    if (skipAbandoned && (await hasHungUp(request.socket))) {
+      traffic.abandoned++;
+      return void request.socket.destroy();
+    }
     const incoming = { method, url: new URL(target.startsWith("/") ? url() + target : target), headers, body };
     const reply = await handle(incoming);
     const download = method === "GET" && reply.offset !== undefined;
@@ -117,7 +135,6 @@ export async function startOrigin(
     if (server.listening) return;
     accepted = 0;
     await once(server.listen({ port, host: "127.0.0.1", backlog: 4096 }), "listening");
-    port = (server.address() as AddressInfo).port;
   }
   async function stop(): Promise<void> {
     const closed = new Promise((resolve) => server.close(resolve));

@@ -85,6 +85,8 @@ export class Traffic {
   readonly connections = { total: 0, open: 0, peak: 0 };
   /** Bytes of files sent so far. Listings, redirects and error pages do not count. */
   fileBytes = 0;
+  /** The requests that an origin with `skipAbandoned` has left out. */
+  abandoned = 0;
   readonly #forgotten = new WeakSet<Logged>();
   readonly #hooks = new Set<FaultHook>();
   readonly #waiters = new Set<() => void>();
@@ -154,6 +156,20 @@ export class Traffic {
     });
     return {
       reached: this.until(() => held.some((request) => request.sent >= (after ?? 0))),
+      release() {
+        remove();
+        released.open();
+      },
+    };
+  }
+
+  /** Holds the bytes of matching downloads from this offset on. Those before it come however often they are asked for. */
+  holdFrom(offset: number, match: Match = { download: true }): Pick<Hold, "release"> {
+    const released = gate();
+    const remove = this.onRequest((request) =>
+      matches(match, request) ? { after: Math.max(0, offset - request.offset), until: released.opened } : undefined,
+    );
+    return {
       release() {
         remove();
         released.open();

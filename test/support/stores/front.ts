@@ -13,8 +13,14 @@ export interface Front extends Origin {
 }
 
 /** Sends a request on as it came, `Host` included, so that the server checks the client's own signature. */
-export async function forward(upstream: string, { method, url, headers }: Incoming): Promise<Reply> {
+export function forward(upstream: string, request: Incoming): Promise<Reply> {
+  // A reply that nobody waits for any more may still be under way when its server is stopped.
+  return exchange(upstream, request).catch((error) => ({ status: 502, body: String(error) }));
+}
+
+async function exchange(upstream: string, { method, url, headers }: Incoming): Promise<Reply> {
   const sent = httpRequest(upstream, { method, path: url.pathname + url.search, headers, agent: false }).end();
+  sent.on("error", () => {});
   const [reply] = (await once(sent, "response")) as [IncomingMessage];
   const bytes = await buffer(reply);
   const { connection: _, "transfer-encoding": __, "content-length": length, ...kept } = reply.headers;
@@ -33,7 +39,9 @@ export async function forward(upstream: string, { method, url, headers }: Incomi
 
 /** A front for a real server, with the log, holds and faults of an origin. A file is known by its last segment. */
 export async function testFront(upstream: string): Promise<Front> {
-  const origin = await testOrigin((request) => front.intercept(request, () => forward(upstream, request)));
+  const origin = await testOrigin((request) => front.intercept(request, () => forward(upstream, request)), {
+    skipAbandoned: true,
+  });
   const front: Front = { ...origin, intercept: (_, pass) => pass() };
   return front;
 }

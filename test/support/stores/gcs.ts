@@ -1,4 +1,5 @@
 import type { Tree } from "../files.ts";
+import { FAKE_GCS_SERVER } from "../go-programs.ts";
 import { goTool } from "../tools.ts";
 import { testFront } from "./front.ts";
 import { type Server, startServer } from "./server.ts";
@@ -6,7 +7,7 @@ import { bucketName } from "./store.ts";
 
 /** fake-gcs-server, which checks no credentials. */
 export async function startGcs(): Promise<Server> {
-  const program = await goTool("github.com/fsouza/fake-gcs-server@v1.56.1");
+  const program = await goTool(FAKE_GCS_SERVER);
   return startServer((port) => [
     program,
     ...`-scheme http -host 127.0.0.1 -port ${port} -backend memory -log-level error`.split(" "),

@@ -1,6 +1,7 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Tree } from "../files.ts";
+import { VERSITYGW } from "../go-programs.ts";
 import { goTool } from "../tools.ts";
 import { testFront } from "./front.ts";
 import { requireSdk, type Server, startServer } from "./server.ts";
@@ -10,7 +11,7 @@ export const S3_KEYS = { accessKeyId: "TESTACCESSKEY", secretAccessKey: "test-se
 
 /** versitygw, which checks signatures. */
 export async function startS3(): Promise<Server> {
-  const program = await goTool("github.com/versity/versitygw/cmd/versitygw@v1.7.0");
+  const program = await goTool(VERSITYGW);
   return startServer((port, folder) => {
     mkdirSync(join(folder, "data"));
     const keys = ["--access", S3_KEYS.accessKeyId, "--secret", S3_KEYS.secretAccessKey];
