@@ -4,9 +4,11 @@ import {
   linkSync,
   mkdirSync,
   readdirSync,
+  readFileSync,
   readlinkSync,
   statSync,
   symlinkSync,
+  utimesSync,
   writeFileSync,
 } from "node:fs";
 import { createServer } from "node:http";
@@ -70,6 +72,45 @@ describe("artifacts", { timeout: 120_000 }, () => {
     expect([await first.state("save"), await second.state("restore")]).toEqual(["saved", "restored"]);
     expect(digestsIn(second.folder)).toEqual(digestsIn(first.folder));
     expect(statSync(join(second.folder, "b8")).nlink).toBe(2);
+  });
+
+  it.skipIf(process.platform !== "linux").each([
+    ["beside others", BUILT],
+    ["alone", {}],
+  ])("names that are not UTF-8 are kept byte for byte, %s", async (_, others) => {
+    const { machine } = setup();
+    const [first, second] = [machine(), machine()];
+    const latin = (text: string) => Buffer.from(text, "latin1");
+    const at = ({ folder }: typeof first, path: string) => Buffer.concat([Buffer.from(`${folder}/`), latin(path)]);
+    const files = { "caf\xe9": "one", "caf\xe8": "two", "\xff/plain": "x".repeat(70_000), ["\xfe".repeat(255)]: "" };
+    mkdirSync(at(first, "\xff"), { recursive: true });
+    writeTree(first.folder, others);
+    for (const [path, text] of Object.entries(files)) writeFileSync(at(first, path), text, { mode: 0o700 });
+    symlinkSync(latin("caf\xe9"), at(first, "link"));
+    // A folder that is there already is merged into.
+    mkdirSync(at(second, "\xff"), { recursive: true });
+    expect([await first.state("save"), await second.state("restore")]).toEqual(["saved", "restored"]);
+    expect(readdirSync(second.folder, "latin1")).toEqual(readdirSync(first.folder, "latin1"));
+    for (const [path, text] of Object.entries(files)) expect(readFileSync(at(second, path), "utf8")).toBe(text);
+    expect(statSync(at(second, "caf\xe9")).mode & 0o777).toBe(0o700);
+    expect(readlinkSync(at(second, "link"), "latin1")).toBe("caf\xe9");
+    expect(await second.state("save")).toBe("unchanged");
+  });
+
+  it("a restored file counts as unchanged although it was written at the very end of a second", async () => {
+    const { machine } = setup();
+    const [first, second] = [machine(), machine()];
+    utimesSync(join(writeTree(first.folder, { graph: "x" }), "graph"), 1_700_000_000, 1_700_000_000.9998);
+    const states = [await first.state("save"), await second.state("restore"), await second.state("save")];
+    expect(states).toEqual(["saved", "restored", "unchanged"]);
+  });
+
+  it("a store is made with its parents, and a shared cache without its parent is taken to be unmounted", async () => {
+    const cwd = writeTree(scratch(), { "config.yaml": "artifacts: [{path: built, key: k}]", "built/graph": "x" });
+    const save = (...flags: string[]) => weightlift(["artifacts", "save", "--json", ...flags], { cwd });
+    expect((await save("--store", "new/store")).events).toMatchObject([{ artifacts: [{ state: "saved" }] }]);
+    expect((await save("--shared-cache", "mount/cache")).code).toBe(6);
+    expect(existsSync(join(cwd, "mount"))).toBe(false);
   });
 
   it("a folder that is a link to a place that does not exist yet is restored there", async () => {

@@ -1,17 +1,32 @@
+import { isUtf8 } from "node:buffer";
 import { createHash } from "node:crypto";
-import { createWriteStream, mkdirSync, readlinkSync, realpathSync, renameSync, rmSync } from "node:fs";
-import { lstat, readdir } from "node:fs/promises";
+import {
+  createWriteStream,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readlinkSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from "node:fs";
+import { lstat, readdir, readlink } from "node:fs/promises";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { create, extract } from "tar";
-import { entryAt, namesIn, statOf, unlessMissing } from "../../store/disk.ts";
+import { entryAt, statOf, unlessMissing } from "../../store/disk.ts";
 import { nameFor, randomName } from "../../store/names.ts";
+import { below, type OddEntry, packOdd, restoreOdd } from "./odd-names.ts";
 
 const STAGING = ".weightlift-restore-";
+/** Two empty blocks end an archive. */
+const END = Buffer.alloc(1024);
 
 /** What a folder holds. `version` changes when a file does, and is the same for a restored copy. */
 export interface Contents {
   paths: string[];
+  odd: OddEntry[];
   files: number;
   version: string;
   /** Changes with every write, however soon after the last. */
@@ -20,34 +35,52 @@ export interface Contents {
 
 export async function listContents(folder: string): Promise<Contents> {
   const entries: { path: string; size?: number; mtimeMs?: number }[] = [];
-  const walk = async (below: string): Promise<void> => {
-    for (const name of (await readdir(join(folder, below))).sort().filter((name) => !name.startsWith(STAGING))) {
-      const path = join(below, name);
-      const found = await lstat(join(folder, path));
-      if (found.isFile()) entries.push({ path, size: found.size, mtimeMs: found.mtimeMs });
-      else if (found.isSymbolicLink()) entries.push({ path, size: found.size });
-      else if (found.isDirectory()) entries.push({ path });
-      if (found.isDirectory()) await walk(path);
+  const paths: string[] = [];
+  const odd: OddEntry[] = [];
+  const walk = async (parent?: Buffer): Promise<void> => {
+    const names = await readdir(parent ? below(folder, parent) : folder, "buffer");
+    for (const name of names.filter((name) => !name.toString().startsWith(STAGING)).sort(byName)) {
+      const bytes = parent ? below(parent, name) : name;
+      const stats = await lstat(below(folder, bytes));
+      const path = bytes.toString();
+      if (stats.isFile()) entries.push({ path, size: stats.size, mtimeMs: stats.mtimeMs });
+      else if (stats.isSymbolicLink()) entries.push({ path, size: stats.size });
+      else if (stats.isDirectory()) entries.push({ path });
+      else continue;
+      const target = stats.isSymbolicLink() ? await readlink(below(folder, bytes), "buffer") : undefined;
+      if (isUtf8(bytes) && (!target || isUtf8(target))) paths.push(path);
+      else odd.push({ path: bytes, stats, target });
+      if (stats.isDirectory()) await walk(bytes);
     }
   };
-  if (statOf(folder)) await walk("");
+  if (statOf(folder)) await walk();
+  // An archive keeps the whole seconds of a time that Node has rounded to milliseconds.
+  const lasting = entries.map(({ path, size, mtimeMs = 0 }) => [path, size, Math.floor(Math.round(mtimeMs) / 1000)]);
   return {
-    paths: entries.map(({ path }) => path),
+    paths,
+    odd,
     files: entries.filter(({ size }) => size !== undefined).length,
-    // An archive keeps whole seconds.
-    version: nameFor(entries.map(({ path, size, mtimeMs = 0 }) => [path, size, Math.floor(mtimeMs / 1000)])),
+    version: nameFor(lasting, ...odd.map(({ path }) => path.toString("base64"))),
     moment: nameFor(entries),
   };
 }
 
+function byName(a: Buffer, b: Buffer): number {
+  const [first, second] = [a.toString(), b.toString()];
+  return first === second ? a.compare(b) : first < second ? -1 : 1;
+}
+
 /** Writes a tar archive of a folder, and gives its SHA-256. */
-export async function pack(folder: string, { paths }: Contents, to: string): Promise<string> {
+export async function pack(folder: string, { paths, odd }: Contents, to: string): Promise<string> {
   const hash = createHash("sha256");
   // A name that begins with @ would be taken for another archive to read.
   const names = paths.map((path) => `./${path}`);
   await pipeline(
-    // With more jobs, hard links further on can take them all, and tar waits for ever for the entry that is next.
-    create({ cwd: folder, noDirRecurse: true, strict: true, jobs: 1 }, names),
+    async function* () {
+      yield* packOdd(folder, odd);
+      // With more jobs, hard links further on can take them all, and tar waits for ever for the entry that is next.
+      yield* names.length > 0 ? create({ cwd: folder, noDirRecurse: true, strict: true, jobs: 1 }, names) : [END];
+    },
     async function* (chunks: AsyncIterable<Buffer>) {
       for await (const chunk of chunks) {
         hash.update(chunk);
@@ -71,15 +104,16 @@ export async function unpack(archive: string, folder: string): Promise<void> {
     // Links may lead out of the folder, as they did where it was built. Names may not.
     const filter = (path: string): boolean => !isAbsolute(path) && !path.split("/").includes("..");
     await extract({ file: archive, cwd: staging, strict: true, preservePaths: true, preserveOwner: false, filter });
-    merge(staging, folder);
+    restoreOdd(staging);
+    merge(Buffer.from(staging), Buffer.from(folder));
   } finally {
     rmSync(staging, { recursive: true, force: true });
   }
 }
 
-function merge(from: string, to: string): void {
-  if (!entryAt(to)) unlessMissing(() => renameSync(from, to));
-  else if (entryAt(from)?.isDirectory() && statOf(to)?.isDirectory()) {
-    for (const name of namesIn(from)) merge(join(from, name), join(to, name));
+function merge(from: Buffer, to: Buffer): void {
+  if (!unlessMissing(() => lstatSync(to))) unlessMissing(() => renameSync(from, to));
+  else if (lstatSync(from).isDirectory() && unlessMissing(() => statSync(to))?.isDirectory()) {
+    for (const name of readdirSync(from, "buffer")) merge(below(from, name), below(to, name));
   }
 }

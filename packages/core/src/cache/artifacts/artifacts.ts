@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Artifact, Settings } from "../../declare/declaration.ts";
@@ -128,6 +128,8 @@ export class Artifacts {
     this.#open.add(volume);
     let scratch: string | undefined;
     try {
+      // Only a shared cache without its parent is taken for a volume that is not mounted.
+      if (this.#root === this.#settings.store) mkdirSync(this.#root, { recursive: true });
       scratch = mkdtempSync(join(tmpdir(), "weightlift-artifact-"));
       const result = await work(volume, scratch);
       return {
