@@ -1,10 +1,12 @@
 import type { Declaration, Settings } from "../declare/declaration.ts";
 import type { Emit } from "../events.ts";
 import type { Plan, PlannedFile } from "../plan/plan.ts";
+import type { Layout } from "../publish/layout.ts";
 import { findBlob, isStorable } from "./blobs.ts";
 import { findModel, planOf, questionOf } from "./models.ts";
 import { storePaths } from "./paths.ts";
 import { Volume } from "./shared/volume.ts";
+import { VouchedLinks } from "./shared/vouched-links.ts";
 
 /** The plan that the store, or else the shared cache, has on record for a declaration. It writes to neither. */
 export async function planFromCache(
@@ -23,20 +25,26 @@ export async function planFromCache(
   return model && planOf(model);
 }
 
-/** The ids of those files that the store or the shared cache has. It writes to neither. */
+/** Those files that the store or the shared cache has, or that `look` finds at the destination. It writes nothing. */
 export async function findCached(
   files: PlannedFile[],
+  destination: { layout: Layout; look(): PlannedFile[] },
   settings: Settings,
   emit: Emit,
-): Promise<{ ids: Set<string | undefined>; volumeDown: boolean }> {
+): Promise<PlannedFile[]> {
   const { store, sharedCache, verify } = settings;
   const storable = files.filter(isStorable);
   const stored = store === undefined ? [] : storable.filter((file) => findBlob(storePaths(store), file, verify));
-  const volume = sharedCache === undefined ? undefined : new Volume(sharedCache, settings, emit);
-  const shared = await volume?.ask("look", storable);
-  volume?.close();
-  return {
-    ids: new Set([...stored, ...(shared?.hits ?? [])].map(({ id }) => id)),
-    volumeDown: Boolean(volume && !shared),
-  };
+  if (sharedCache === undefined) return [...stored, ...destination.look()];
+  const volume = new Volume(sharedCache, settings, emit);
+  const hits = new Set((await volume.ask("look", storable))?.hits.map(({ id }) => id));
+  volume.close();
+  // What the destination's links lead to is among the hits.
+  const links = new VouchedLinks(volume);
+  try {
+    links.watch(destination.layout, () => undefined);
+    return [...stored, ...storable.filter(({ id }) => hits.has(id)), ...destination.look()];
+  } finally {
+    links.close();
+  }
 }

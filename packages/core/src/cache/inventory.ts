@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { entryAt, namesIn } from "../store/disk.ts";
+import { nowMs } from "./clock.ts";
 import { type HoldRecord, readHolds } from "./holds.ts";
 import { findModel, idsOf, lastUse, readModel } from "./models.ts";
 import { isBlobId, type StorePaths } from "./paths.ts";
@@ -35,11 +36,11 @@ export interface Inventory {
 
 /** Lets timers run during a long walk, so that leases are renewed. */
 export function breather(): () => Promise<void> {
-  let last = performance.now();
+  let last = nowMs();
   return async () => {
-    if (performance.now() - last < 100) return;
+    if (nowMs() - last < 100) return;
     await new Promise((resolve) => setTimeout(resolve));
-    last = performance.now();
+    last = nowMs();
   };
 }
 

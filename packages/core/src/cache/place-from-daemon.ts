@@ -5,5 +5,6 @@ import { Tiers } from "./tiers.ts";
 
 /** Links a plan's files from a daemon's store, to which nothing is written. What it lacks comes from the origin. */
 export function placeFromDaemon(plan: Plan, store: string, context: ModelContext): Promise<void> {
-  return placeModel(plan, { ...context, tiers: new Tiers(context, store) });
+  const tiers = new Tiers(context, store);
+  return placeModel(plan, { ...context, tiers }).finally(() => tiers.close());
 }

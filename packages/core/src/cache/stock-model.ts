@@ -2,11 +2,11 @@ import { setMaxListeners } from "node:events";
 import { WeightliftError } from "../error.ts";
 import { askedRevision, type Plan, requestOf } from "../plan/plan.ts";
 import type { ModelContext } from "../pull/context.ts";
-import { randomName } from "../store/names.ts";
 import type { PlacedFile } from "../store/record.ts";
 import type { Claim } from "../transfer/gate.ts";
 import type { StorableFile } from "./blobs.ts";
 import type { StoredModel } from "./models.ts";
+import { onceId } from "./once-id.ts";
 
 /** Carries a plan out into the store alone. */
 export async function stockModel(plan: Plan, context: ModelContext): Promise<StoredModel> {
@@ -15,8 +15,7 @@ export async function stockModel(plan: Plan, context: ModelContext): Promise<Sto
   if (!tiers || !store) throw new WeightliftError("INVALID_INPUT", "No store was given.", { hint: "Set --store." });
   const { source, revision, single, whole } = plan;
   const request = requestOf(declaration);
-  // What nothing identifies is stored under a name that no later pull will look for.
-  const files = plan.files.map((file) => ({ ...file, id: file.id ?? `once-${randomName()}` }));
+  const files = plan.files.map((file) => ({ ...file, id: file.id ?? onceId() }));
   await tiers.hold({ request, revision, files });
   if (store.unwritable && !files.every((file) => store.has(file))) throw store.unwritable;
   await tiers.reserve(files, store.paths.root);

@@ -42,6 +42,7 @@ export class Tiers {
       if (model) await this.hold(model);
       if (!model?.files.every((file) => this.#shared?.has(file) || this.store?.mayHave(file))) continue;
       this.#recalled = { tier, key: modelKey(model) };
+      if (!this.store) this.#shared?.measureAhead(model.files);
       return model;
     }
     return undefined;
@@ -57,7 +58,12 @@ export class Tiers {
       this.#held = key;
       await Promise.all([this.store?.hold({ key, ids: idsOf(model.files) }), this.#shared?.hold(key, model.files)]);
     }
-    if (layout) this.#shared?.dropDeadLinks(layout);
+    if (layout) this.#shared?.watchLinks(layout);
+  }
+
+  /** The pull of the model is over. What it holds stays held. */
+  close(): void {
+    this.#shared?.close();
   }
 
   has(file: PlannedFile): boolean {
@@ -109,7 +115,7 @@ export class Tiers {
   /** Where the volume has gone since links into it were made, removes them and has the model placed again. */
   async checkLinks(layout: Layout): Promise<void> {
     if (!this.#shared || (await this.#shared.linksWork())) return;
-    this.#shared.dropDeadLinks(layout);
+    this.#shared.watchLinks(layout);
     throw new LeaseLost(layout.root);
   }
 

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { isVersioned } from "../cache/once-id.ts";
 import { isBlobId, storePaths } from "../cache/paths.ts";
 import { formatAddress } from "../declare/address.ts";
 import { messageOf, redact } from "../error.ts";
@@ -85,7 +86,7 @@ function visibleStores(own: string, setting: string | undefined): string[] {
 
 /** The daemon is asked even for a pinned model that is in place: it notes the use, since the files may be its own. */
 function provesCurrent(event: JobEvent, copy: ModelRecord, { declaration }: ModelContext): boolean {
-  if (!copy.files.every(({ id }) => id !== undefined && !id.startsWith("once-"))) return false;
+  if (!copy.files.every(isVersioned)) return false;
   if (event.event === "plan") return event.revision === copy.revision;
   return event.event === "job" && (declaration.pinned !== undefined || askedRevision(declaration) === copy.revision);
 }

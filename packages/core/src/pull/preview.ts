@@ -1,6 +1,6 @@
 import type { Settings } from "../declare/declaration.ts";
 import type { Emit, ModelReport } from "../events.ts";
-import type { Plan } from "../plan/plan.ts";
+import type { Plan, PlannedFile } from "../plan/plan.ts";
 import type { PlannedModel } from "../plan/plan-job.ts";
 import { layoutFor } from "../publish/choose-layout.ts";
 import { isUntouched } from "../store/seal.ts";
@@ -16,18 +16,19 @@ export async function preview({ declaration, plan }: PlannedModel, settings: Set
   const layout = layoutFor(declaration, plan);
   const { source, revision, skipped, advice } = plan;
   const tiered = settings.store !== undefined || settings.sharedCache !== undefined;
-  const cached = tiered
-    ? await (await import("../cache/find-cached.ts")).findCached(plan.files, settings, emit)
-    : undefined;
-  // The destination may have links into a volume that does not answer.
-  const findings = cached?.volumeDown ? [] : survey(layout, plan).findings;
-  const inPlace = new Set(
-    findings.filter(({ at, placed }) => placed && isUntouched(at, placed.seal)).map(({ file }) => file),
+  const look = (): PlannedFile[] =>
+    survey(layout, plan).findings.flatMap(({ at, file, placed }) =>
+      placed && isUntouched(at, placed.seal) ? file : [],
+    );
+  const cached = new Set(
+    tiered
+      ? await (await import("../cache/find-cached.ts")).findCached(plan.files, { layout, look }, settings, emit)
+      : look(),
   );
   const files = plan.files.map((file) => ({
     path: file.path,
     size: file.size ?? null,
-    cached: inPlace.has(file) || cached?.ids.has(file.id) === true,
+    cached: cached.has(file),
   }));
   return { source, revision, path: layout.modelPath(revision), files, skipped, advice };
 }

@@ -26,8 +26,15 @@ export function unlessMissing<T>(operation: () => T): T | undefined {
   }
 }
 
+/** Each answers `statOf` for links into a volume that may hang, and gives nothing for any other path. */
+export const standIns = new Set<(path: string) => { stats?: Stats } | undefined>();
+
 /** Of what a path leads to. */
 export function statOf(path: string): Stats | undefined {
+  for (const standIn of standIns) {
+    const answer = standIn(path);
+    if (answer) return answer.stats;
+  }
   return unlessMissing(() => statSync(path, { throwIfNoEntry: false }));
 }
 

@@ -9,6 +9,7 @@ import { BOOT, type Owner } from "../../store/machine.ts";
 import type { PlacedFile } from "../../store/record.ts";
 import { isUntouched, type Seal, sealNew } from "../../store/seal.ts";
 import { findBlob, readSeal, type StorableFile } from "../blobs.ts";
+import { nowMs } from "../clock.ts";
 import { type Held, Hold } from "../holds.ts";
 import { breather } from "../inventory.ts";
 import { linkBlob } from "../link.ts";
@@ -33,6 +34,13 @@ export interface CourierData extends Pick<Settings, "link" | "verify"> {
 
 export type Hit = PlacedFile & { id: string };
 
+/** Which files are there, which have been changed, and how much room is left. */
+interface Found {
+  hits: Hit[];
+  damaged: string[];
+  free: number;
+}
+
 /** All that is ever done on a shared cache's volume for one pull. It runs in a process of its own; see `Volume`. */
 export class Courier {
   readonly #data: CourierData;
@@ -43,7 +51,7 @@ export class Courier {
   readonly #copies = pLimit(COPIES);
   readonly #ending = new AbortController();
   #finished?: Promise<string | undefined>;
-  #movedAt = performance.now();
+  #movedAt = nowMs();
 
   constructor(data: CourierData) {
     this.#data = data;
@@ -78,8 +86,24 @@ export class Courier {
     }
   }
 
-  /** Which files are there, which have been changed, and how much room is left. */
-  async look(files: StorableFile[]): Promise<{ hits: Hit[]; damaged: string[]; free: number }> {
+  async holdAndLook(held: Held, files: StorableFile[]): Promise<Found & { refusal?: string }> {
+    return { refusal: await this.hold(held), ...(await this.look(files)) };
+  }
+
+  /** The ids of those that are no longer as they were. */
+  async lost(hits: Hit[]): Promise<string[]> {
+    // Unlike a file's times, this is never answered from the kernel's memory.
+    this.ping();
+    const breathe = breather();
+    const ids: string[] = [];
+    for (const { id, seal } of hits) {
+      if (!isUntouched(this.#paths.blob(id), seal)) ids.push(id);
+      await breathe();
+    }
+    return ids;
+  }
+
+  async look(files: StorableFile[]): Promise<Found> {
     const breathe = breather();
     const hits: Hit[] = [];
     const damaged: string[] = [];
@@ -96,7 +120,9 @@ export class Courier {
   /** How fast a blob is read. Nothing where it is on the disk of `folder`, to which no download can be faster. */
   async measure({ id, seal }: Hit, folder: string): Promise<number | undefined> {
     const blob = this.#paths.blob(id);
-    return statSync(blob).dev === statSync(folder).dev ? undefined : measureReading(blob, seal.bytes);
+    let existing = folder;
+    while (!existsSync(existing)) existing = dirname(existing);
+    return statSync(blob).dev === statSync(existing).dev ? undefined : measureReading(blob, seal.bytes);
   }
 
   /** False where the blob has to be copied instead. */
@@ -143,7 +169,7 @@ export class Courier {
 
   /** The pull's downloads are getting on. */
   moving(): void {
-    this.#movedAt = performance.now();
+    this.#movedAt = nowMs();
   }
 
   offer(offers: Offer[]): void {
@@ -186,7 +212,7 @@ export class Courier {
     } catch {
       // The pull hears of a broken volume from its own calls.
     }
-    if (performance.now() - this.#movedAt < GIVE_UP_AFTER_MS) return;
+    if (nowMs() - this.#movedAt < GIVE_UP_AFTER_MS) return;
     for (const id of this.#claims.ids) if (!this.#writeBack.has(id)) this.#claims.release(id);
   }
 }

@@ -1,5 +1,6 @@
 import { closeSync, openSync, read as readFile } from "node:fs";
 import { promisify } from "node:util";
+import { nowMs } from "../clock.ts";
 import { watched } from "./pulse.ts";
 
 const MiB = 1024 * 1024;
@@ -16,26 +17,22 @@ export async function measureReading(path: string, size: number): Promise<number
   const start = Math.floor((Math.random() * (size - sample)) / MiB) * MiB;
   const buffer = Buffer.allocUnsafe(MiB);
   const file = openSync(path, "r");
-  const began = performance.now();
+  const began = nowMs();
   let [asked, read] = [0, 0];
   /** Where the first third ended, in which a burst would flatter the volume. */
   let settled: { at: number; read: number } | undefined;
   const reader = async (): Promise<void> => {
-    for (
-      let length = MiB / 16;
-      asked < sample && performance.now() - began < SAMPLE_MS;
-      length = Math.min(MiB, 2 * length)
-    ) {
+    for (let length = MiB / 16; asked < sample && nowMs() - began < SAMPLE_MS; length = Math.min(MiB, 2 * length)) {
       const at = start + asked;
       asked += length;
       const { bytesRead } = await watched(readAt(file, buffer, 0, length, at));
       read += bytesRead;
-      if (performance.now() - began > SAMPLE_MS / 3) settled ??= { at: performance.now(), read };
+      if (nowMs() - began > SAMPLE_MS / 3) settled ??= { at: nowMs(), read };
     }
   };
   try {
     await Promise.all(Array.from({ length: READERS }, reader));
-    const now = performance.now();
+    const now = nowMs();
     const from = settled && read > settled.read && now - began > SAMPLE_MS ? settled : { at: began, read: 0 };
     return ((read - from.read) / (now - from.at)) * 1000;
   } finally {

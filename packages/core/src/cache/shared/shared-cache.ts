@@ -1,21 +1,22 @@
-import { readlinkSync, rmSync, statfsSync } from "node:fs";
+import { statfsSync } from "node:fs";
+import { dirname } from "node:path";
 import pLimit from "p-limit";
 import { formatBytes, formatList } from "../../format.ts";
 import { untilAborted } from "../../net/retry.ts";
+import { isShardIndex } from "../../plan/missing-shards.ts";
 import { bytesOf, type PlannedFile } from "../../plan/plan.ts";
 import type { Layout } from "../../publish/layout.ts";
 import type { ModelContext } from "../../pull/context.ts";
 import type { Obtained, Order } from "../../pull/obtain.ts";
-import { entryAt } from "../../store/disk.ts";
 import type { PlacedFile } from "../../store/record.ts";
 import type { Claim } from "../../transfer/gate.ts";
 import { isStorable, type StorableFile } from "../blobs.ts";
 import { idsOf, questionOf, type StoredModel } from "../models.ts";
-import { storePaths } from "../paths.ts";
 import { Contest } from "./contest.ts";
 import type { Hit } from "./courier.ts";
 import { Turns } from "./turns.ts";
 import type { Volume } from "./volume.ts";
+import { VouchedLinks } from "./vouched-links.ts";
 
 /** Each wait polls the volume. */
 const MOST_WAITS = 16;
@@ -33,12 +34,14 @@ export class SharedCache {
   readonly #waits = pLimit(MOST_WAITS);
   readonly #told = new Set<string>();
   readonly #moving: { count: number; timer?: NodeJS.Timeout } = { count: 0 };
+  readonly #links: VouchedLinks;
+  #rate?: Promise<number | undefined>;
   #writable = true;
-  #linked = false;
 
   constructor(volume: Volume, context: ModelContext) {
     this.#volume = volume;
     this.#context = context;
+    this.#links = new VouchedLinks(volume);
   }
 
   /** Whether a hit takes no room on this machine. */
@@ -57,10 +60,10 @@ export class SharedCache {
   /** Holds a model, and finds out which of its files are there. */
   async hold(key: string, files: PlannedFile[]): Promise<void> {
     const storable = files.filter(isStorable);
-    const refusal = await this.#ask("hold", { key, ids: idsOf(files) });
-    const found = await this.#ask("look", storable);
+    const found = await this.#ask("holdAndLook", { key, ids: idsOf(files) }, storable);
     this.#hits.clear();
     if (!found) return;
+    const { refusal } = found;
     for (const hit of found.hits) this.#hits.set(hit.id, hit);
     if (found.damaged.length > 0)
       this.#warn("damage", `has a changed copy of ${formatList(found.damaged)}, which is not used`);
@@ -76,12 +79,23 @@ export class SharedCache {
     return !this.#volume.failure && this.#hits.has(file.id);
   }
 
+  /** Begins to measure the volume, so that the answer is there by the time the destination is ready. */
+  measureAhead(files: PlannedFile[]): void {
+    const { declaration, source } = this.#context;
+    const [largest] = this.#largestFirst(files);
+    if (!largest?.seal.bytes || source.forbiddenBy) return;
+    const { layout, path } = declaration.destination;
+    // A file's own name may be a link into the volume.
+    const folder = layout === "file" ? dirname(path) : path;
+    this.#rate = this.#volume.ask("measure", largest, folder);
+  }
+
   /** Measures the volume before these files are taken from it to the disk of `folder`. */
   async weigh(files: PlannedFile[], folder: string): Promise<void> {
-    const hits = files.flatMap(({ id }) => this.#hits.get(id) ?? []);
-    const [largest] = hits.sort((a, b) => b.seal.bytes - a.seal.bytes);
+    const hits = this.#largestFirst(files);
+    const [largest] = hits;
     if (!largest?.seal.bytes || this.#context.source.forbiddenBy) return;
-    const rate = await this.#ask("measure", largest, folder);
+    const rate = await untilAborted(this.#rate ?? this.#volume.ask("measure", largest, folder), this.#context.signal);
     if (!rate) return;
     const { bavail, bsize } = statfsSync(folder);
     const pointless = largest.seal.bytes < MEASURABLE_BYTES || bytesOf(files) > bavail * bsize;
@@ -126,10 +140,11 @@ export class SharedCache {
 
   async link(file: PlannedFile, { partials }: Order, context: ModelContext): Promise<Obtained | undefined> {
     const hit = this.#hits.get(file.id);
+    // The pull reads an index itself, which it must not do through a link.
+    if (!hit || !this.links || isShardIndex(file)) return undefined;
     const temporary = partials.newPath();
-    if (!hit || !this.links || !(await untilAborted(this.#volume.ask("link", hit, temporary), context.signal)))
-      return undefined;
-    this.#linked = true;
+    if (!(await untilAborted(this.#volume.ask("link", hit, temporary), context.signal))) return undefined;
+    this.#links.vouch(hit);
     return this.#taken(file, hit, temporary);
   }
 
@@ -148,21 +163,26 @@ export class SharedCache {
     return undefined;
   }
 
-  /** Whether the links that this pull has made still lead somewhere. */
+  /** Whether the volume still answers, where links lead into it. Those whose blobs have changed no longer count. */
   async linksWork(): Promise<boolean> {
-    if (!this.#linked) return true;
-    await this.#ask("ping");
-    this.#linked = !this.#volume.failure;
-    return this.#linked;
+    const { hits } = this.#links;
+    if (hits.length === 0) return true;
+    for (const id of (await this.#ask("lost", hits)) ?? []) {
+      this.#links.withdraw(id);
+      this.#hits.delete(id);
+    }
+    return !this.#volume.failure;
   }
 
-  /** Where the volume is down, removes a destination's links into it: merely looking at one could hang. */
-  dropDeadLinks(layout: Layout): void {
-    if (!this.#volume.failure) return;
-    const { blobs } = storePaths(this.#volume.root).folders;
-    for (const { at } of layout.known()) {
-      if (entryAt(at)?.isSymbolicLink() && readlinkSync(at).startsWith(`${blobs}/`)) rmSync(at, { force: true });
-    }
+  /** Keeps this thread from following a destination's links into the volume. Where that is down, they are removed. */
+  watchLinks(layout: Layout): void {
+    if (this.#volume.failure) this.#links.remove(layout);
+    // A repair has to read every file.
+    if (!this.#context.repair) this.#links.watch(layout, (id) => this.#hits.get(id));
+  }
+
+  close(): void {
+    this.#links.close();
   }
 
   /** Records a model that is in place. The files that the cache lacks are written once the pull is over. */
@@ -179,6 +199,10 @@ export class SharedCache {
 
   readonly #ask: Volume["ask"] = (method, ...args) =>
     untilAborted(this.#volume.ask(method, ...args), this.#context.signal);
+
+  #largestFirst(files: PlannedFile[]): Hit[] {
+    return files.flatMap(({ id }) => this.#hits.get(id) ?? []).sort((a, b) => b.seal.bytes - a.seal.bytes);
+  }
 
   /** Tells the courier that downloads are getting on, without which it gives their claims up. */
   async #whileMoving<T>(tally: { bytesDone: number }, work: () => Promise<T>): Promise<T> {
