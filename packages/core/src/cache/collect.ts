@@ -1,7 +1,7 @@
-import { existsSync, readFileSync, renameSync } from "node:fs";
+import { existsSync, renameSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import { entryAt, namesIn, unlessMissing } from "../store/disk.ts";
+import { entryAt, namesIn, readState, unlessMissing } from "../store/disk.ts";
 import { Lease } from "../store/lease.ts";
 import { randomName } from "../store/names.ts";
 import { chooseGarbage, type Garbage, GRACE_MS, type Policy, type Reason } from "./choose-garbage.ts";
@@ -140,6 +140,6 @@ function litterIn(paths: StorePaths, { models, litter }: Inventory, garbage: Gar
     ...old(trash),
     ...old(records, (name) => name.endsWith(".tmp")),
     ...old(used, (name) => !keys.has(name)),
-    ...old(refs, (_name, path) => !revisions.has(unlessMissing(() => readFileSync(path, "utf8")) ?? "")),
+    ...old(refs, (_name, path) => !revisions.has(unlessMissing(() => readState(path)) ?? "")),
   ];
 }

@@ -1,7 +1,6 @@
-import { readFileSync } from "node:fs";
 import type { Declaration } from "../declare/declaration.ts";
 import { askedRevision, isCommit, type Plan, requestOf } from "../plan/plan.ts";
-import { replaceFile, statOf, unlessMissing } from "../store/disk.ts";
+import { readState, replaceFile, statOf, unlessMissing } from "../store/disk.ts";
 import { nameFor } from "../store/names.ts";
 import { type ModelRecord, readRecord, writeRecord } from "../store/record.ts";
 import { isBlobId, type StorePaths } from "./paths.ts";
@@ -36,7 +35,7 @@ export function readModel(paths: StorePaths, key: string): StoredModel | undefin
 /** The revision that was last stored for a question. Its blobs may be gone. */
 export function findModel(paths: StorePaths, { request, asked }: Question): StoredModel | undefined {
   if (isCommit(asked)) return readModel(paths, modelKey({ request, revision: asked }));
-  const revision = unlessMissing(() => readFileSync(paths.ref(nameFor(request, asked)), "utf8"));
+  const revision = unlessMissing(() => readState(paths.ref(nameFor(request, asked))));
   return revision === undefined ? undefined : readModel(paths, modelKey({ request, revision }));
 }
 
