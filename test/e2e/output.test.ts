@@ -53,7 +53,7 @@ test("--quiet leaves standard error empty, and --verbose tells of each file with
 
 test("a log gets a plain line of progress while a download lasts", async () => {
   const hub = await testHub();
-  const hold = hub.traffic.holdAfter(3 * MiB);
+  const hold = hub.traffic.holdFrom(3 * MiB);
   const pull = startWeightlift(["pull", hub.addRepo("org/name", FILES).source], { env: hub.env });
   await pull.printed(/^\d+%, .*\/s, .* of 6.3 MB, \d of 2 files$/m);
   hold.release();
@@ -85,17 +85,14 @@ sys.exit(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))`;
     [30, "1"],
   ] as const)("of %i columns gets bars that fit (NO_COLOR=%s)", async ([columns, NO_COLOR]) => {
     const hub = await testHub();
+    const hold = hub.traffic.holdFrom(3 * MiB);
     const { source } = hub.addRepo("an-organisation/a-model-with-a-long-name", FILES);
     const command = ["python3", "-c", ON_A_TERMINAL, String(columns), process.execPath, CLI, "pull", source];
     const pull = startProcess(command, {
       env: { ...hub.env, TERM: "xterm", NO_COLOR, PYENV_ROOT: process.env.PYENV_ROOT },
     });
-    // The first half always comes, however often it is asked for, and the second once a bar has shown that.
-    const until = pull.printed(/█.*░.* \d+%/);
-    hub.traffic.onRequest(({ download, offset }) =>
-      download ? { after: Math.max(0, 3 * MiB - offset), until } : undefined,
-    );
-    await until;
+    await pull.printed(/█.*░.* \d+%/);
+    hold.release();
     const { code, stdout } = await pull.result;
     expect(code).toBe(0);
     expect(stdout.includes("\u001b[36m")).toBe(!NO_COLOR);

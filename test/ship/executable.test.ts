@@ -1,7 +1,7 @@
 import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { FILES as CACHED, cacheSetup, tiersOf, warningsOf } from "../support/cache.ts";
+import { cacheSetup, SMALL_FILES, tiersOf, warningsOf } from "../support/cache.ts";
 import { type Options, startProcess } from "../support/cli.ts";
 import { attachDaemon } from "../support/daemon.ts";
 import { digestsIn, digestsOf, scratch } from "../support/files.ts";
@@ -36,13 +36,13 @@ describe("the executable, with no Node on PATH", () => {
   });
 
   test("its child processes fill a shared cache and warm the page cache", async () => {
-    const { hub, repo, cache, filled } = await cacheSetup("--shared-cache");
+    const { hub, repo, cache, filled } = await cacheSetup("--shared-cache", SMALL_FILES);
     for (const tier of ["origin", "shared_cache"]) {
       const to = scratch();
       const args = ["pull", repo.source, "--to", to, "--json", "--shared-cache", cache, "--warm"];
       const result = await start(args, { env: hub.env }).result;
       expect([result.code, tiersOf(result), warningsOf(result)]).toEqual([0, [tier], ""]);
-      expect(digestsIn(to)).toEqual(digestsOf(CACHED));
+      expect(digestsIn(to)).toEqual(digestsOf(SMALL_FILES));
       await filled();
     }
   });
