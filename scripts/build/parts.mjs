@@ -4,6 +4,7 @@ import { basename, dirname, join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import { build, transform } from "esbuild";
+import { packParts } from "./packs.mjs";
 
 /** Larger parts are vendors' SDKs, of which a run uses too little for compiling all of them to pay. */
 const LARGEST_COMPILED = 300_000;
@@ -84,11 +85,11 @@ export async function buildParts(root, dist) {
     metafile: true,
   });
   const compiled = `node-${process.versions.node}-${process.platform}-${process.arch}`;
-  for (const { path, text } of outputFiles) {
-    const source = await asFunction(text);
-    write(join(dist, "parts", basename(path)), source);
-    if (source.length <= LARGEST_COMPILED)
-      write(join(dist, "parts", compiled, `${basename(path)}.v8`), compile(source));
+  const parts = new Map();
+  for (const { path, text } of outputFiles) parts.set(basename(path), await asFunction(text));
+  for (const [name, source] of new Map([...parts, ...packParts(metafile, parts)])) {
+    write(join(dist, "parts", name), source);
+    if (source.length <= LARGEST_COMPILED) write(join(dist, "parts", compiled, `${name}.v8`), compile(source));
   }
   const boot = await build({ ...bundled, entryPoints: ["packages/core/src/boot.ts"], format: "cjs" });
   /** @type {Record<string, string>} */

@@ -9,6 +9,14 @@ export interface Bundle {
   url: string;
 }
 
+/** A part may bring others with it, which it puts into `packed` by their names. */
+type Part = (
+  module: { exports: unknown },
+  load: (id: string) => unknown,
+  url: string,
+  packed: Map<string, Part>,
+) => void;
+
 /** V8's compiled code is of use only to the very Node that made it. Any other compiles the source as usual. */
 function compiledPath(part: string): string {
   return `parts/node-${process.versions.node}-${process.platform}-${process.arch}/${part}.v8`;
@@ -20,17 +28,20 @@ function compiledPath(part: string): string {
  */
 export function runPart(first: string, bundle: Bundle): void {
   const modules = new Map<string, { exports: unknown }>();
+  const packed = new Map<string, Part>();
+  const compile = (part: string): Part => {
+    const source = bundle.read(`parts/${part}`)?.toString();
+    if (source === undefined) throw new Error(`A part of weightlift is missing: ${part}. Install it again.`);
+    return new Script(source, { filename: part, cachedData: bundle.read(compiledPath(part)) }).runInThisContext();
+  };
   const load = (id: string): unknown => {
     if (!id.startsWith("./")) return bundle.require(id);
     let module = modules.get(id);
     if (!module) {
-      const part = id.slice(2);
-      const source = bundle.read(`parts/${part}`)?.toString();
-      if (source === undefined) throw new Error(`A part of weightlift is missing: ${part}. Install it again.`);
+      const run = packed.get(id.slice(2)) ?? compile(id.slice(2));
       module = { exports: {} };
       modules.set(id, module);
-      const script = new Script(source, { filename: part, cachedData: bundle.read(compiledPath(part)) });
-      script.runInThisContext()(module, load, bundle.url);
+      run(module, load, bundle.url, packed);
     }
     return module.exports;
   };
