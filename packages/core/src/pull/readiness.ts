@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { WeightliftError } from "../error.ts";
 import { printable } from "../format.ts";
+import { refuseClash } from "../plan/clashes.ts";
 
 /** The files of one model, by absolute path. */
 export interface Expected {
@@ -21,15 +22,6 @@ interface Waiter {
   match?: { path: string; missing: Set<string> };
   resolve(path: string): void;
   reject(error: unknown): void;
-}
-
-function refuseClash(other: Expected, source: string, ids: Expected["ids"]): void {
-  for (const [path, id] of ids) {
-    if (!other.ids.has(path) || (id !== undefined && other.ids.get(path) === id)) continue;
-    const message = `${other.source} and ${source} would both write ${path}, with different content.`;
-    const hint = "Give them separate folders, or leave the file out of one with ignore_patterns.";
-    throw new WeightliftError("INVALID_INPUT", printable(message), { hint });
-  }
 }
 
 /** Which files of a pull are in place, and who waits for which. */
@@ -60,7 +52,8 @@ export class Readiness {
 
   /** Says which files the declaration at `index` will place, and refuses one that another places differently. */
   expect(index: number, source: string, ids: Expected["ids"], base?: string): Expected {
-    for (const other of this.#models.filter((_model, at) => at !== index)) if (other) refuseClash(other, source, ids);
+    for (const other of this.#models.filter((_model, at) => at !== index))
+      if (other) refuseClash(other, { source, ids });
     const files = new Map([...ids.keys()].map((path) => [path, false]));
     const model = { base, source, ids, files, wanted: new Set<string>() };
     this.#models[index] = model;
