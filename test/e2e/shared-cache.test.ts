@@ -1,5 +1,6 @@
 import { chmodSync, existsSync, lstatSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
 import { blobOf, cacheSetup, FILES, released, tiersOf, warningsOf } from "../support/cache.ts";
 import { startWeightlift } from "../support/cli.ts";
@@ -59,6 +60,26 @@ describe("pull --shared-cache", { timeout: 120_000 }, () => {
     expect(digestsIn(to)).toEqual(digestsOf(FILES));
     expect(existsSync(mount)).toBe(false);
   });
+
+  it.skipIf(!existsSync(`/proc/self/task/${process.pid}/children`))(
+    "does not blame the volume while the process on it gets no CPU",
+    async () => {
+      const { hub, repo, cache, filled } = await cacheSetup("--shared-cache", { [WEIGHTS]: FILES[WEIGHTS] });
+      const hold = hub.traffic.hold(WEIGHTS);
+      const args = ["pull", repo.source, "--to", scratch(), "--json", "--shared-cache", cache];
+      const { child, printed, result } = startWeightlift(args, { env: hub.env });
+      await hold.reached;
+      const courier = Number.parseInt(readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, "utf8"), 10);
+      process.kill(courier, "SIGSTOP");
+      hold.release();
+      await printed(/"event":"file".*a\.safetensors/);
+      // Longer than a volume may be silent.
+      await sleep(6500);
+      process.kill(courier, "SIGCONT");
+      expect(warningsOf(await result)).toBe("");
+      await filled();
+    },
+  );
 
   it("draws each file once for replicas that start together", async () => {
     const files = Object.fromEntries([0, 1, 2, 3].map((n) => [`${n}.safetensors`, noise(9 * MiB, n)]));

@@ -5,6 +5,7 @@ import type { Layout } from "../publish/layout.ts";
 import { findBlob, isStorable } from "./blobs.ts";
 import { findModel, planOf, questionOf } from "./models.ts";
 import { storePaths } from "./paths.ts";
+import { recallFrom } from "./shared/recall.ts";
 import { Volume } from "./shared/volume.ts";
 import { VouchedLinks } from "./shared/vouched-links.ts";
 
@@ -19,7 +20,7 @@ export async function planFromCache(
   let model = store === undefined ? undefined : findModel(storePaths(store), question);
   if (!model && sharedCache !== undefined) {
     const volume = new Volume(sharedCache, settings, emit);
-    model = await volume.ask("recall", question);
+    model = await recallFrom(volume, question);
     volume.close();
   }
   return model && planOf(model);

@@ -27,24 +27,35 @@ export function idsOf(files: { id?: string }[]): string[] {
 }
 
 export function readModel(paths: StorePaths, key: string): StoredModel | undefined {
-  const model = readRecord(paths.model(key));
+  return ifSound(readRecord(paths.model(key)), key);
+}
+
+/** A record that was read under `key`, where it is that model's and can be used. */
+export function ifSound(model: StoredModel | undefined, key: string): StoredModel | undefined {
   const sound = typeof model?.source === "string" && model.files.every(({ id }) => id === undefined || isBlobId(id));
   return sound && modelKey(model) === key ? model : undefined;
 }
 
+export function refName({ request, asked }: Question): string {
+  return nameFor(request, asked);
+}
+
+export function readRef(paths: StorePaths, name: string): string | undefined {
+  return unlessMissing(() => readState(paths.ref(name)));
+}
+
 /** The revision that was last stored for a question. Its blobs may be gone. */
-export function findModel(paths: StorePaths, { request, asked }: Question): StoredModel | undefined {
-  if (isCommit(asked)) return readModel(paths, modelKey({ request, revision: asked }));
-  const revision = unlessMissing(() => readState(paths.ref(nameFor(request, asked))));
-  return revision === undefined ? undefined : readModel(paths, modelKey({ request, revision }));
+export function findModel(paths: StorePaths, question: Question): StoredModel | undefined {
+  const revision = isCommit(question.asked) ? question.asked : readRef(paths, refName(question));
+  return revision === undefined ? undefined : readModel(paths, modelKey({ ...question, revision }));
 }
 
 export function writeModel(paths: StorePaths, model: StoredModel): void {
-  const { request, asked, revision } = model;
+  const { asked, revision } = model;
   const key = modelKey(model);
   noteUse(paths, key);
   writeRecord(paths.model(key), model, false);
-  if (!isCommit(asked)) replaceFile(paths.ref(nameFor(request, asked)), revision, paths.folders.trash);
+  if (!isCommit(asked)) replaceFile(paths.ref(refName(model)), revision, paths.folders.trash);
 }
 
 /** The time of use is that of a new file: the volume's own clock sets it, so no two machines' clocks are compared. */

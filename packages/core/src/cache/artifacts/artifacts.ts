@@ -9,6 +9,7 @@ import { sealNew } from "../../store/seal.ts";
 import { isStorable } from "../blobs.ts";
 import { idsOf, modelKey, type StoredModel } from "../models.ts";
 import type { Hit } from "../shared/courier.ts";
+import { recallFrom } from "../shared/recall.ts";
 import { Volume } from "../shared/volume.ts";
 import { listContents, pack, unpack } from "./archive.ts";
 
@@ -102,7 +103,7 @@ export class Artifacts {
 
   async #find(artifact: Artifact, volume: Volume): Promise<{ model: StoredModel; hit?: Hit } | undefined> {
     await volume.ask("ping");
-    const model = await volume.ask("recall", { request: this.#namesOf(artifact)[1] });
+    const model = await recallFrom(volume, { request: this.#namesOf(artifact)[1] });
     if (!model) return undefined;
     await volume.ask("hold", { key: modelKey(model), ids: idsOf(model.files) });
     return { model, hit: (await volume.ask("look", model.files.filter(isStorable)))?.hits[0] };

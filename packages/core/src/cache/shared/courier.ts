@@ -6,14 +6,14 @@ import type { Settings } from "../../declare/declaration.ts";
 import { messageOf, systemCode, WeightliftError } from "../../error.ts";
 import { unlessMissing } from "../../store/disk.ts";
 import { BOOT, type Owner } from "../../store/machine.ts";
-import type { PlacedFile } from "../../store/record.ts";
+import { type PlacedFile, readRecord } from "../../store/record.ts";
 import { isUntouched, type Seal, sealNew } from "../../store/seal.ts";
 import { findBlob, readSeal, type StorableFile } from "../blobs.ts";
 import { nowMs } from "../clock.ts";
 import { type Held, Hold } from "../holds.ts";
 import { breather } from "../inventory.ts";
 import { linkBlob } from "../link.ts";
-import { findModel, type Question, type StoredModel, writeModel } from "../models.ts";
+import { readRef, type StoredModel, writeModel } from "../models.ts";
 import { makeFolders, type StorePaths, storePaths } from "../paths.ts";
 import { Claims, type Verdict } from "./claims.ts";
 import { copyVerified } from "./copy-verified.ts";
@@ -69,8 +69,12 @@ export class Courier {
     opendirSync(root).closeSync();
   }
 
-  recall(question: Question): StoredModel | undefined {
-    return findModel(this.#paths, question);
+  ref(name: string): string | undefined {
+    return readRef(this.#paths, name);
+  }
+
+  record(key: string): StoredModel | undefined {
+    return readRecord(this.#paths.model(key));
   }
 
   /** Gives the reason where the volume cannot be written to. */

@@ -1,4 +1,4 @@
-import { closeSync, openSync, read as readFile } from "node:fs";
+import { closeSync, openSync, read as readFile, readSync } from "node:fs";
 import { promisify } from "node:util";
 import { nowMs } from "../clock.ts";
 import { watched } from "./pulse.ts";
@@ -8,6 +8,9 @@ const READERS = 4;
 /** More than a volume lets through in a burst, and a few milliseconds' work for a fast one. */
 const SAMPLE_BYTES = 16 * MiB;
 const SAMPLE_MS = 300;
+/** One reader that keeps this pace, in bytes a millisecond, needs no others, whose threads would only slow it down. */
+const ALONE_PACE = 800e3;
+const ALONE_LEEWAY_MS = 3;
 
 const readAt = promisify(readFile);
 
@@ -31,6 +34,11 @@ export async function measureReading(path: string, size: number): Promise<number
     }
   };
   try {
+    for (let length = MiB / 16; asked < sample && nowMs() - began < ALONE_LEEWAY_MS + read / ALONE_PACE; ) {
+      read += readSync(file, buffer, 0, length, start + asked);
+      asked += length;
+      length = Math.min(MiB / 4, 2 * length);
+    }
     await Promise.all(Array.from({ length: READERS }, reader));
     const now = nowMs();
     const from = settled && read > settled.read && now - began > SAMPLE_MS ? settled : { at: began, read: 0 };

@@ -14,6 +14,7 @@ import { isStorable, type StorableFile } from "../blobs.ts";
 import { idsOf, questionOf, type StoredModel } from "../models.ts";
 import { Contest } from "./contest.ts";
 import type { Hit } from "./courier.ts";
+import { recallFrom } from "./recall.ts";
 import { Turns } from "./turns.ts";
 import type { Volume } from "./volume.ts";
 import { VouchedLinks } from "./vouched-links.ts";
@@ -51,7 +52,7 @@ export class SharedCache {
   }
 
   recall(): Promise<StoredModel | undefined> {
-    const answer = this.#ask("recall", questionOf(this.#context.declaration));
+    const answer = untilAborted(recallFrom(this.#volume, questionOf(this.#context.declaration)), this.#context.signal);
     // Whatever the answer, these are needed next, and the courier may still be booting.
     void Promise.allSettled([import("../../pull/place-model.ts"), this.#context.engine()]);
     return answer;
