@@ -190,7 +190,7 @@ scenario("a file that was checked by size alone is hashed by the next pull that 
 });
 
 scenario("shards that an index names and the folder lacks are named in a warning", async (stage) => {
-  const weight_map = { a: "1.safetensors", b: "2.safetensors", c: "3.safetensors", d: "é".repeat(200) };
+  const weight_map = { a: "1.safetensors", b: "2.safetensors", c: "3.safetensors", d: "é".repeat(200), e: "z\0" };
   const kept = {
     "llm/model.safetensors.index.json": `\uFEFF${JSON.stringify({ weight_map })}`,
     "llm/1.safetensors": "1",
@@ -200,5 +200,5 @@ scenario("shards that an index names and the folder lacks are named in a warning
   const run = await model.pull(["--exclude", "*2.safetensors"]);
   model.expectWhole(run, kept);
   expect(run.events("warning")).toHaveLength(1);
-  expect(run.said("warning")).toMatch(/names 3 shards .*: llm\/2\.safetensors, llm\/3\.safetensors, llm\/é/);
+  expect(run.said("warning")).toMatch(/names 4 shards .*: llm\/2\.safetensors, llm\/3\.safetensors, llm\/é/);
 });

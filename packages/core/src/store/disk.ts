@@ -35,7 +35,13 @@ export function statOf(path: string): Stats | undefined {
     const answer = standIn(path);
     if (answer) return answer.stats;
   }
-  return unlessMissing(() => statSync(path, { throwIfNoEntry: false }));
+  try {
+    return unlessMissing(() => statSync(path, { throwIfNoEntry: false }));
+  } catch (error) {
+    // A name that no file can have leads nowhere.
+    if (systemCode(error) === "ENAMETOOLONG" || path.includes("\0")) return undefined;
+    throw error;
+  }
 }
 
 /** Of the path itself, be it a link. */
