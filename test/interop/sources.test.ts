@@ -2,9 +2,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { startWeightlift, weightlift } from "../support/cli.ts";
+import { isStall, PATIENT, startWeightlift, weightlift } from "../support/cli.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, sha256 } from "../support/files.ts";
-import { isSilence, SLOW_START } from "../support/slow-start.ts";
 import { azureStore, startAzure } from "../support/stores/azure.ts";
 import { gcsStore, startGcs } from "../support/stores/gcs.ts";
 import { s3Store, startS3 } from "../support/stores/s3.ts";
@@ -55,7 +54,7 @@ for (const kind of KINDS) {
       expect(first.last).toMatchObject({ event: "done", files: 1, checkedBySizeOnly: [] });
       expect(digestsIn(first.to)).toEqual(digestsOf({ [FILE]: before }));
 
-      const again = () => pull(store.source(FILE), { ...store.env, ...SLOW_START }, first.to);
+      const again = () => pull(store.source(FILE), { ...store.env, ...PATIENT }, first.to);
       expect((await again()).last).toMatchObject({ bytesDownloaded: 0 });
 
       await store.put({ [FILE]: after });
@@ -166,7 +165,7 @@ for (const kind of KINDS) {
       const { last, events } = await pull(store.source(), store.env);
       const retries = events.filter(({ event }) => event === "retry");
       expect(last).toMatchObject({ event: "done", files: 2, retries: retries.length });
-      expect(retries.filter(({ message }) => !isSilence(message))).toHaveLength(1);
+      expect(retries.filter(({ message }) => !isStall(message))).toHaveLength(1);
     });
   });
 }

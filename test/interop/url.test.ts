@@ -1,9 +1,9 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { PATIENT } from "../support/cli.ts";
 import { digestsIn, digestsOf, MiB, noise, sha256 } from "../support/files.ts";
 import { fileReply } from "../support/origin/reply.ts";
 import { testOrigin } from "../support/origin/test-origin.ts";
-import { SLOW_START } from "../support/slow-start.ts";
 import { pull } from "../support/stores/store.ts";
 
 const BYTES = noise(2 * MiB);
@@ -44,7 +44,7 @@ test("a file with no ETag or date is fetched by every pull, and reported as chec
   const { to, last } = await pull(`${origin.url}/a`, {});
   expect(last.checkedBySizeOnly).toHaveLength(1);
   content = "two";
-  await pull(`${origin.url}/a`, SLOW_START, to);
+  await pull(`${origin.url}/a`, PATIENT, to);
   expect(digestsIn(to)).toEqual(digestsOf({ a: "two" }));
 });
 
@@ -54,8 +54,8 @@ test("a date shows that a file is current, and a query tells two files of one da
     fileReply(request, `file ${request.url.searchParams.get("id")}`, headers),
   );
   const { to } = await pull(`${origin.url}/get?id=1`, {});
-  expect((await pull(`${origin.url}/get?id=1`, SLOW_START, to)).last).toMatchObject({ bytesDownloaded: 0 });
-  await pull(`${origin.url}/get?id=2`, SLOW_START, to);
+  expect((await pull(`${origin.url}/get?id=1`, PATIENT, to)).last).toMatchObject({ bytesDownloaded: 0 });
+  await pull(`${origin.url}/get?id=2`, PATIENT, to);
   expect(digestsIn(to)).toEqual(digestsOf({ get: "file 2" }));
 });
 

@@ -1,9 +1,9 @@
 import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect } from "vitest";
+import { isStall } from "../../support/cli.ts";
 import { digestsIn, MiB, noise, writeTree } from "../../support/files.ts";
 import { SIGNATURE_MARK } from "../../support/hub/hub.ts";
-import { isSilence } from "../../support/slow-start.ts";
 import { cannotMount } from "./mounts.ts";
 import { breakAt, FILES, loggedBytes, scenario, stalledAt, until } from "./stage.ts";
 
@@ -36,12 +36,17 @@ for (const [name, headers] of Object.entries(WAITS)) {
   scenario(`${name} is obeyed and announced`, async (stage) => {
     const model = await stage.model({ "config.json": "{}" });
     const times: number[] = [];
-    model.traffic.onRequest(({ download }) =>
-      download && times.push(performance.now()) === 1 ? { status: 429, headers } : undefined,
-    );
-    const run = await model.pull();
+    const started = model.start();
+    model.traffic.onRequest(({ download }) => {
+      if (download) times.push(performance.now());
+      return download && !started.said("retry").includes("HTTP 429") ? { status: 429, headers } : undefined;
+    });
+    const run = await started.ended;
     model.expectWhole(run);
     expect(times[1] - times[0]).toBeGreaterThanOrEqual(2000);
+    // A wait that follows a stall within a second is announced only when it is asked for again.
+    const stalls = run.events("retry").length - run.faults.length;
+    expect(times.length).toBeLessThanOrEqual(2 + stalls);
     expect(run.said("retry")).toMatch(/limiting our request rate \(HTTP 429\)\. Trying again in 2/);
   });
 }
@@ -75,7 +80,7 @@ scenario(
     const run = await model.pull(["--retry-for", "8s", "--connections", "6"]);
     expect(run).toMatchObject({ code: 1, last: { message: expect.stringContaining("No progress for 8s") } });
     // The cause that is named is the last attempt's.
-    if (isSilence(run.last.message)) await until(() => model.traffic.abandoned > 0);
+    if (isStall(run.last.message)) await until(() => model.traffic.abandoned > 0);
     else expect(run.last.message).toContain("HTTP 503");
     expect(model.traffic.find({ status: 503 }).length).toBeLessThan(60);
     expect(digestsIn(model.to)).not.toHaveProperty(["model.bin"]);

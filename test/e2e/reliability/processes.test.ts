@@ -88,13 +88,13 @@ scenario("a process that was frozen for longer than retry_for does not blame the
   const { run, release } = await stalledAt(
     model,
     5 * MiB,
-    ["--retry-for", "8s"],
+    ["--retry-for", "15s"],
     onVolume({ freezeAtLogged: 5 * MiB }),
   );
   const frozenAt = Date.now();
   await model.hub.stop();
   release();
-  await until(() => Date.now() - frozenAt > 8000);
+  await until(() => Date.now() - frozenAt > 15_000);
   await model.hub.restart();
   run.child.kill("SIGCONT");
   model.expectWhole(await run.ended);

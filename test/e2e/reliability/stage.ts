@@ -9,19 +9,18 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
-import { CLI, cleanEnv, type Options } from "../../support/cli.ts";
+import { CLI, cleanEnv, isStall, type Options, PATIENT } from "../../support/cli.ts";
 import { digestsIn, digestsOf, MiB, noise, type Tree } from "../../support/files.ts";
 import { type HubOptions, startHub } from "../../support/hub/hub.ts";
 import { issueCertificateAsync } from "../../support/origin/certificate.ts";
 import { startOrigin } from "../../support/origin/origin.ts";
-import { isSilence, SLOW_START } from "../../support/slow-start.ts";
 
 /** Large enough to be fetched in ranges. */
 export const WEIGHTS = noise(12 * MiB, "weights");
 export const FILES = { "config.json": '{"layers":2}', "model.bin": WEIGHTS };
 
 interface RunOptions extends Options {
-  /** For a scenario about the time before the plan; see `SLOW_START`. */
+  /** For a scenario about a time limit. Any other run is `PATIENT`. */
   realClock?: boolean;
 }
 
@@ -72,7 +71,7 @@ export class Stage {
   start(args: string[], { env, under = [], realClock }: RunOptions = {}) {
     const [program, ...rest] = [...under, process.execPath, CLI, ...args, "--json"];
     const home = this.folder();
-    const NODE_OPTIONS = `${realClock ? "" : SLOW_START.NODE_OPTIONS} ${env?.NODE_OPTIONS ?? ""}`;
+    const NODE_OPTIONS = `${realClock ? "" : PATIENT.NODE_OPTIONS} ${env?.NODE_OPTIONS ?? ""}`;
     const child = spawn(program, rest, { env: cleanEnv({ HOME: home, ...env, NODE_OPTIONS }), cwd: home });
     let [stdout, stderr] = ["", ""];
     child.stdout.setEncoding("utf8").on("data", (text) => {
@@ -94,7 +93,7 @@ export class Stage {
     const ended = new Promise((resolve) => child.on("close", resolve)).then(() => {
       const { exitCode: code, signalCode: signal } = child;
       /** The retries for what a server said or did, as against its silence. */
-      const faults = events("retry").filter(({ message }) => !isSilence(message));
+      const faults = events("retry").filter(({ message }) => !isStall(message));
       return { code, signal, events, said, faults, last: events().at(-1), output: stdout + stderr };
     });
     const kill = (signal: NodeJS.Signals = "SIGKILL") => {
