@@ -93,7 +93,7 @@ scenario("--connections bounds the connections that carry files", async (stage) 
 // These two bound the rate from above, which no load on the machine can upset.
 scenario("--limit-rate holds over all connections and threads", async (stage) => {
   const model = await stage.model(FILES, { tls: true });
-  const run = await model.pull(["--limit-rate", "3MB/s"]);
+  const run = await model.pull(["--limit-rate", "3MB/s"], { realClock: true });
   model.expectWhole(run);
   expect(run.last.bytesTotal / run.last.seconds).toBeLessThan(3.3e6);
 });
@@ -103,7 +103,7 @@ scenario("--limit-rate holds for many small files, and is not taken for a stall"
   const model = await stage.model(files);
   const delays = monitorEventLoopDelay();
   delays.enable();
-  const run = await model.pull(["--limit-rate", "120kB/s"]);
+  const run = await model.pull(["--limit-rate", "120kB/s"], { realClock: true });
   delays.disable();
   model.expectWhole(run);
   // The last reads of 16 connections are not waited for.

@@ -20,7 +20,7 @@ export const WEIGHTS = noise(12 * MiB, "weights");
 export const FILES = { "config.json": '{"layers":2}', "model.bin": WEIGHTS };
 
 interface RunOptions extends Options {
-  /** For a scenario about a time limit. Any other run is `PATIENT`. */
+  /** For a scenario about a time limit, or a low rate limit with its long timers. Any other run is `PATIENT`. */
   realClock?: boolean;
 }
 

@@ -200,5 +200,7 @@ scenario("shards that an index names and the folder lacks are named in a warning
   const run = await model.pull(["--exclude", "*2.safetensors"]);
   model.expectWhole(run, kept);
   expect(run.events("warning")).toHaveLength(1);
-  expect(run.said("warning")).toMatch(/names 4 shards .*: llm\/2\.safetensors, llm\/3\.safetensors, llm\/é/);
+  expect(run.said("warning")).toMatch(
+    /names 4 shards .*: llm\/2\.safetensors, llm\/3\.safetensors, llm\/z\\u0000, llm\/é/,
+  );
 });
