@@ -52,6 +52,12 @@ describe("pull --shared-cache", { timeout: 120_000 }, () => {
     await filled();
   });
 
+  it("only warns of an index that names shards which no file could be called", async () => {
+    const index = JSON.stringify({ weight_map: { a: "é".repeat(200), b: "a\0b" } });
+    const { pull } = await cacheSetup("--shared-cache", { "model.safetensors.index.json": index });
+    expect(warningsOf(await pull())).toContain("names 2 shards");
+  });
+
   it("warns of a volume that is not mounted, and makes no folder in its place", async () => {
     const { hub, repo } = await cacheSetup("--shared-cache");
     const [to, mount] = [scratch(), join(scratch(), "mount")];

@@ -1,7 +1,7 @@
 import { constants, readlinkSync, rmSync, type Stats } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
 import type { Layout } from "../../publish/layout.ts";
-import { entryAt, standIns, unlessMissing } from "../../store/disk.ts";
+import { entryAt, standIns } from "../../store/disk.ts";
 import type { Seal } from "../../store/seal.ts";
 import { type StorePaths, storePaths } from "../paths.ts";
 import type { Hit } from "./courier.ts";
@@ -80,10 +80,21 @@ export class VouchedLinks {
   }
 
   #blobBehind(path: string): string | undefined {
-    for (let at = path, hops = 0; hops < MOST_HOPS && entryAt(at)?.isSymbolicLink(); hops++) {
-      at = resolve(dirname(at), unlessMissing(() => readlinkSync(at)) ?? "");
+    for (let at = path, hops = 0; hops < MOST_HOPS; hops++) {
+      const target = targetOf(at);
+      if (target === undefined) break;
+      at = resolve(dirname(at), target);
       if (at.startsWith(this.#paths.folders.blobs + sep)) return at;
     }
+    return undefined;
+  }
+}
+
+function targetOf(path: string): string | undefined {
+  try {
+    return entryAt(path)?.isSymbolicLink() ? readlinkSync(path) : undefined;
+  } catch {
+    // It is no link that could be followed, and `statOf` will say why.
     return undefined;
   }
 }
