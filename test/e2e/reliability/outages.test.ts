@@ -44,7 +44,6 @@ for (const [name, headers] of Object.entries(WAITS)) {
     const run = await started.ended;
     model.expectWhole(run);
     expect(times[1] - times[0]).toBeGreaterThanOrEqual(2000);
-    // A wait that follows a stall within a second is announced only when it is asked for again.
     const stalls = run.events("retry").length - run.faults.length;
     expect(times.length).toBeLessThanOrEqual(2 + stalls);
     expect(run.said("retry")).toMatch(/limiting our request rate \(HTTP 429\)\. Trying again in 2/);

@@ -10,7 +10,7 @@ export function withDragonflyHeaders(
   target: Target,
   contentId: string | undefined,
 ): Record<string, string> {
-  // An id that was made up for one download is of no use to a peer, and nor is a copy that has failed its checksum.
-  if (!contentId || contentId.startsWith("once-") || headers["cache-control"] || !proxyFor(target)) return headers;
+  // A copy that has failed its checksum is of no use to a peer.
+  if (!contentId || headers["cache-control"] || !proxyFor(target)) return headers;
   return { ...headers, "x-dragonfly-use-p2p": "true", "x-dragonfly-content-for-calculating-task-id": contentId };
 }

@@ -7,6 +7,8 @@ import { backoff, classifyFault, PassingFault } from "./faults.ts";
 /** How long a first attempt may stay silent. It doubles with each silent one, for a server that is merely slow. */
 const FIRST_SILENCE_MS = 5000;
 const LONGEST_SILENCE_MS = 120_000;
+const LATE_MS = 500;
+const FREEZES_EXCUSED = 3;
 
 export function allowedSilence(silentAttempts: number): number {
   return Math.min(LONGEST_SILENCE_MS, FIRST_SILENCE_MS * 2 ** silentAttempts);
@@ -43,13 +45,30 @@ export async function pause(ms: number, signal: AbortSignal): Promise<void> {
   await sleep(Math.min(ms, 2 ** 31 - 1), undefined, { signal }).catch(() => signal.throwIfAborted());
 }
 
+/**
+ * Calls `silent` after `ms`, unless the function that it gives is called first. A timer that comes late shows that
+ * this process stood still, with the answer perhaps waiting to be read, so that time begins again.
+ */
+function watchSilence(ms: number, on: { frozen(ms: number): void; silent(): void }): () => void {
+  let since = performance.now();
+  let freezes = 0;
+  const timer = setTimeout(() => {
+    const passed = performance.now() - since;
+    if (passed - ms < LATE_MS || ++freezes > FREEZES_EXCUSED) return on.silent();
+    on.frozen(passed);
+    since += passed;
+    timer.refresh();
+  }, ms);
+  return () => clearTimeout(timer);
+}
+
 /** Runs `attempt` until it succeeds, fails for good, or has got nowhere for `retryFor` milliseconds. */
 export async function retry<T>(
   what: string,
   attempt: (signal: AbortSignal) => Promise<T>,
   { retryFor, signal, emit }: { retryFor: number; signal: AbortSignal; emit: Emit },
 ): Promise<T> {
-  const deadline = performance.now() + retryFor;
+  let deadline = performance.now() + retryFor;
   let silences = 0;
   for (let failures = 1; ; failures++) {
     signal.throwIfAborted();
@@ -57,10 +76,15 @@ export async function retry<T>(
     const cancel = (): void => control.abort(signal.reason);
     signal.addEventListener("abort", cancel);
     const limit = Math.min(allowedSilence(silences), Math.max(1000, deadline - performance.now()));
-    const timer = setTimeout(() => {
-      silences++;
-      control.abort(new PassingFault(`no answer within ${formatSeconds(limit / 1000)}`));
-    }, limit);
+    const endWatch = watchSilence(limit, {
+      frozen(ms) {
+        deadline += ms;
+      },
+      silent() {
+        silences++;
+        control.abort(new PassingFault(`no answer within ${formatSeconds(limit / 1000)}`));
+      },
+    });
     let fault: PassingFault;
     try {
       return await untilAborted(attempt(control.signal), control.signal);
@@ -69,7 +93,7 @@ export async function retry<T>(
       if (!(sorted instanceof PassingFault)) throw sorted ?? error;
       fault = sorted;
     } finally {
-      clearTimeout(timer);
+      endWatch();
       signal.removeEventListener("abort", cancel);
     }
     const left = deadline - performance.now();

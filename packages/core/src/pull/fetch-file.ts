@@ -1,14 +1,16 @@
 import { ftruncateSync, rmSync } from "node:fs";
+import { isVersioned } from "../cache/once-id.ts";
 import { WeightliftError } from "../error.ts";
 import { untilAborted } from "../net/retry.ts";
 import type { PlannedFile } from "../plan/plan.ts";
+import type { Source } from "../sources/source.ts";
 import { BOOT } from "../store/machine.ts";
 import type { PartialFile } from "../store/partial.ts";
 import { copyWhatFits, type Partials } from "../store/partials.ts";
 import { FINGERPRINT, type Seal, sealNew, type Verdict } from "../store/seal.ts";
 import type { Checksum } from "../transfer/digest.ts";
 import type { Claim } from "../transfer/gate.ts";
-import type { Sink } from "../transfer/task.ts";
+import type { DownloadTask, Sink } from "../transfer/task.ts";
 import type { ModelContext } from "./context.ts";
 
 const TRIES = 3;
@@ -81,12 +83,9 @@ function inspected({ file, inspecting }: FetchOrder, signal: AbortSignal): Plann
 }
 
 /** Fetches only what a power cut took from a finished file. Where the result is wrong, nothing of it is kept. */
-async function mend(
-  { file, claim, damaged }: FetchOrder,
-  partial: PartialFile,
-  context: FetchContext,
-): Promise<Verdict | undefined> {
-  const { settings, signal, emit } = context;
+async function mend(order: FetchOrder, partial: PartialFile, context: FetchContext): Promise<Verdict | undefined> {
+  const { file, damaged } = order;
+  const { settings, signal } = context;
   // The kept bytes are a guess, and enter the log. Only the source's checksum can judge them in a later run too.
   const checksum = settings.verify === "checksum" && !file.checksum?.guessed ? file.checksum : undefined;
   const { size = 0 } = file;
@@ -96,15 +95,14 @@ async function mend(
   const written = await survivingRanges(damaged, size, signal).catch(() => []);
   if (written.length === 0) return undefined;
   await copyWhatFits({ path: damaged, written }, partial, writeback, signal);
-  const sink = countingSink(partial, context.gained);
-  const task = { name: file.path, file, source, claim, checksum, signal, emit, retryFor: settings.retryFor, sink };
-  if ((await scheduler.download(task)) === checksum.value) return { check: checksum.algorithm };
-  sink.rewind(0);
+  const task = taskFor(order, partial, source, context);
+  if ((await scheduler.download({ ...task, checksum })) === checksum.value) return { check: checksum.algorithm };
+  task.sink.rewind(0);
   return undefined;
 }
 
 async function downloadVerified(order: FetchOrder, partial: PartialFile, context: FetchContext): Promise<Verdict> {
-  const { file, inspecting, claim, damaged } = order;
+  const { file, inspecting, damaged } = order;
   const { settings, signal, emit } = context;
   const [source, { scheduler }] = await Promise.all([context.source.open(), context.engine()]);
   // What an earlier run left beside a damaged file may be the guesses of a mend.
@@ -112,11 +110,10 @@ async function downloadVerified(order: FetchOrder, partial: PartialFile, context
   const checksumOf = ({ checksum }: PlannedFile): Checksum => checksum ?? FINGERPRINT;
   const checksum = hashes ? (inspecting?.then(checksumOf) ?? checksumOf(file)) : undefined;
   if (checksum instanceof Promise) checksum.catch(() => {});
-  const task = { name: file.path, file, source, claim, checksum, signal, emit, retryFor: settings.retryFor };
-  const sink = countingSink(partial, context.gained);
+  const task = taskFor(order, partial, source, context);
   let last: string | undefined;
   for (let tries = 1; ; tries++) {
-    const value = await scheduler.download({ ...task, sink, uncached: tries > 1 });
+    const value = await scheduler.download({ ...task, checksum, uncached: tries > 1 });
     if (value === undefined) return { check: "size" };
     const told = await inspected(order, signal);
     const expected = told.checksum;
@@ -129,7 +126,7 @@ async function downloadVerified(order: FetchOrder, partial: PartialFile, context
       emit({ event: "warning", message });
       return unverified;
     }
-    sink.rewind(0);
+    task.sink.rewind(0);
     if (tries === TRIES) {
       throw new WeightliftError(
         "INTEGRITY",
@@ -142,6 +139,18 @@ async function downloadVerified(order: FetchOrder, partial: PartialFile, context
     emit({ event: "retry", message: `${mismatch}. Fetching it again.`, seconds: 0 });
     last = value;
   }
+}
+
+function taskFor(
+  { file, claim }: FetchOrder,
+  partial: PartialFile,
+  source: Source,
+  context: FetchContext,
+): DownloadTask {
+  const { settings, signal, emit } = context;
+  const contentId = isVersioned(file) ? file.id : undefined;
+  const sink = countingSink(partial, context.gained);
+  return { name: file.path, file, contentId, source, sink, claim, signal, emit, retryFor: settings.retryFor };
 }
 
 function countingSink(partial: PartialFile, gained: FetchContext["gained"]): Sink {

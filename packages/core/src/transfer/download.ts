@@ -112,7 +112,7 @@ export class Download {
       fd: sink.fd,
       size: file.size,
       request,
-      contentId: file.id,
+      contentId: this.task.contentId,
       ranged: !whole && this.#ranges !== "distrusted",
       acceptWhole: whole || this.oneStream,
       storedEncoding: file.encoding,

@@ -37,11 +37,20 @@ test.each([
 ])("at most %i files of %i bytes are inside, and one that fails makes room", async (most, size) => {
   const { gate, entered, many } = crowd();
   const files = many(most + 2, size);
-  await settle();
+  for (let turn = 0; turn < 20; turn++) await settle();
   expect([entered.length, gate.waitingBytes]).toEqual([most, 2 * size]);
   files[0].leave(new Error("failed"));
   await settle();
   expect([entered.length, gate.waitingBytes]).toEqual([most + 1, size]);
+});
+
+test("the first of many files are at work before the others enter", async () => {
+  const { entered, many } = crowd();
+  many(100, 1);
+  await settle();
+  expect(entered.length).toBeGreaterThan(0);
+  expect(entered.length).toBeLessThan(100);
+  await expect.poll(() => entered.length).toBe(100);
 });
 
 test("a file that becomes wanted enters though the gate is full", async () => {

@@ -3,6 +3,8 @@ const BUDGET = 1024 * MiB;
 /** So at most 512 tiny files are open at once, or 8 huge ones. */
 const LIGHTEST = 2 * MiB;
 const HEAVIEST = 128 * MiB;
+/** Opening hundreds of files takes longer than a request, so the first are asked for before the rest are opened. */
+const MOST_IN_A_TURN = 32;
 
 /** Lower ranks go first: a file that someone waits for, then a pull that someone waits for, then preloading. */
 export const RANKS = { wanted: 0, normal: 1, background: 2 } as const;
@@ -78,10 +80,10 @@ export class Gate {
     for (let rank = from; rank < this.#used.length; rank++) this.#used[rank] = (this.#used[rank] ?? 0) + bytes;
   }
 
-  #admitSoon(): void {
+  #admitSoon(schedule: (admit: () => void) => void = queueMicrotask): void {
     if (this.#due) return;
     this.#due = true;
-    queueMicrotask(() => {
+    schedule(() => {
       this.#due = false;
       this.#admit();
     });
@@ -97,9 +99,14 @@ export class Gate {
       this.#sorted = true;
       for (const claim of [...this.#inside.keys()]) this.#enter(claim);
     }
+    let entered = 0;
     for (let next = this.#waiting.at(-1); next; next = this.#waiting.at(-1)) {
       if (!next.signal.aborted) {
         if ((this.#used[next.claim.rank] ?? 0) + weight(next.claim) > BUDGET) return;
+        if (entered++ === MOST_IN_A_TURN) {
+          this.#admitSoon(setImmediate);
+          return;
+        }
         this.#enter(next.claim);
       }
       this.#waiting.pop();

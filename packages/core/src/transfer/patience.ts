@@ -68,9 +68,11 @@ export class Patience {
       this.#notBefore = now + Math.min(left, backoff(++this.#failures, fault));
       health.pausedUntil = Math.min(health.pausedUntil, now + left);
     }
-    if (now < health.pausedUntil && now - health.announcedAt < 1000) return undefined;
-    health.announcedAt = now;
-    announceRetry(this.#emit, this.#what, fault, Math.max(0, this.#notBefore - now, health.pausedUntil - now));
+    const { pausedUntil, announced } = health;
+    const known = now < pausedUntil && now - announced.at < 1000 && pausedUntil - announced.until < 1000;
+    if (known) return undefined;
+    health.announced = { at: now, until: Math.max(now, this.#notBefore, pausedUntil) };
+    announceRetry(this.#emit, this.#what, fault, health.announced.until - now);
     return undefined;
   }
 }

@@ -23,6 +23,12 @@ test("the pool does not grow while it has connections to spare, or nothing moves
   expect(new Set(simulate(new PoolSize(), () => 0))).toEqual(new Set([16]));
 });
 
+test("the pool does not grow for the last second of a download", () => {
+  const pool = new PoolSize();
+  for (let now = 0; now < 5000; now += 100) pool.observe(now, now * pool.limit, true, 1000);
+  expect(pool.limit).toBe(16);
+});
+
 test("the refusals of one moment halve the pool once, and it recovers", () => {
   const pool = new PoolSize();
   for (let now = 0; now < 16; now++) pool.overloaded(now);

@@ -241,7 +241,7 @@ export class Scheduler {
     this.#rate = 0.7 * this.#rate + 0.3 * rate;
     this.#ticked = { at: now, bytes: this.#bytes };
     this.#deal();
-    this.#size.observe(now, this.#bytes, this.#saturated);
+    this.#size.observe(now, this.#bytes, this.#saturated, this.msLeft);
     const flights = [...this.#flights.values()];
     const { congested } = this.#around.writeback;
     for (const flight of flights) {

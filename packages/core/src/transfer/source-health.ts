@@ -12,8 +12,8 @@ export class SourceHealth {
   pausedUntil = 0;
   /** The longest that a good reply took to begin. */
   slowestAnswerMs = 0;
-  /** When a retry was last announced. */
-  announcedAt = -Infinity;
+  /** When a retry was last announced, and for when. */
+  announced = { at: -Infinity, until: -Infinity };
   bytes = 0;
   /** Ranges that were taken from their connections, each of which may have wasted a socket's buffers. */
   cuts = 0;

@@ -17,7 +17,9 @@ export interface Sink {
 export interface DownloadTask {
   /** The file, for messages. */
   name: string;
-  file: SourceFile & { id?: string };
+  file: SourceFile;
+  /** The same on every machine for the same bytes. */
+  contentId?: string;
   source: Source;
   sink: Sink;
   claim: Claim;

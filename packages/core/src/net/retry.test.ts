@@ -1,0 +1,16 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { retry } from "./retry.ts";
+
+const scope = { retryFor: 1000, signal: new AbortController().signal, emit() {} };
+
+test("the time for which the process stood still is not taken for the source's silence", async () => {
+  await nextTurn();
+  const answer = retry("ask", () => nextTurn("the answer"), scope);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1600);
+  expect(await answer).toBe("the answer");
+});
+
+test("a source that stays silent is given up", async () => {
+  await expect(retry("ask", () => new Promise(() => {}), scope)).rejects.toThrow("no answer within 1");
+});
