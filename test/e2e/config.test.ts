@@ -43,6 +43,11 @@ describe("weightlift config", () => {
     expect(first.stdout).toContain('revision: "1.10"');
   });
 
+  test("prints a bucket's key whole, though it has a question mark", async () => {
+    const cwd = project("weights: [{source: 's3://bucket/what?now', mount_location: /m}]");
+    expect((await weightlift(["config", "weights.0.source"], { cwd })).stdout).toBe("s3://bucket/what?now\n");
+  });
+
   test("never prints a secret", async () => {
     const cwd = project(`
 secrets: {hf_access_token: hf_HIDDEN${"aB".repeat(15)}}

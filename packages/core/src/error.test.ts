@@ -9,6 +9,12 @@ test.each(["https", "azure", "ftp", "s3", "GS", "hf", "git+ssh", "averyveryveryl
   },
 );
 
+test.each(["s3", "r2", "cw", "GS", "azure", "hf"])("a question mark in a key at %s:// stays", (scheme) => {
+  const text = `There are no files at ${scheme}://bucket/year=2020/what?now/a.bin.`;
+  expect(redact(text)).toBe(text);
+  expect(redact(`${text} See https://host/a?secret.`)).toBe(`${text} See https://host/a.`);
+});
+
 test("a question mark that begins no query stays", () => {
   for (const text of ["Did you mean hf://org/name?", "Is it s3://b/k? Or what?.txt?"]) expect(redact(text)).toBe(text);
 });

@@ -39,9 +39,15 @@ export function errorFrom({ code, message, hint }: ErrorData): WeightliftError {
   return new WeightliftError(code, message, { hint });
 }
 
+const URL_WITH_QUERY = /(\w{0,8}:\/\/[^\s?#]*)\?[^\s#"'<>]*[^\s#"'<>.,:;)]/g;
+/** These schemes have no query, so a question mark is part of a name, unless parameters or another URL follow it. */
+const NAME_WITH_QUESTION_MARK = /^(hf|s3|r2|cw|gs|azure):\/\/[^/?]+\/[^?]*\?[^=:]*$/i;
+
 /** Removes the user name, password and query of every URL in a text: any of them may grant access. */
 export function redact(text: string): string {
-  return text.replace(/(:\/\/)[^\s/?#]*@/g, "$1").replace(/(:\/\/[^\s?#]*)\?[^\s#"'<>]*[^\s#"'<>.,:;)]/g, "$1");
+  return text
+    .replace(/(:\/\/)[^\s/?#]*@/g, "$1")
+    .replace(URL_WITH_QUERY, (url, bare: string) => (NAME_WITH_QUESTION_MARK.test(url) ? url : bare));
 }
 
 /** The `code` of a system error, such as `ENOENT`. */
