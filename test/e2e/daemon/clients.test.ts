@@ -71,6 +71,15 @@ test("clients that ask at once share one job, and each sees its progress", async
   ]);
 });
 
+test("a client whose shared cache is the daemon's store places each file once", async () => {
+  const { daemon, pull } = await setUp();
+  const to = scratch();
+  const { code, events } = await weightlift(pull(to, "--shared-cache", daemon.store, "--link", "symlink", "--json"));
+  const tiers = events.filter(({ event }) => event === "file").map(({ from }) => from);
+  expect([code, tiers]).toEqual([0, ["daemon", "daemon", "daemon"]]);
+  expect(digestsIn(to)).toEqual(digestsOf(FILES));
+});
+
 test("a client shows the daemon's rate, and does not report those bytes as its own download", async () => {
   const { hub, pull } = await setUp();
   const speedUp = trickle(hub.traffic);

@@ -151,7 +151,10 @@ export class Tiers {
     const { store } = this;
     if (!store || !isStorable(file)) return supply(order);
     const stocked = await store.stock(file, order.claim, context, supply);
-    if (stocked) return store.handOn(stocked, order);
+    if (stocked) {
+      this.#shared?.noteLink(file, store.paths.root);
+      return store.handOn(stocked, order);
+    }
     const why = messageOf(store.unwritable);
     const message = `The store ${store.paths.root} lacks ${file.path} and cannot be written to (${why}). Going on without it.`;
     if (!this.#warned) context.emit({ event: "warning", message });

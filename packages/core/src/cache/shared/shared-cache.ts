@@ -149,6 +149,12 @@ export class SharedCache {
     return this.#taken(file, hit, temporary);
   }
 
+  /** A file is linked from the store at `root`, which may be this very volume. */
+  noteLink(file: PlannedFile, root: string): void {
+    const hit = this.#hits.get(file.id);
+    if (hit && root === this.#volume.root) this.#links.vouch(hit);
+  }
+
   async copy(
     file: PlannedFile,
     { partials, sync }: Order,
