@@ -129,6 +129,16 @@ describe.skipIf(cannotMount("the tests on mounted volumes"))("on a real mount", 
     expect(result.events.findLast(({ event }) => event === "progress").bytesDone).toBe(24 * MiB);
   });
 
+  it("a pull ends once a slow volume has served it, though it was still asking an origin that is down", async () => {
+    const { hub, pinned, cache } = await filledCache(LARGE);
+    const { path } = await mountVolume(cache, ["--read-rate=8M"]);
+    hub.traffic.fault(() => true, { status: 503 });
+    const args = ["pull", pinned, "--to", scratch(), "--json", "--shared-cache", path, "--retry-for", "1h"];
+    const result = await startWeightlift(args, { env: hub.env }).result;
+    expect([result.code, tiersOf(result), result.events.at(-1).event]).toEqual([0, ["shared_cache"], "done"]);
+    await hub.traffic.untilAsked({ status: 503 });
+  });
+
   it.skipIf(!hasCommand("fincore"))("warm reads linked weights into the page cache", async () => {
     const setup = await filledCache(LARGE);
     const { path } = await mountVolume(setup.cache);

@@ -1,11 +1,14 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { released } from "../support/cache.ts";
+import { PATIENT, weightlift } from "../support/cli.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch } from "../support/files.ts";
 import { s3Store, startS3 } from "../support/stores/s3.ts";
 import type { Server } from "../support/stores/server.ts";
 import { pull } from "../support/stores/store.ts";
 import { lacks } from "../support/tools.ts";
+import { cannotMount, mountVolume } from "../support/volume.ts";
 
 describe.skipIf(lacks("go", "the tests on versitygw"))("an S3 object whose checksum is told late", () => {
   let server: Server;
@@ -58,4 +61,24 @@ describe.skipIf(lacks("go", "the tests on versitygw"))("an S3 object whose check
     expect((await pull(store.source(), store.env, to)).checks).toEqual({ "model.bin": "sha256" });
     expect(digestsIn(to)).toEqual(digestsOf(tree));
   });
+
+  test.skipIf(cannotMount("the test of a slow volume"))(
+    "is not asked about any more once a slow shared cache has served it",
+    async () => {
+      const [store, cache, to] = [await s3Store(server), scratch(), scratch()];
+      const [weights, added] = [{ "model.bin": noise(12 * MiB) }, { "config.json": "{}" }];
+      await store.put(weights, { ChecksumAlgorithm: "SHA256" });
+      await pull(store.source(), store.env, undefined, ["--shared-cache", cache]);
+      await released(cache);
+      // The cache's record has the checksum, so the bucket must have changed for it to be asked for.
+      await store.put(added);
+      store.traffic.fault({ method: "HEAD", file: "model.bin" }, { status: 503 });
+      const { path } = await mountVolume(cache, ["--read-rate=4M"]);
+      const args = ["pull", store.source(), "--to", to, "--json", "--shared-cache", path, "--retry-for", "1h"];
+      const { code, events } = await weightlift(args, { env: { ...store.env, ...PATIENT } });
+      expect([code, events.at(-1).event]).toEqual([0, "done"]);
+      expect(digestsIn(to)).toEqual(digestsOf({ ...weights, ...added }));
+      await store.traffic.untilAsked({ status: 503 });
+    },
+  );
 });

@@ -22,6 +22,7 @@ export async function pullModel(context: ModelContext): Promise<void> {
     await pullUntilSettled({ ...context, tiers });
   } finally {
     tiers?.close();
+    context.source.close();
   }
 }
 

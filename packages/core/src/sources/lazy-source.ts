@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import type { LimitFunction } from "p-limit";
 import { formatAddress } from "../declare/address.ts";
 import type { Declaration, Settings } from "../declare/declaration.ts";
@@ -24,9 +25,13 @@ export class LazySource {
   /** Why no request may be made, if so. */
   readonly forbiddenBy: string | undefined;
   readonly #declaration: Declaration;
+  readonly #closed = new AbortController();
   #source?: Promise<Source>;
 
-  constructor(declaration: Declaration, { settings, signal, emit }: SourceScope) {
+  constructor(declaration: Declaration, scope: SourceScope) {
+    const { settings, emit } = scope;
+    const signal = AbortSignal.any([scope.signal, this.#closed.signal]);
+    setMaxListeners(0, signal);
     this.#declaration = declaration;
     this.patienceMs = settings.retryFor;
     this.forbiddenBy = settings.offline
@@ -51,6 +56,11 @@ export class LazySource {
     if (this.forbiddenBy) return Promise.reject(this.#offlineError(this.forbiddenBy));
     this.#source ??= openSource(this.#declaration.address, this.context);
     return this.#source;
+  }
+
+  /** Ends the calls that nobody waits for any more, whose retries would keep the process alive. */
+  close(): void {
+    this.#closed.abort();
   }
 
   #offlineError(setting: string): WeightliftError {

@@ -3,10 +3,11 @@ import type { ModelContext } from "../../pull/context.ts";
 import { Contest } from "./contest.ts";
 
 test.each([
-  [10, 4],
-  [100, 12],
-  [10_000, 17],
-])("against a volume that needs %i seconds, an origin that sends nothing loses after %i", async (needed, seconds) => {
+  [10, "nothing", 4],
+  [100, "nothing", 12],
+  [10_000, "nothing", 17],
+  [10, "every byte but no checksum", 12],
+])("against a volume that needs %i seconds, an origin that sends %s loses after %i", async (needed, sent, seconds) => {
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
   const context = {
@@ -16,7 +17,10 @@ test.each([
   } as unknown as ModelContext;
   let lost = false;
   void Contest.unlessFast(needed * 1e6, 1e6)
-    ?.enter(context, ({ signal }) => new Promise((_, reject) => signal.addEventListener("abort", reject)))
+    ?.enter(context, ({ signal }, gained) => {
+      if (sent !== "nothing") gained(needed * 1e6, "downloaded");
+      return new Promise((_, reject) => signal.addEventListener("abort", reject));
+    })
     .then(() => {
       lost = true;
     });

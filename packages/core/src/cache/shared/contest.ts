@@ -68,13 +68,17 @@ export class Contest {
       Math.floor((this.#volumeSeconds * SHARE_OF_VOLUME_TIME * 1000) / JUDGE_EVERY_MS),
     );
     const first = Math.max(FIRST_JUDGED, looks);
+    let waited = 0;
     this.#judge = setInterval(() => {
       const recent = marks.slice(-first - 1);
       marks.push(this.#gained);
       if (marks.length <= first + (this.#gained === marks[0] ? 2 : 0)) return;
       const best = Math.max(...recent.map((mark, index) => (this.#gained - mark) / (recent.length - index)));
       const secondsLeft = ((this.#bytes - this.#gained) / best) * (JUDGE_EVERY_MS / 1000);
-      if (!(secondsLeft > this.#volumeSeconds)) return;
+      // With every byte here, the origin may still owe a checksum, which is worth as long a wait as the volume.
+      const whole = this.#gained >= this.#bytes;
+      waited = whole ? waited + JUDGE_EVERY_MS / 1000 : 0;
+      if (!((whole ? waited : secondsLeft) > this.#volumeSeconds)) return;
       this.#lost.abort();
       onLoss();
     }, JUDGE_EVERY_MS);
