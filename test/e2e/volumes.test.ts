@@ -1,11 +1,13 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, lstatSync, readdirSync } from "node:fs";
+import { existsSync, lstatSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { blobOf, cacheSetup, FILES, SMALL_FILES, tiersOf, warningsOf } from "../support/cache.ts";
-import { startWeightlift } from "../support/cli.ts";
+import { blobOf, cacheSetup, FILES, released, SMALL_FILES, tiersOf, warningsOf } from "../support/cache.ts";
+import { startWeightlift, weightlift } from "../support/cli.ts";
 import { eventually } from "../support/daemon.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, type Tree, writeTree } from "../support/files.ts";
+import { fileReply } from "../support/origin/reply.ts";
+import { testOrigin } from "../support/origin/test-origin.ts";
 import { hasCommand } from "../support/tools.ts";
 import { cannotMount, mountSmallDisk, mountVolume } from "../support/volume.ts";
 
@@ -137,6 +139,23 @@ describe.skipIf(cannotMount("the tests on mounted volumes"))("on a real mount", 
     const result = await startWeightlift(args, { env: hub.env }).result;
     expect([result.code, tiersOf(result), result.events.at(-1).event]).toEqual([0, ["shared_cache"], "done"]);
     await hub.traffic.untilAsked({ status: 503 });
+  });
+
+  it("a slow volume is taken where a pointer's origin is down before it has told of the file", async () => {
+    const [[file_name, content]] = Object.entries(LARGE);
+    const origin = await testOrigin((request) => fileReply(request, content, { etag: '"1"' }));
+    const pointers = [{ resolution: { url: `${origin.url}/a` }, file_name, hash: "h", size: content.length }];
+    const [cwd, cache] = [writeTree(scratch(), { "m.json": JSON.stringify({ pointers }) }), scratch()];
+    const args = ["pull", "--manifest", "m.json", "--to", "out", "--json", "--retry-for", "1h"];
+    await weightlift([...args, "--shared-cache", cache], { cwd });
+    await released(cache);
+    rmSync(join(cwd, "out"), { recursive: true });
+    origin.traffic.fault(() => true, { status: 503 });
+    const { path } = await mountVolume(cache, ["--read-rate=8M"]);
+    const result = await weightlift([...args, "--shared-cache", path], { cwd });
+    expect([result.code, tiersOf(result)]).toEqual([0, ["shared_cache"]]);
+    expect(digestsIn(join(cwd, "out"))).toEqual(digestsOf(LARGE));
+    await origin.traffic.untilAsked({ status: 503 });
   });
 
   it.skipIf(!hasCommand("fincore"))("warm reads linked weights into the page cache", async () => {

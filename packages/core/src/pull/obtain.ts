@@ -1,6 +1,7 @@
 import { constants, rmSync } from "node:fs";
 import { copyFile, open } from "node:fs/promises";
 import type { Tier } from "../events.ts";
+import { untilAborted } from "../net/retry.ts";
 import type { PlannedFile } from "../plan/plan.ts";
 import { BOOT } from "../store/machine.ts";
 import type { PlacedFile } from "../store/record.ts";
@@ -76,10 +77,12 @@ async function beginInspection(
   return { file, inspecting };
 }
 
-async function inspect(file: PlannedFile, { source }: ModelContext): Promise<PlannedFile> {
+async function inspect(file: PlannedFile, { source, signal }: ModelContext): Promise<PlannedFile> {
   // Offline, a manifest's checksums are enough to recognise what is on disk.
   if (source.forbiddenBy) return file;
-  return { ...file, ...(await (await source.open()).inspect?.(file)), id: file.id };
+  // The source's calls end only with the model's pull, and this file's download may be given up sooner.
+  const told = source.open().then((opened) => opened.inspect?.(file));
+  return { ...file, ...(await untilAborted(told, signal)), id: file.id };
 }
 
 /** A renamed or repeated file is copied, not fetched again. */
