@@ -21,8 +21,17 @@ export interface Hashing {
 
 interface Waiter {
   thread: number;
+  /** The bytes that have yet to become final. */
+  toCome: number;
   resolve(hex: string): void;
   reject(error: unknown): void;
+}
+
+/** By bytes, since a file mostly begins as another is about to end, and should follow that one on its thread. */
+export function leastBusy(files: Iterable<Pick<Waiter, "thread" | "toCome">>, threads: number): number {
+  const loads = new Array<number>(threads).fill(0);
+  for (const { thread, toCome } of files) loads[thread] = (loads[thread] ?? 0) + toCome + 1;
+  return loads.indexOf(Math.min(...loads));
 }
 
 /** Hashes different files on different threads. */
@@ -43,18 +52,18 @@ export class Hashers {
 
   follow(fd: number, size: number, checksum: Checksum): Hashing {
     const id = this.#nextId++;
-    const loads = new Array<number>(HASH_THREADS).fill(0);
-    for (const { thread } of this.#waiters.values()) loads[thread] = (loads[thread] ?? 0) + 1;
-    const thread = loads.indexOf(Math.min(...loads));
-    const hex = new Promise<string>((resolve, reject) => this.#waiters.set(id, { thread, resolve, reject }));
+    const thread = leastBusy(this.#waiters.values(), HASH_THREADS);
+    const hex = new Promise<string>((resolve, reject) =>
+      this.#waiters.set(id, { thread, toCome: size, resolve, reject }),
+    );
     hex.catch(() => {});
     this.#threads.send(thread, { type: "begin", id, fd, size, checksum });
-    let told = 0;
     return {
       hex,
       advance: (front) => {
-        if (front <= told || !this.#waiters.has(id)) return;
-        told = front;
+        const waiter = this.#waiters.get(id);
+        if (!waiter || size - front >= waiter.toCome) return;
+        waiter.toCome = size - front;
         this.#threads.send(thread, { type: "advance", id, front });
       },
       drop: () => void (this.#waiters.delete(id) && this.#threads.send(thread, { type: "drop", id })),
