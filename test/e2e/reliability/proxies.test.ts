@@ -58,6 +58,8 @@ describe.skipIf(lacks("apt-get", "the tests of proxies"))("through tinyproxy", (
       expect(run.last.bytesDownloaded).toBe(run.last.bytesTotal);
       await proxy.stop();
       for (const url of [model.hub.url, model.hub.cdnUrl]) expect(proxy.log).toContain(method + new URL(url).host);
+      const relayed = proxy.log.match(/Request \(file descriptor/g) ?? [];
+      expect(model.traffic.connections.total, "none passes the proxy by").toBeLessThanOrEqual(relayed.length);
       expect(model.traffic.find(({ headers }) => "proxy-authorization" in headers)).toEqual([]);
       expect(run.output).not.toContain(PASSWORD);
     });

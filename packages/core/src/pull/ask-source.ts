@@ -41,9 +41,9 @@ export async function planUnlessCurrent(
   }
 }
 
-/** There will be a download, so its code is loaded and its threads start while the source answers. */
-async function prepare({ engine }: ModelContext): Promise<void> {
-  (await engine()).scheduler.prepare();
+/** There will be a download, so its code is loaded and its threads and connections start while the source answers. */
+async function prepare({ engine, source }: ModelContext): Promise<void> {
+  (await engine()).scheduler.prepare(source.origin);
   await Promise.all([import("../plan/make-plan.ts"), import("./place-model.ts")]);
 }
 

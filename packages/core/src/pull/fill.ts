@@ -67,6 +67,12 @@ async function reserveRoom(
   );
 }
 
+/** A cache may turn out to hold the files, so with one nothing is known yet. */
+async function expectDownloads(findings: Finding[], { source, tiers, engine }: ModelContext): Promise<void> {
+  const sizes = findings.filter(({ plausible, twin }) => !plausible && !twin).map(({ file }) => file.size ?? Infinity);
+  if (!tiers && sizes.length > 0) (await engine()).scheduler.expect(source.origin, sizes);
+}
+
 async function placeFiles(
   plan: Plan,
   layout: Layout,
@@ -75,6 +81,7 @@ async function placeFiles(
 ): Promise<PlacedFile[]> {
   const { announcer, emit } = context;
   const { findings, stale } = survey(layout, plan);
+  await expectDownloads(findings, context);
   const changing = findings
     .filter(({ plausible }) => !plausible)
     .map(({ file }) => layout.filePath(plan.revision, file.path));

@@ -27,6 +27,7 @@ export class LazySource {
   readonly #declaration: Declaration;
   readonly #closed = new AbortController();
   #source?: Promise<Source>;
+  #opened?: Source;
 
   constructor(declaration: Declaration, scope: SourceScope) {
     const { settings, emit } = scope;
@@ -54,8 +55,16 @@ export class LazySource {
 
   open(): Promise<Source> {
     if (this.forbiddenBy) return Promise.reject(this.#offlineError(this.forbiddenBy));
-    this.#source ??= openSource(this.#declaration.address, this.context);
+    this.#source ??= openSource(this.#declaration.address, this.context).then((source) => {
+      this.#opened = source;
+      return source;
+    });
     return this.#source;
+  }
+
+  /** The source's, once it is open. */
+  get origin(): string | undefined {
+    return this.#opened?.origin;
   }
 
   /** Ends the calls that nobody waits for any more, whose retries would keep the process alive. */

@@ -63,6 +63,9 @@ export interface Refusal {
 
 /** A source lists files and says how to request one. It never moves a byte of them. */
 export interface Source {
+  /** Where requests for files are likely to go. Connections to it are opened while the listing is under way. */
+  readonly origin?: string;
+
   /**
    * The revision that `list` would give, where that is cheaper to learn than the listing. A model that is on
    * disk at this revision is then not listed.

@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 const MOST_THREADS = Math.min(8, availableParallelism());
 /** A thread takes this many connections before another is started. */
 const LANES_PER_THREAD = 8;
-const LANES_AT_FIRST = 6;
+export const LANES_AT_FIRST = 6;
 const HEAD_START_MS = 50;
 
 /** How many threads a pool of this size is spread over. */
@@ -16,7 +16,8 @@ export class Lanes {
   /** The last was used last, and its connection is the most likely to be alive. */
   readonly #idle: number[] = [];
   readonly #threadOf: number[] = [];
-  #firstAt = 0;
+  /** When the first lane was asked for. */
+  #firstAt?: number;
 
   threadOf(lane: number): number {
     return this.#threadOf[lane] ?? 0;
@@ -27,13 +28,22 @@ export class Lanes {
    * late, so with `staggered` the first few get a head start, and fill the link sooner.
    */
   next(threads: number, now: number, staggered: boolean): number | undefined {
+    this.#firstAt ??= now;
     if (this.#idle.length > 0) return this.#idle.at(-1);
+    const held = staggered && this.#threadOf.length === LANES_AT_FIRST && now - this.#firstAt < HEAD_START_MS;
+    return held ? undefined : this.#add(threads);
+  }
+
+  /** Makes lanes until there are `count`, and gives the new ones. */
+  growTo(count: number, threads: number): number[] {
+    return Array.from({ length: count - this.#threadOf.length }, () => this.#add(threads));
+  }
+
+  #add(threads: number): number {
     const lane = this.#threadOf.length;
-    if (lane === 0) this.#firstAt = now;
-    if (staggered && lane === LANES_AT_FIRST && now - this.#firstAt < HEAD_START_MS) return undefined;
     const counts = Array.from({ length: threads }, (_, thread) => this.#threadOf.filter((t) => t === thread).length);
     this.#threadOf.push(counts.indexOf(Math.min(...counts)));
-    this.#idle.push(lane);
+    this.#idle.unshift(lane);
     return lane;
   }
 

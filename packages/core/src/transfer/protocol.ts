@@ -38,6 +38,8 @@ export type Outcome =
 
 export type ToTransferThread =
   | { type: "fetch"; order: Order }
+  /** Open a lane's connection before its first order. */
+  | { type: "dial"; lane: number; origin: string }
   /** End an order at `at`, or where it is now if that is further. */
   | { type: "cut"; id: number; at: number }
   /** The disk is behind: for a moment, read next to nothing. */

@@ -2,7 +2,7 @@ import type { Settings } from "../declare/declaration.ts";
 import { Download } from "./download.ts";
 import { HASH_THREADS, type Hashers } from "./hashers.ts";
 import { type Flight, findCrawlers, findCuts, measure } from "./laggards.ts";
-import { Lanes, threadsFor } from "./lanes.ts";
+import { LANES_AT_FIRST, Lanes, threadsFor } from "./lanes.ts";
 import { PoolSize } from "./pool-size.ts";
 import type { FromTransferThread, Outcome, ToTransferThread, TransferThreadData } from "./protocol.ts";
 import type { DownloadTask } from "./task.ts";
@@ -75,9 +75,16 @@ export class Scheduler {
     return bytes === 0 ? 0 : bytes / this.#rate;
   }
 
-  /** Starts the first threads, so that they are ready by the time a listing is. */
-  prepare(): void {
+  /** Starts the first threads and their connections, so that they are ready by the time a listing is. */
+  prepare(origin?: string): void {
     for (let thread = 0; thread < threadsFor(0); thread++) this.#threads.start(thread);
+    this.#dialAhead(origin, LANES_AT_FIRST);
+  }
+
+  /** Opens the connections that files of these sizes will need at once, while the files are being opened. */
+  expect(origin: string | undefined, sizes: number[]): void {
+    const tiny = sizes.filter((size) => size > 0 && size <= TINY_BYTES).length;
+    this.#dialAhead(origin, tiny);
   }
 
   /** Fetches what the task's sink lacks, and gives the digest. */
@@ -115,6 +122,15 @@ export class Scheduler {
     this.#threads.stop();
     clearInterval(this.#ticker);
     this.#ticker = undefined;
+  }
+
+  /** Not under a limit on connections, which a guess must not use up. */
+  #dialAhead(origin: string | undefined, count: number): void {
+    if (!origin || this.#mostLanes < Infinity) return;
+    const most = Math.min(count, this.#size.limit / TINY_WEIGHT);
+    for (const lane of this.#lanes.growTo(most, threadsFor(this.#size.limit))) {
+      this.#send(lane, { type: "dial", lane, origin });
+    }
   }
 
   /** One listener serves all downloads of a signal: adding each takes as long as there are listeners already. */

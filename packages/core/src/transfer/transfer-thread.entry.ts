@@ -25,11 +25,15 @@ function tell(message: FromTransferThread): void {
   parentPort?.postMessage(message);
 }
 
+function laneOf(number: number): Lane {
+  const lane = lanes.get(number) ?? new Lane(oneConnection);
+  lanes.set(number, lane);
+  return lane;
+}
+
 function begin(order: Order): void {
   const { id } = order;
-  const lane = lanes.get(order.lane) ?? new Lane(oneConnection);
-  lanes.set(order.lane, lane);
-  const fetch = new RangeFetch(order, lane, throttle, (outcome) => {
+  const fetch = new RangeFetch(order, laneOf(order.lane), throttle, (outcome) => {
     fetches.delete(id);
     tell({ type: "ended", id, reached: fetch.reached, answerMs: fetch.answerMs ?? 0, outcome });
   });
@@ -53,6 +57,7 @@ function tick(): void {
 
 parentPort?.on("message", (message: ToTransferThread) => {
   if (message.type === "fetch") return begin(message.order);
+  if (message.type === "dial") return laneOf(message.lane).dialAhead(message.origin);
   if (message.type === "hold") return fetches.get(message.id)?.hold();
   const end = fetches.get(message.id)?.cut(message.at);
   if (end !== undefined) tell({ type: "cut", id: message.id, end });

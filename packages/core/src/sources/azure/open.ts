@@ -128,6 +128,8 @@ export function openSource(address: AzureAddress, context: SourceContext): Sourc
   };
 
   return {
+    origin: endpoint,
+
     list: () => listObjects(bucket, address.key),
 
     async request(file, { renew }) {

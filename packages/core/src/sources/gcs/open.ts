@@ -104,6 +104,8 @@ export function openSource(address: GcsAddress, context: SourceContext): Source 
   };
 
   return {
+    origin: endpoint,
+
     list: () => listObjects(bucket, address.key),
 
     async request(file, { renew }) {

@@ -19,6 +19,8 @@ export function openSource(address: HubAddress, context: SourceContext): Source 
     `${repoUrl(hub)}/resolve/${encodeURIComponent(commit)}/${escapePath(file.key ?? file.path)}`;
 
   return {
+    origin: hub.endpoint,
+
     pin: () => resolveRevision(hub),
 
     async list(revision) {

@@ -75,6 +75,10 @@ export async function openSource(address: S3Address, context: SourceContext): Pr
 
   let settling: Promise<unknown> | undefined;
   return {
+    get origin() {
+      return session.endpoint;
+    },
+
     list() {
       found = undefined;
       return listObjects(bucket, address.key);

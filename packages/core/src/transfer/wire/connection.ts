@@ -8,6 +8,8 @@ import { ReplyParser } from "./reply-parser.ts";
 
 /** Aligned writes of this size cost the kernel least. Larger ones need larger runs of fresh memory. */
 const BUFFER_BYTES = 128 * 1024;
+/** Less than servers and firewalls let a connection go without a request. */
+const SPARE_FOR_MS = 4000;
 
 /** The server had closed a kept-alive connection. That says nothing about the request, which is sent again. */
 export class StaleConnection extends PassingFault {}
@@ -26,8 +28,10 @@ export class Connection {
   /** Reads stop here, at a multiple of the buffer's size in the file: the kernel caches such writes in large pages. */
   #full = BUFFER_BYTES;
   #current?: { receiver: Receiver; parser: ReplyParser; heard: boolean };
-  #replies = 0;
+  /** It has had time to go stale. */
+  #hasIdled = false;
   #resume?: NodeJS.Timeout;
+  #unused?: NodeJS.Timeout;
 
   constructor(target: Target) {
     this.#socket = dial(target, {
@@ -40,6 +44,12 @@ export class Connection {
     }
   }
 
+  /** It has no request yet, and is closed unless one comes soon. */
+  spare(): void {
+    this.#hasIdled = true;
+    this.#unused = setTimeout(() => this.close(), SPARE_FOR_MS);
+  }
+
   get(target: Target, headers: Record<string, string>, receiver: Receiver): Exchange {
     const request = formatRequest(target, headers);
     const parser = new ReplyParser({
@@ -48,6 +58,7 @@ export class Connection {
     });
     const current = { receiver, parser, heard: false };
     this.#current = current;
+    clearTimeout(this.#unused);
     this.#socket.write(request, "latin1");
     return {
       flush: () => void (this.#current === current && this.#handOver()),
@@ -59,6 +70,7 @@ export class Connection {
     this.closed = true;
     this.#current = undefined;
     clearTimeout(this.#resume);
+    clearTimeout(this.#unused);
     this.#socket.destroy();
   }
 
@@ -97,7 +109,7 @@ export class Connection {
     }
     if (this.#current !== current || current.parser.state !== "ended") return;
     this.#current = undefined;
-    this.#replies++;
+    this.#hasIdled = true;
     if (!current.parser.reusable) this.close();
     current.receiver.end();
   }
@@ -106,7 +118,7 @@ export class Connection {
     this.#handOver();
     const current = this.#current;
     this.close();
-    current?.receiver.fail(this.#replies > 0 && !current.heard ? new StaleConnection(error.message) : error);
+    current?.receiver.fail(this.#hasIdled && !current.heard ? new StaleConnection(error.message) : error);
   }
 }
 

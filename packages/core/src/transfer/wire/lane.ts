@@ -1,4 +1,5 @@
-import type { Target } from "../../net/url.ts";
+import { proxyFor } from "../../net/proxy.ts";
+import { splitUrl, type Target } from "../../net/url.ts";
 import { Connection } from "./connection.ts";
 import type { UndiciConnection } from "./through-undici.ts";
 
@@ -27,6 +28,16 @@ export class Lane {
     const connection = kept && !kept.closed ? kept : new Connection(target);
     this.#connections.set(target.origin, connection);
     return connection;
+  }
+
+  /** Only with TLS. Without it little is saved, and a simple server may answer nobody while it waits for our request. */
+  dialAhead(origin: string): void {
+    try {
+      const target = splitUrl(origin);
+      if (target.secure && !proxyFor(target)) this.direct(target).spare();
+    } catch {
+      // The first order meets the same error, and reports it.
+    }
   }
 
   async throughUndici(): Promise<UndiciConnection> {
