@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import { noise } from "../../support/files.ts";
-import { type Model, scenario } from "./stage.ts";
+import { type Model, scenario, until } from "./stage.ts";
 
 const smallFiles = (count: number) =>
   Object.fromEntries(Array.from({ length: count }, (_, n) => [`${n}.txt`, noise(1000, n)]));
@@ -50,4 +50,17 @@ scenario("none is opened under a limit on connections", async (stage) => {
   const ended = await model.pull(["--connections", "2"]);
   model.expectWhole(ended);
   if (ended.events("retry").length === 0) expect(model.traffic.connections.total).toBeLessThanOrEqual(3);
+});
+
+scenario("where the server takes no more connections, files go on over those that it has taken", async (stage) => {
+  const model = await stage.model(smallFiles(8), { tls: true });
+  const { run, release } = await listing(model);
+  // The others are dropped only once the early ones have nothing left to do.
+  const served = until(() => run.events("file").length >= 6);
+  model.traffic.fault(({ connection }) => connection > EARLY, { until: served, cut: "close" }, 6);
+  release();
+  const ended = await run.ended;
+  model.expectWhole(ended);
+  if (ended.faults.length < ended.events("retry").length) return;
+  expect(ended.faults.length, "each of the other two files fails once at most").toBeLessThanOrEqual(2);
 });

@@ -51,7 +51,9 @@ export class Lanes {
     return this.#idle.pop() ?? 0;
   }
 
-  giveBack(lane: number): void {
-    this.#idle.push(lane);
+  /** One that got no connection goes behind the others, which may hold all that the server allows. */
+  giveBack(lane: number, turnedAway = false): void {
+    if (turnedAway) this.#idle.unshift(lane);
+    else this.#idle.push(lane);
   }
 }

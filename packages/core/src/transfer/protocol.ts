@@ -49,7 +49,7 @@ export type FromTransferThread =
   /** `answerMs` is how long the reply took to begin. Orders that have no reply yet are left out. */
   | { type: "progress"; orders: { id: number; reached: number; answerMs: number }[] }
   | { type: "cut"; id: number; end: number }
-  | { type: "ended"; id: number; reached: number; answerMs: number; outcome: Outcome };
+  | { type: "ended"; id: number; reached: number; answerMs: number; turnedAway: boolean; outcome: Outcome };
 
 export interface TransferThreadData {
   /** Bytes a second, and the clock that all threads draw on. */

@@ -217,7 +217,7 @@ export class Scheduler {
       this.#advance(message.id, message.reached, message.answerMs, now);
       const moved = flight.reached - flight.order.start;
       if (moved >= TINY_BYTES) flight.download.health.ranAt(moved / Math.max(1, now - (flight.answeredAt ?? 0)));
-      this.#land(flight, message.outcome);
+      this.#land(flight, message.outcome, message.turnedAway);
     }
     this.dealSoon();
   }
@@ -238,11 +238,11 @@ export class Scheduler {
     measure(flight, now);
   }
 
-  #land(flight: Flight, outcome: Outcome): void {
+  #land(flight: Flight, outcome: Outcome, turnedAway = false): void {
     const { order, download, reached, end, began } = flight;
     this.#flights.delete(order.id);
     this.#load -= weight(order);
-    this.#lanes.giveBack(order.lane);
+    this.#lanes.giveBack(order.lane, turnedAway);
     if (outcome.kind === "fault" && outcome.cause === "overload") this.#size.overloaded(performance.now());
     download.orderEnded(order, reached, end, outcome, began);
   }

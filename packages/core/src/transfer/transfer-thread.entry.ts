@@ -35,7 +35,8 @@ function begin(order: Order): void {
   const { id } = order;
   const fetch = new RangeFetch(order, laneOf(order.lane), throttle, (outcome) => {
     fetches.delete(id);
-    tell({ type: "ended", id, reached: fetch.reached, answerMs: fetch.answerMs ?? 0, outcome });
+    const { reached, answerMs = 0, turnedAway } = fetch;
+    tell({ type: "ended", id, reached, answerMs, turnedAway, outcome });
   });
   fetches.set(id, fetch);
   // Sockets are read between a timer and its immediate, so a long write elsewhere is not taken for their silence.

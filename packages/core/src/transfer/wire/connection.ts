@@ -20,6 +20,8 @@ export class StaleConnection extends PassingFault {}
  */
 export class Connection {
   closed = false;
+  /** The server has sent something on it. */
+  answered = false;
   readonly #socket: Socket;
   readonly #buffer = Buffer.allocUnsafeSlow(BUFFER_BYTES);
   /** The bytes from `#from` to `#to` are read but not yet handed over. The next read lands at `#to`. */
@@ -82,6 +84,7 @@ export class Connection {
       return false;
     }
     current.heard = true;
+    this.answered = true;
     this.#to += length;
     const waitMs = current.receiver.arrived(length);
     if (this.#to - this.#from >= current.parser.remaining || this.#to === this.#full) {

@@ -9,7 +9,7 @@ import { followRedirect, type Hop, isRedirect, splitUrl, type Target } from "../
 import { USER_AGENT } from "../../version.ts";
 import { type Digest, startDigest } from "../digest.ts";
 import type { Order, Outcome } from "../protocol.ts";
-import { StaleConnection } from "./connection.ts";
+import { type Connection, StaleConnection } from "./connection.ts";
 import type { Exchange, Head, Receiver } from "./exchange.ts";
 import { isRecoded, judgeReply, type Placement } from "./judge-reply.ts";
 import type { Lane } from "./lane.ts";
@@ -40,6 +40,7 @@ export class RangeFetch {
   #heldUntil = 0;
   #began = performance.now();
   #report?: (outcome: Outcome) => void;
+  #connection?: Connection;
   #exchange?: Exchange;
   #digest?: Digest;
   #redirects = 0;
@@ -55,6 +56,11 @@ export class RangeFetch {
     this.#report = report;
     this.reached = order.start;
     this.#end = order.end;
+  }
+
+  /** The server has never answered on the connection that was used last. */
+  get turnedAway(): boolean {
+    return this.#connection?.answered === false;
   }
 
   start(): void {
@@ -110,11 +116,12 @@ export class RangeFetch {
     const undici = direct ? undefined : await this.#lane.throughUndici();
     if (!this.#report) return;
     const receiver = this.#receiver(hop, target, direct);
+    this.#connection = direct ? this.#lane.direct(target) : undefined;
     this.#exchange = undici
       ? undici.get(target, withDragonflyHeaders(hop.headers, target, this.#order.contentId), receiver, (head) =>
           isRecoded(head, this.#order),
         )
-      : this.#lane.direct(target).get(target, hop.headers, receiver);
+      : this.#connection?.get(target, hop.headers, receiver);
   }
 
   #receiver(hop: Hop, target: Target, direct: boolean): Receiver {
