@@ -10,8 +10,8 @@ test("a new file follows the one that is about to end, not the one that has just
   expect(leastBusy(files, 2)).toBe(1);
 });
 
-test("files that are on disk whole are spread evenly", () => {
+test("files of one size are spread evenly", () => {
   const files = [];
-  for (let count = 0; count < 6; count++) files.push({ thread: leastBusy(files, 3), toCome: 0 });
+  for (let count = 0; count < 6; count++) files.push({ thread: leastBusy(files, 3), toCome: 500 * MiB });
   expect(files.map(({ thread }) => thread)).toEqual([0, 1, 2, 0, 1, 2]);
 });

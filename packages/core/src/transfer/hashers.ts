@@ -21,7 +21,7 @@ export interface Hashing {
 
 interface Waiter {
   thread: number;
-  /** The bytes that have yet to become final. */
+  /** The bytes that may not be hashed yet: those of the latest advance, and all after them. */
   toCome: number;
   resolve(hex: string): void;
   reject(error: unknown): void;
@@ -30,7 +30,7 @@ interface Waiter {
 /** By bytes, since a file mostly begins as another is about to end, and should follow that one on its thread. */
 export function leastBusy(files: Iterable<Pick<Waiter, "thread" | "toCome">>, threads: number): number {
   const loads = new Array<number>(threads).fill(0);
-  for (const { thread, toCome } of files) loads[thread] = (loads[thread] ?? 0) + toCome + 1;
+  for (const { thread, toCome } of files) loads[thread] = (loads[thread] ?? 0) + toCome;
   return loads.indexOf(Math.min(...loads));
 }
 
@@ -58,12 +58,14 @@ export class Hashers {
     );
     hex.catch(() => {});
     this.#threads.send(thread, { type: "begin", id, fd, size, checksum });
+    let told = 0;
     return {
       hex,
       advance: (front) => {
         const waiter = this.#waiters.get(id);
-        if (!waiter || size - front >= waiter.toCome) return;
-        waiter.toCome = size - front;
+        if (!waiter || front <= told) return;
+        waiter.toCome = size - told;
+        told = front;
         this.#threads.send(thread, { type: "advance", id, front });
       },
       drop: () => void (this.#waiters.delete(id) && this.#threads.send(thread, { type: "drop", id })),
