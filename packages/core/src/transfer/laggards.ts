@@ -3,6 +3,8 @@ import type { Order } from "./protocol.ts";
 
 /** A connection is given this long to get up to speed. */
 const GRACE_MS = 400;
+/** A thread that is behind makes sound connections look slow, and a cut would discard what they have brought. */
+const CAUGHT_UP_MS = 90;
 const FREE_CUTS = 8;
 const BYTES_PER_CUT = 256 * 1024 * 1024;
 const FAR_BELOW = 1 / 5;
@@ -26,6 +28,8 @@ export interface Flight {
   /** Bytes a millisecond, of late. */
   rate?: number;
   measured?: { at: number; reached: number };
+  /** When its thread last could not keep up with its sockets. */
+  behindAt?: number;
   /** A cut has been asked for and is not yet confirmed. */
   cutting: boolean;
 }
@@ -79,6 +83,7 @@ export function findCuts(flights: Flight[], idle: number, now: number): Cut[] {
   const candidates = measured
     .filter((flight) => !flight.cutting && !flight.download.oneStream && msLeft(flight) > WORTH_A_CUT_MS)
     .filter(({ answeredAt = now, download }) => now - answeredAt >= graceFor(download))
+    .filter(({ behindAt = -Infinity, measured }) => (measured?.at ?? now) - behindAt >= CAUGHT_UP_MS)
     .sort((a, b) => msLeft(b) - msLeft(a));
   const typical = new Map<unknown, number>();
   const cuts: Cut[] = [];

@@ -46,8 +46,11 @@ export type ToTransferThread =
   | { type: "hold"; id: number };
 
 export type FromTransferThread =
-  /** `answerMs` is how long the reply took to begin. Orders that have no reply yet are left out. */
-  | { type: "progress"; orders: { id: number; reached: number; answerMs: number }[] }
+  /**
+   * `answerMs` is how long the reply took to begin. Orders that have no reply yet are left out. `behind` says that
+   * the thread has hardly waited for its sockets since the last report.
+   */
+  | { type: "progress"; behind: boolean; orders: { id: number; reached: number; answerMs: number }[] }
   | { type: "cut"; id: number; end: number }
   | { type: "ended"; id: number; reached: number; answerMs: number; turnedAway: boolean; outcome: Outcome };
 

@@ -203,7 +203,10 @@ export class Scheduler {
   #hear(message: FromTransferThread): void {
     const now = performance.now();
     if (message.type === "progress") {
-      for (const { id, reached, answerMs } of message.orders) this.#advance(id, reached, answerMs, now);
+      for (const { id, reached, answerMs } of message.orders) {
+        const flight = this.#advance(id, reached, answerMs, now);
+        if (flight && message.behind) flight.behindAt = now;
+      }
       return;
     }
     const flight = this.#flights.get(message.id);
@@ -222,9 +225,9 @@ export class Scheduler {
     this.dealSoon();
   }
 
-  #advance(id: number, reached: number, answerMs: number, now: number): void {
+  #advance(id: number, reached: number, answerMs: number, now: number): Flight | undefined {
     const flight = this.#flights.get(id);
-    if (!flight) return;
+    if (!flight) return undefined;
     const { health } = flight.download;
     flight.answeredAt ??= flight.began + answerMs;
     health.slowestAnswerMs = Math.max(health.slowestAnswerMs, answerMs);
@@ -236,6 +239,7 @@ export class Scheduler {
     }
     // Only when its thread reports, so that a thread that gets no CPU is not taken for slow connections.
     measure(flight, now);
+    return flight;
   }
 
   #land(flight: Flight, outcome: Outcome, turnedAway = false): void {

@@ -1,4 +1,5 @@
 // Fetches and writes the ranges that the scheduler orders.
+import { performance } from "node:perf_hooks";
 import { parentPort, workerData } from "node:worker_threads";
 import { secureContext } from "../net/trust.ts";
 import type { FromTransferThread, Order, ToTransferThread, TransferThreadData } from "./protocol.ts";
@@ -7,12 +8,14 @@ import { RangeFetch } from "./wire/range-fetch.ts";
 import { throttleFor } from "./wire/rate-limit.ts";
 
 const TICK_MS = 50;
+const BEHIND_ABOVE = 0.9;
 
 const { limit, oneConnection }: TransferThreadData = workerData;
 const throttle = throttleFor(limit);
 const lanes = new Map<number, Lane>();
 const fetches = new Map<number, RangeFetch>();
 let ticker: NodeJS.Timeout | undefined;
+let used = performance.eventLoopUtilization();
 
 try {
   // While the source is still being listed.
@@ -50,7 +53,9 @@ function tick(): void {
   const orders = [...fetches].flatMap(([id, { reached, answerMs }]) =>
     answerMs === undefined ? [] : [{ id, reached, answerMs }],
   );
-  if (orders.length > 0) tell({ type: "progress", orders });
+  const behind = performance.eventLoopUtilization(used).utilization > BEHIND_ABOVE;
+  used = performance.eventLoopUtilization();
+  if (orders.length > 0) tell({ type: "progress", behind, orders });
   if (fetches.size > 0) return;
   clearInterval(ticker);
   ticker = undefined;
