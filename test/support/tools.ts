@@ -108,6 +108,16 @@ export async function pythonTools(name: string, requirements: string[]): Promise
   return join(folder, "bin");
 }
 
+/** The `bin` folder of an environment with these conda-forge packages. */
+export async function condaTools(name: string, packages: string[]): Promise<string> {
+  const folder = await installed(name, packages, (folder) => {
+    if (!hasCommand("micromamba")) throw new Error(`Install micromamba, which fetches ${name} from conda-forge.`);
+    const channel = ["--override-channels", "--channel", "conda-forge"];
+    return run("micromamba", ["create", "--yes", "--quiet", "--prefix", join(folder, "env"), ...channel, ...packages]);
+  });
+  return join(folder, "env", "bin");
+}
+
 /** The `node_modules` folder that holds these npm packages. */
 export async function npmTools(name: string, packages: string[]): Promise<string> {
   const folder = await installed(name, packages, (folder) =>
