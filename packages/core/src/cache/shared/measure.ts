@@ -24,8 +24,10 @@ export async function measureReading(path: string, size: number): Promise<number
   let [asked, read] = [0, 0];
   /** Where the first third ended, in which a burst would flatter the volume. */
   let settled: { at: number; read: number } | undefined;
+  // The process may be paused at any moment, and a sample of nothing would tell nothing.
+  const goesOn = (forMs: number): boolean => asked < sample && (asked === 0 || nowMs() - began < forMs);
   const reader = async (): Promise<void> => {
-    for (let length = MiB / 16; asked < sample && nowMs() - began < SAMPLE_MS; length = Math.min(MiB, 2 * length)) {
+    for (let length = MiB / 16; goesOn(SAMPLE_MS); length = Math.min(MiB, 2 * length)) {
       const at = start + asked;
       asked += length;
       const { bytesRead } = await watched(readAt(file, buffer, 0, length, at));
@@ -34,7 +36,7 @@ export async function measureReading(path: string, size: number): Promise<number
     }
   };
   try {
-    for (let length = MiB / 16; asked < sample && nowMs() - began < ALONE_LEEWAY_MS + read / ALONE_PACE; ) {
+    for (let length = MiB / 16; goesOn(ALONE_LEEWAY_MS + read / ALONE_PACE); ) {
       read += readSync(file, buffer, 0, length, start + asked);
       asked += length;
       length = Math.min(MiB / 4, 2 * length);
@@ -42,7 +44,8 @@ export async function measureReading(path: string, size: number): Promise<number
     await Promise.all(Array.from({ length: READERS }, reader));
     const now = nowMs();
     const from = settled && read > settled.read && now - began > SAMPLE_MS ? settled : { at: began, read: 0 };
-    return ((read - from.read) / (now - from.at)) * 1000;
+    // After a pause, the reads that were under way all end at once, which would flatter the later part.
+    return Math.min(read / (now - began), (read - from.read) / (now - from.at)) * 1000;
   } finally {
     closeSync(file);
   }
