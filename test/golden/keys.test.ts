@@ -13,6 +13,7 @@ const DIGEST = sha256(FILES["config.json"]);
 /** What follows `weightlift pull`. Without `--to`, a Hub repo goes into the Hub cache. */
 const COMMANDS = [
   "org/name",
+  "hf://org/name@ada284151008554dffe0ba1190233b66e35d7cf8",
   "hf://org/name@refs/pr/1 --include *.json",
   "hf://org/name --to out --include *.json --include onnx/* --exclude *.onnx",
   "hf://org/name --to out --exclude onnx/* --preset vllm",
