@@ -10,6 +10,9 @@ import pytest
 
 import weightlift
 
+# The tests of slow endings simulate this delay: a shorter wait runs out at once, and a longer one never does.
+SLOW_SECONDS = 3
+
 
 def python(*arguments, under=()):
     return subprocess.run([*under, sys.executable, *arguments], capture_output=True, text=True)
@@ -159,6 +162,46 @@ def test_the_server_finds_no_handler_or_thread_of_the_modules(project):
         "import signal, threading\nprint(signal.getsignal(15) == 0, threading.active_count())"
     )
     assert python("-m", "weightlift", "server.py").stdout == "True 1\n"
+
+
+def test_the_server_does_not_start_before_a_slow_progress_thread_has_ended(project):
+    (project / "slow_threads.py").write_text(f"""
+import threading
+run, join, may_run, started = threading.Thread.run, threading.Thread.join, threading.Event(), []
+
+def run_late(thread):
+    started.append(thread)
+    may_run.wait()
+    run(thread)
+
+def join_slowly(thread, timeout=None):
+    if timeout is None or timeout >= {SLOW_SECONDS}:
+        may_run.set()
+        join(thread)
+
+threading.Thread.run, threading.Thread.join = run_late, join_slowly
+""")
+    (project / "server.py").write_text("from slow_threads import started\nprint([t.is_alive() for t in started])")
+    assert python("-m", "weightlift", "--import", "slow_threads", "server.py").stdout == "[False]\n"
+
+
+def test_a_process_that_is_slow_to_end_still_has_its_status_reported(project, monkeypatch):
+    command = project / "bin" / "weightlift"
+    command.unlink()
+    # A dying process closes its descriptors before it can be reaped.
+    command.write_text("#!/bin/sh\nexec 2>&-\nuntil test -e may-end; do sleep 0.02; done\nexit 42\n")
+    command.chmod(0o755)
+    wait = subprocess.Popen.wait
+
+    def wait_slowly(process, timeout=None):
+        if timeout is not None and timeout < SLOW_SECONDS:
+            return wait(process, 0)
+        (project / "may-end").touch()
+        return wait(process)
+
+    monkeypatch.setattr(subprocess.Popen, "wait", wait_slowly)
+    with pytest.raises(weightlift.UnavailableError, match="status 42"):
+        weightlift.LazyDataResolver().block_until_download_complete()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
