@@ -1,6 +1,5 @@
 import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect } from "vitest";
 import { digestsIn, digestsOf, MiB, noise } from "../../support/files.ts";
 import { virtualContent } from "../../support/origin/content.ts";
@@ -94,12 +93,16 @@ for (const ignoreRange of [false, true]) {
     const origin = await stage.origin((request) => fileReply(request, content, { etag: '"1"' }, { ignoreRange }));
     const [to, flushWaitsFor] = [stage.folder(), join(stage.folder(), "go")];
     const flags = ["--verify", "size", "--limit-rate", "80MB/s"];
-    const run = stage.start(["pull", `${origin.url}/model.bin`, "--to", to, ...flags], onVolume({ flushWaitsFor }));
-    await origin.traffic.untilSent(64 * MiB);
-    await until(() => run.events("progress").length > 0);
-    // Time enough to fetch the whole file, for a download that did not wait.
-    await sleep(3000);
-    expect(run.events("progress").at(-1).bytesDone).toBeLessThan(160 * MiB);
+    const pull = (to: string, flushWaitsFor: string) =>
+      stage.start(["pull", `${origin.url}/model.bin`, "--to", to, ...flags], onVolume({ flushWaitsFor }));
+    const run = pull(to, flushWaitsFor);
+    const bytesDone = () => run.events("progress").at(-1)?.bytesDone ?? 0;
+    await until(() => bytesDone() >= 64 * MiB);
+    // The clock is the same pull onto a disk that keeps up. While that fetches all 240 MiB under the same load, a
+    // download that did not wait would fetch far more than the 96 MiB that take it past the bound.
+    const control = await pull(stage.folder(), stage.folder()).ended;
+    expect(control.last).toMatchObject({ event: "done", bytesDownloaded: content.size });
+    expect(bytesDone()).toBeLessThan(160 * MiB);
     writeFileSync(flushWaitsFor, "");
     expect((await run.ended).last).toMatchObject({ event: "done", bytesDownloaded: content.size });
     expect(existsSync(join(to, "model.bin"))).toBe(true);
