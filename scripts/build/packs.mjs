@@ -7,12 +7,12 @@ const CORE = "packages/core/src";
 /** For each program, its steps in the order of loading. The first module of a step brings all that the step needs. */
 const STARTS = [
   [
-    ["apps/cli/src/weightlift.entry.ts", `${CORE}/processes.ts`],
+    ["apps/cli/src/weightlift.entry.ts", `${CORE}/runtime/processes.ts`],
     ["apps/cli/src/program.ts"],
-    ["apps/cli/src/commands/pull.ts", `${CORE}/cache/shared/volume.ts`],
-    [`${CORE}/cache/tiers.ts`, `${CORE}/cache/models.ts`, `${CORE}/pull/place-model.ts`, `${CORE}/transfer/engine.ts`],
+    ["apps/cli/src/commands/pull.ts", `${CORE}/shared-cache/volume.ts`],
+    [`${CORE}/store/tiers.ts`, `${CORE}/store/models.ts`, `${CORE}/pull/place-model.ts`, `${CORE}/transfer/engine.ts`],
   ],
-  [[`${CORE}/cache/shared/courier.entry.ts`]],
+  [[`${CORE}/shared-cache/volume-helper.entry.ts`]],
 ];
 
 /**

@@ -1,4 +1,4 @@
-// Bundles the programs and threads into parts that packages/core/src/load-parts.ts loads on demand.
+// Bundles the programs and threads into parts that packages/core/src/runtime/load-parts.ts loads on demand.
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { setFlagsFromString } from "node:v8";
@@ -91,7 +91,7 @@ export async function buildParts(root, dist) {
     write(join(dist, "parts", name), source);
     if (source.length <= LARGEST_COMPILED) write(join(dist, "parts", compiled, `${name}.v8`), compile(source));
   }
-  const boot = await build({ ...bundled, entryPoints: ["packages/core/src/boot.ts"], format: "cjs" });
+  const boot = await build({ ...bundled, entryPoints: ["packages/core/src/runtime/boot.ts"], format: "cjs" });
   /** @type {Record<string, string>} */
   const firstParts = {};
   for (const entry of entryPoints) {

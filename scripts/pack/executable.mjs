@@ -50,7 +50,7 @@ async function buildBoot(root, dist, firstParts) {
         .slice(0, 16),
     ]);
   await build({
-    entryPoints: [join(root, "packages/core/src/executable/boot.ts")],
+    entryPoints: [join(root, "packages/core/src/runtime/executable/boot.ts")],
     outfile: join(dist, "boot.js"),
     bundle: true,
     // A thread evaluates it in the global scope.

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { listModels } from "../../packages/core/src/cache/list-models.ts";
+import { listModels } from "../../packages/core/src/store/list-models.ts";
 import { type Env, type Result, weightlift } from "./cli.ts";
 import { eventually } from "./daemon.ts";
 import { MiB, noise, scratch, sha256, type Tree } from "./files.ts";

@@ -1,4 +1,3 @@
-import { PRESETS } from "@weightlift/core/declare/declaration";
 import type { JobInput } from "@weightlift/core/declare/job-input";
 import {
   SETTING_NAMES,
@@ -7,6 +6,7 @@ import {
   type SettingValues,
   spellings,
 } from "@weightlift/core/declare/settings";
+import { PRESETS } from "@weightlift/core/model/declaration";
 import { type Command, Option } from "commander";
 
 /** What commander gives an action after `addInputOptions`. */

@@ -1,5 +1,5 @@
-import { WeightliftError } from "@weightlift/core/error";
-import { VERSION } from "@weightlift/core/version";
+import { WeightliftError } from "@weightlift/core/model/error";
+import { VERSION } from "@weightlift/core/model/version";
 import { Command, CommanderError } from "commander";
 import { fail } from "./output/fail.ts";
 import { outliveReaders } from "./output/print.ts";

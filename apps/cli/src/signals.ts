@@ -1,5 +1,5 @@
 import { constants } from "node:os";
-import { WeightliftError } from "@weightlift/core/error";
+import { WeightliftError } from "@weightlift/core/model/error";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 

@@ -1,5 +1,5 @@
-import type { Removal } from "@weightlift/core/cache/collect";
-import { type ListedModel, listModels } from "@weightlift/core/cache/list-models";
+import type { Removal } from "@weightlift/core/store/gc/collect";
+import { type ListedModel, listModels } from "@weightlift/core/store/list-models";
 import type { DeclaredStatus } from "./preloader.ts";
 
 /** What the store held at the last look. Metrics and labels read this, since a look walks the whole store. */

@@ -1,7 +1,7 @@
 import { statfsSync } from "node:fs";
-import { type Collection, type CollectOptions, collect, type Removal } from "@weightlift/core/cache/collect";
-import type { Settings } from "@weightlift/core/declare/declaration";
-import { toWeightliftError } from "@weightlift/core/error";
+import { toWeightliftError } from "@weightlift/core/model/error";
+import type { Settings } from "@weightlift/core/model/settings";
+import { type Collection, type CollectOptions, collect, type Removal } from "@weightlift/core/store/gc/collect";
 import type { Log } from "./log.ts";
 import type { Metrics } from "./metrics.ts";
 

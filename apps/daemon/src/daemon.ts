@@ -1,5 +1,5 @@
-import { makeFolders, storePaths } from "@weightlift/core/cache/paths";
-import { type ErrorData, messageOf } from "@weightlift/core/error";
+import { type ErrorData, messageOf } from "@weightlift/core/model/error";
+import { makeFolders, storePaths } from "@weightlift/core/store/paths";
 import { Catalog } from "./catalog.ts";
 import { Collector, diskOf } from "./collector.ts";
 import { Jobs } from "./jobs/jobs.ts";

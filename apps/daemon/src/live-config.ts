@@ -1,8 +1,8 @@
-import type { Declaration, Job, Settings } from "@weightlift/core/declare/declaration";
 import { type JobInput, loadJob } from "@weightlift/core/declare/load-job";
-import { invalid } from "@weightlift/core/declare/problems";
 import { spellings } from "@weightlift/core/declare/settings";
-import { type ErrorData, toWeightliftError } from "@weightlift/core/error";
+import type { Declaration, Job } from "@weightlift/core/model/declaration";
+import { type ErrorData, invalid, toWeightliftError } from "@weightlift/core/model/error";
+import type { Settings } from "@weightlift/core/model/settings";
 import { signatureOf, watchFiles } from "./config-watch.ts";
 import type { Log } from "./log.ts";
 import type { Metrics } from "./metrics.ts";

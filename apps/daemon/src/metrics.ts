@@ -1,7 +1,7 @@
 // The only module that knows prom-client, whose successor needs Node 22.
 import type { JobState } from "@weightlift/core/daemon-client/protocol";
-import type { Tier } from "@weightlift/core/events";
-import { VERSION } from "@weightlift/core/version";
+import type { Tier } from "@weightlift/core/model/events";
+import { VERSION } from "@weightlift/core/model/version";
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 
 /** Who set a job off. */

@@ -1,7 +1,8 @@
 import { TOKEN_VARIABLE } from "@weightlift/core/daemon-client/protocol";
-import { absolutePath } from "@weightlift/core/declare/local-path";
-import { invalid, Problems } from "@weightlift/core/declare/problems";
+import { Problems } from "@weightlift/core/declare/problems";
 import { parseTime } from "@weightlift/core/declare/units";
+import { absolutePath } from "@weightlift/core/disk/local-path";
+import { invalid } from "@weightlift/core/model/error";
 import { checkAllowed, DEFAULT_ALLOWED } from "./api/allow-list.ts";
 
 /** The daemon's own flags, as they were typed. */

@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
-import { Hold } from "@weightlift/core/cache/holds";
-import { findModel, idsOf, modelKey, questionOf } from "@weightlift/core/cache/models";
-import { storePaths } from "@weightlift/core/cache/paths";
-import { formatAddress } from "@weightlift/core/declare/address";
-import type { Address, Declaration } from "@weightlift/core/declare/declaration";
-import type { ErrorData } from "@weightlift/core/error";
-import { askedRevision } from "@weightlift/core/plan/plan";
+import type { Address } from "@weightlift/core/model/address";
+import type { Declaration } from "@weightlift/core/model/declaration";
+import type { ErrorData } from "@weightlift/core/model/error";
+import { askedRevision } from "@weightlift/core/plan/keys";
+import { formatAddress } from "@weightlift/core/sources/address";
+import { Hold } from "@weightlift/core/store/holds";
+import { findModel, idsOf, modelKey, questionOf } from "@weightlift/core/store/models";
+import { storePaths } from "@weightlift/core/store/paths";
 import type { Job } from "./jobs/job.ts";
 import { type Jobs, keyOf } from "./jobs/jobs.ts";
 

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { JobInput } from "@weightlift/core/declare/job-input";
-import { VERSION } from "@weightlift/core/version";
+import { VERSION } from "@weightlift/core/model/version";
 import { addJobRoutes } from "./api/job-routes.ts";
 import { listen } from "./api/listen.ts";
 import { createServer } from "./api/server.ts";

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from "node:worker_threads";
-import { type ErrorData, messageOf, WeightliftError } from "@weightlift/core/error";
+import { type ErrorData, messageOf, WeightliftError } from "@weightlift/core/model/error";
 import { startQuietThread } from "@weightlift/core/session/quiet-thread";
 import type { Answer, Ask, FromThread, Task, ThreadData } from "./messages.ts";
 

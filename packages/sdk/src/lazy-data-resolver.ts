@@ -1,5 +1,5 @@
 import { EventEmitter } from "node:events";
-import { errorFrom, toWeightliftError, WeightliftError } from "@weightlift/core/error";
+import { errorFrom, toWeightliftError, WeightliftError } from "@weightlift/core/model/error";
 import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
 import { type Completion, cancelled, locate } from "@weightlift/core/session/session";
 import type { Report, ResolverEvents, ResolverOptions } from "./api.d.ts";

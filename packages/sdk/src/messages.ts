@@ -1,7 +1,7 @@
 // What a resolver and its thread tell each other.
 import type { MessagePort } from "node:worker_threads";
 import type { JobInput } from "@weightlift/core/declare/job-input";
-import type { ErrorData } from "@weightlift/core/error";
+import type { ErrorData } from "@weightlift/core/model/error";
 import type { Question, Reply } from "@weightlift/core/session/protocol";
 import type { Notice } from "@weightlift/core/session/session";
 

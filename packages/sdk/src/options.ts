@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import type { JobInput } from "@weightlift/core/declare/job-input";
-import { absolutePath } from "@weightlift/core/declare/local-path";
-import { messageOf, WeightliftError } from "@weightlift/core/error";
+import { absolutePath } from "@weightlift/core/disk/local-path";
+import { messageOf, WeightliftError } from "@weightlift/core/model/error";
 import type { ResolverOptions } from "./api.d.ts";
 import type { OwnTask } from "./messages.ts";
 

@@ -1,4 +1,4 @@
-import type { ErrorData } from "@weightlift/core/error";
+import type { ErrorData } from "@weightlift/core/model/error";
 
 /** A download that ends during the imports is the aim, so the program gets this long to come and wait for it. */
 const GRACE_MS = 60_000;

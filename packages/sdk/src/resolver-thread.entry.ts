@@ -1,6 +1,6 @@
 // Keeps a resolver's session. The host's thread may be blocked, so this one watches the engine and answers for it.
 import { workerData } from "node:worker_threads";
-import { messageOf, toWeightliftError, WeightliftError } from "@weightlift/core/error";
+import { messageOf, toWeightliftError, WeightliftError } from "@weightlift/core/model/error";
 import { JoinedSession } from "@weightlift/core/session/joined-session";
 import { OwnSession } from "@weightlift/core/session/own-session";
 import { serveSession } from "@weightlift/core/session/serve-session";

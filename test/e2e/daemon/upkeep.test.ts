@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { readdirSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { readJsonLines } from "../../../packages/core/src/store/disk.ts";
+import { readJsonLines } from "../../../packages/core/src/disk/files.ts";
 import { weightlift } from "../../support/cli.ts";
 import { declaring, eventually, startDaemon } from "../../support/daemon.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, writeTree } from "../../support/files.ts";

@@ -1,7 +1,7 @@
-import { Artifacts } from "@weightlift/core/cache/artifacts/artifacts";
+import { Artifacts } from "@weightlift/core/artifacts/artifacts";
 import { loadJob, withDefaultInput } from "@weightlift/core/declare/load-job";
-import { WeightliftError } from "@weightlift/core/error";
-import { printable } from "@weightlift/core/format";
+import { WeightliftError } from "@weightlift/core/model/error";
+import { printable } from "@weightlift/core/model/format";
 import { Argument, type Command } from "commander";
 import { addCacheOptions } from "../cache-input.ts";
 import { type InputOptions, inputFromCommand } from "../input.ts";

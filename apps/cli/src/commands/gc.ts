@@ -1,5 +1,5 @@
-import { collect } from "@weightlift/core/cache/collect";
 import { parseTime } from "@weightlift/core/declare/units";
+import { collect } from "@weightlift/core/store/gc/collect";
 import type { Command } from "commander";
 import { addCacheOptions, loadCaches } from "../cache-input.ts";
 import type { InputOptions } from "../input.ts";

@@ -1,10 +1,10 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { loadJob } from "@weightlift/core/declare/load-job";
-import { absolutePath } from "@weightlift/core/declare/local-path";
 import { checkLockable, formatLock, lockWarnings } from "@weightlift/core/declare/manifest/write-lock";
-import { planJob } from "@weightlift/core/plan/plan-job";
-import { entryAt, replaceFile } from "@weightlift/core/store/disk";
+import { entryAt, replaceFile } from "@weightlift/core/disk/files";
+import { absolutePath } from "@weightlift/core/disk/local-path";
+import { planJob } from "@weightlift/core/pull/plan-job";
 import type { Command } from "commander";
 import { addInputOptions, type InputOptions, inputFromCommand } from "../input.ts";
 import { addOutputOptions, type OutputOptions, printJson, printResult } from "../output/print.ts";

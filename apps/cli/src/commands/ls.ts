@@ -1,5 +1,5 @@
-import { type ListedModel, listModels } from "@weightlift/core/cache/list-models";
-import { formatBytes, formatCount, formatSeconds, printable } from "@weightlift/core/format";
+import { formatBytes, formatCount, formatSeconds, printable } from "@weightlift/core/model/format";
+import { type ListedModel, listModels } from "@weightlift/core/store/list-models";
 import type { Command } from "commander";
 import { addCacheOptions, loadCaches } from "../cache-input.ts";
 import type { InputOptions } from "../input.ts";

@@ -1,6 +1,6 @@
 import { loadJob } from "@weightlift/core/declare/load-job";
-import { formatBytes, formatCount, printable } from "@weightlift/core/format";
-import { planJob } from "@weightlift/core/plan/plan-job";
+import { formatBytes, formatCount, printable } from "@weightlift/core/model/format";
+import { planJob } from "@weightlift/core/pull/plan-job";
 import { type Preview, preview } from "@weightlift/core/pull/preview";
 import type { Command } from "commander";
 import { addInputOptions, type InputOptions, inputFromCommand } from "../input.ts";

@@ -1,7 +1,7 @@
-import { collect } from "@weightlift/core/cache/collect";
-import { namedBy } from "@weightlift/core/cache/named-by";
-import { WeightliftError } from "@weightlift/core/error";
-import { formatList } from "@weightlift/core/format";
+import { WeightliftError } from "@weightlift/core/model/error";
+import { formatList } from "@weightlift/core/model/format";
+import { collect } from "@weightlift/core/store/gc/collect";
+import { namedBy } from "@weightlift/core/store/named-by";
 import type { Command } from "commander";
 import { addCacheOptions, loadCaches } from "../cache-input.ts";
 import type { InputOptions } from "../input.ts";

@@ -1,4 +1,4 @@
-import { WeightliftError } from "@weightlift/core/error";
+import { WeightliftError } from "@weightlift/core/model/error";
 import { JoinedSession } from "@weightlift/core/session/joined-session";
 import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
 import type { Command } from "commander";

@@ -1,5 +1,5 @@
-import { EXIT_CODES, toWeightliftError } from "@weightlift/core/error";
-import { printable } from "@weightlift/core/format";
+import { EXIT_CODES, toWeightliftError } from "@weightlift/core/model/error";
+import { printable } from "@weightlift/core/model/format";
 import { type OutputOptions, printJson } from "./print.ts";
 
 /** Shows an error and sets the exit status, unless a signal has set it already. */

@@ -1,4 +1,4 @@
-import { systemCode } from "@weightlift/core/error";
+import { systemCode } from "@weightlift/core/model/error";
 import type { Command } from "commander";
 
 export interface OutputOptions {

@@ -1,5 +1,5 @@
-import type { Progress } from "@weightlift/core/events";
-import { formatBytes, formatSeconds, printable } from "@weightlift/core/format";
+import type { Progress } from "@weightlift/core/model/events";
+import { formatBytes, formatSeconds, printable } from "@weightlift/core/model/format";
 
 const MOST_BARS = 8;
 

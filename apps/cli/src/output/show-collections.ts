@@ -1,5 +1,5 @@
-import type { Collection, Removal } from "@weightlift/core/cache/collect";
-import { formatBytes, formatCount, printable } from "@weightlift/core/format";
+import { formatBytes, formatCount, printable } from "@weightlift/core/model/format";
+import type { Collection, Removal } from "@weightlift/core/store/gc/collect";
 import { type OutputOptions, printJson, printResult } from "./print.ts";
 import { formatTable } from "./table.ts";
 

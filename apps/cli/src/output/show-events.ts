@@ -1,5 +1,5 @@
-import type { Emit, Progress, PullEvent, Report } from "@weightlift/core/events";
-import { formatBytes, formatCount, formatSeconds, printable } from "@weightlift/core/format";
+import type { Emit, Progress, PullEvent, Report } from "@weightlift/core/model/events";
+import { formatBytes, formatCount, formatSeconds, printable } from "@weightlift/core/model/format";
 import { type OutputOptions, printJson } from "./print.ts";
 import { progressBars, progressLine } from "./progress-text.ts";
 

@@ -1,4 +1,4 @@
-import { printable } from "@weightlift/core/format";
+import { printable } from "@weightlift/core/model/format";
 
 /** Rows of cells as lines whose columns are aligned. */
 export function formatTable(rows: string[][]): string {

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type ArtifactOutcome, Artifacts } from "@weightlift/core/cache/artifacts/artifacts";
-import type { Artifact, Settings } from "@weightlift/core/declare/declaration";
-import type { Emit } from "@weightlift/core/events";
+import { type ArtifactOutcome, Artifacts } from "@weightlift/core/artifacts/artifacts";
+import type { Artifact } from "@weightlift/core/model/declaration";
+import type { Emit } from "@weightlift/core/model/events";
+import type { Settings } from "@weightlift/core/model/settings";
 
 const POLL_MS = 500;
 const ANSWER_WITHIN_MS = 5000;

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { constants } from "node:os";
-import { messageOf, systemCode, WeightliftError } from "@weightlift/core/error";
+import { messageOf, systemCode, WeightliftError } from "@weightlift/core/model/error";
 import { takeExitStatus } from "./exit-status.ts";
 import { isPresent } from "./search-path.ts";
 

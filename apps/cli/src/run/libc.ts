@@ -1,5 +1,5 @@
 // The few calls of Linux's C library that Node does not offer, made through Koffi's addon.
-import { loadAddon } from "@weightlift/core/addons";
+import { loadAddon } from "@weightlift/core/runtime/addons";
 
 type CFunction = (...args: unknown[]) => number;
 

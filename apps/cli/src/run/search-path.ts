@@ -1,7 +1,7 @@
 import { existsSync, rmSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { host } from "@weightlift/core/executable/host";
+import { host } from "@weightlift/core/runtime/executable/host";
 
 /** Where `spawn` looks when PATH is not set. */
 const DEFAULT_PATH = "/usr/bin:/bin";

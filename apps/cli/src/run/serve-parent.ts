@@ -2,7 +2,7 @@
 // standard input, and questions through the socket. The completion also goes to standard output, so the process can
 // end, and give all its memory back, once nothing is left to do or hold.
 import type { JobInput } from "@weightlift/core/declare/job-input";
-import { WeightliftError } from "@weightlift/core/error";
+import { WeightliftError } from "@weightlift/core/model/error";
 import { OwnSession } from "@weightlift/core/session/own-session";
 import { PROTOCOL_VERSION, readLines } from "@weightlift/core/session/protocol";
 import { serveSession } from "@weightlift/core/session/serve-session";

@@ -1,4 +1,4 @@
-import { errorFrom } from "@weightlift/core/error";
+import { errorFrom } from "@weightlift/core/model/error";
 import type { Session } from "@weightlift/core/session/session";
 import { fail } from "../output/fail.ts";
 import { type OutputOptions, printJson } from "../output/print.ts";

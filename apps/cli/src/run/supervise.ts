@@ -1,8 +1,8 @@
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { JobInput } from "@weightlift/core/declare/job-input";
-import { EXIT_CODES, toWeightliftError, WeightliftError } from "@weightlift/core/error";
-import type { Emit } from "@weightlift/core/events";
+import { EXIT_CODES, toWeightliftError, WeightliftError } from "@weightlift/core/model/error";
+import type { Emit } from "@weightlift/core/model/events";
 import { OwnSession } from "@weightlift/core/session/own-session";
 import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
 import { serveSession } from "@weightlift/core/session/serve-session";

@@ -1,5 +1,5 @@
-import type { Emit } from "@weightlift/core/events";
-import { formatBytes, formatCount, printable } from "@weightlift/core/format";
+import type { Emit } from "@weightlift/core/model/events";
+import { formatBytes, formatCount, printable } from "@weightlift/core/model/format";
 import { progressLine } from "../output/progress-text.ts";
 import { numberIn } from "./variables.ts";
 

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { renameSync, rmSync, writeFileSync } from "node:fs";
-import { messageOf } from "@weightlift/core/error";
-import type { PullEvent } from "@weightlift/core/events";
+import { messageOf } from "@weightlift/core/model/error";
+import type { PullEvent } from "@weightlift/core/model/events";
 import { log } from "./log.ts";
 
 const STATS_PATH = "/tmp/truss_transfer_stats.json";

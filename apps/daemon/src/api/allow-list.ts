@@ -1,6 +1,6 @@
-import { formatAddress } from "@weightlift/core/declare/address";
-import type { Address } from "@weightlift/core/declare/declaration";
-import { invalid } from "@weightlift/core/declare/problems";
+import type { Address } from "@weightlift/core/model/address";
+import { invalid } from "@weightlift/core/model/error";
+import { formatAddress } from "@weightlift/core/sources/address";
 
 /** A plain URL would let a client reach whatever the daemon can reach, so none is allowed unless it is named. */
 export const DEFAULT_ALLOWED = ["hf://", "s3://", "r2://", "cw://", "gs://", "azure://"];

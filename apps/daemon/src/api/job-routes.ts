@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
-import type { Declaration } from "@weightlift/core/declare/declaration";
-import { WeightliftError } from "@weightlift/core/error";
+import type { Declaration } from "@weightlift/core/model/declaration";
+import { WeightliftError } from "@weightlift/core/model/error";
 import type { FastifyInstance } from "fastify";
 import type { Job } from "../jobs/job.ts";
 import type { Jobs } from "../jobs/jobs.ts";

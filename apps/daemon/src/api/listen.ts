@@ -1,8 +1,7 @@
 import { chmodSync, lstatSync, mkdirSync, rmSync } from "node:fs";
 import { type AddressInfo, connect } from "node:net";
 import { dirname } from "node:path";
-import { invalid } from "@weightlift/core/declare/problems";
-import { messageOf, systemCode } from "@weightlift/core/error";
+import { invalid, messageOf, systemCode } from "@weightlift/core/model/error";
 import type { FastifyInstance } from "fastify";
 import type { Endpoint } from "../options.ts";
 

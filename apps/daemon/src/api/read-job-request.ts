@@ -1,8 +1,9 @@
 import type { JobRequest } from "@weightlift/core/daemon-client/protocol";
-import type { Declaration } from "@weightlift/core/declare/declaration";
-import { invalid, suggest } from "@weightlift/core/declare/problems";
 import { declareSource } from "@weightlift/core/declare/source-declaration";
-import { decodeText } from "@weightlift/core/declare/text-file";
+import { decodeText } from "@weightlift/core/disk/text-file";
+import type { Declaration } from "@weightlift/core/model/declaration";
+import { invalid } from "@weightlift/core/model/error";
+import { suggest } from "@weightlift/core/model/suggest";
 
 const MOST_PATTERNS = 2000;
 const LONGEST_PATTERN = 1024;

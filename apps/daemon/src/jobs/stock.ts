@@ -1,11 +1,11 @@
-import { findBlob, isStorable } from "@weightlift/core/cache/blobs";
-import { planOf, type StoredModel } from "@weightlift/core/cache/models";
-import { storePaths } from "@weightlift/core/cache/paths";
-import type { Job as PullJob } from "@weightlift/core/declare/declaration";
-import { WeightliftError } from "@weightlift/core/error";
-import type { Emit } from "@weightlift/core/events";
-import { bytesOf } from "@weightlift/core/plan/plan";
+import type { Job as PullJob } from "@weightlift/core/model/declaration";
+import { WeightliftError } from "@weightlift/core/model/error";
+import type { Emit } from "@weightlift/core/model/events";
+import { bytesOf } from "@weightlift/core/model/plan";
 import { startPull } from "@weightlift/core/pull/start-pull";
+import { findBlob, isStorable } from "@weightlift/core/store/blobs";
+import { planOf, type StoredModel } from "@weightlift/core/store/models";
+import { storePaths } from "@weightlift/core/store/paths";
 import type { Engine } from "@weightlift/core/transfer/engine";
 import type { Stocked } from "./job.ts";
 
@@ -39,7 +39,7 @@ async function pullOnce(job: PullJob, { engine, signal, emit, rank }: StockOptio
 }
 
 async function bytesLacking(job: PullJob, { signal, emit }: StockOptions): Promise<number> {
-  const { planJob } = await import("@weightlift/core/plan/plan-job");
+  const { planJob } = await import("@weightlift/core/pull/plan-job");
   const files = (await planJob(job, { signal, emit })).flatMap(({ plan }) => plan.files);
   const paths = storePaths(job.baseDir);
   return bytesOf(files.filter((file) => !isStorable(file) || !findBlob(paths, file, "size")));

@@ -4,7 +4,7 @@ import type { IncomingMessage } from "node:http";
 import { request } from "node:https";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
-import { invalid } from "@weightlift/core/declare/problems";
+import { invalid } from "@weightlift/core/model/error";
 
 const ANSWER_WITHIN_MS = 10_000;
 

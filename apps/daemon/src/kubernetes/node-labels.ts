@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { messageOf } from "@weightlift/core/error";
+import { messageOf } from "@weightlift/core/model/error";
 import type { Log } from "../log.ts";
 import type { Metrics } from "../metrics.ts";
 import { LABEL_PREFIX, labelFor } from "./label-name.ts";

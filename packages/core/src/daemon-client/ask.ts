@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
-import { isVersioned } from "../cache/once-id.ts";
-import { isBlobId, storePaths } from "../cache/paths.ts";
-import { formatAddress } from "../declare/address.ts";
-import { messageOf, redact } from "../error.ts";
+import type { ModelRecord } from "../disk/record.ts";
+import { messageOf, redact } from "../model/error.ts";
+import type { Plan } from "../model/plan.ts";
+import { askedRevision, isVersioned } from "../plan/keys.ts";
 import { checkPaths } from "../plan/path-safety.ts";
-import { askedRevision, type Plan } from "../plan/plan.ts";
 import type { ModelContext } from "../pull/context.ts";
-import type { ModelRecord } from "../store/record.ts";
+import { formatAddress } from "../sources/address.ts";
+import { isBlobId, storePaths } from "../store/paths.ts";
 import { jobRequestFor } from "./job-request.ts";
 import { type DoneStream, followJob } from "./job-stream.ts";
 import { keepHold } from "./keep-hold.ts";

@@ -1,6 +1,7 @@
-import { formatAddress } from "../declare/address.ts";
-import type { Address, Declaration } from "../declare/declaration.ts";
+import type { Address } from "../model/address.ts";
+import type { Declaration } from "../model/declaration.ts";
 import { escapePath } from "../net/url.ts";
+import { formatAddress } from "../sources/address.ts";
 import type { JobRequest } from "./protocol.ts";
 
 /** What to ask a daemon for. The pointers of a Truss manifest have no source that it could list. */

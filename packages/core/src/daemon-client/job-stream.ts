@@ -1,5 +1,5 @@
 import type { ClientRequest, IncomingMessage, RequestOptions } from "node:http";
-import { messageOf, systemCode } from "../error.ts";
+import { messageOf, systemCode } from "../model/error.ts";
 import { HEARTBEAT_MS, type JobEvent, type JobRequest, TOKEN_VARIABLE } from "./protocol.ts";
 
 /** Counted in beats and not by the clock, so that a pause of this process is not blamed on the daemon. */

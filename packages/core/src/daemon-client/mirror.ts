@@ -1,4 +1,4 @@
-import type { PullEvent } from "../events.ts";
+import type { PullEvent } from "../model/events.ts";
 import type { ModelContext } from "../pull/context.ts";
 
 /** Shows an event of the daemon's job as this pull's own. Its files are told of later, when they are linked. */

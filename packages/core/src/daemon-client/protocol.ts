@@ -1,7 +1,7 @@
-import type { Selection } from "../declare/declaration.ts";
-import type { ErrorData } from "../error.ts";
-import type { PullEvent, Report } from "../events.ts";
-import type { Plan } from "../plan/plan.ts";
+import type { Selection } from "../model/declaration.ts";
+import type { ErrorData } from "../model/error.ts";
+import type { PullEvent, Report } from "../model/events.ts";
+import type { Plan } from "../model/plan.ts";
 
 export const TOKEN_VARIABLE = "WEIGHTLIFT_DAEMON_TOKEN";
 /** A daemon writes to every stream of a running job at least this often. */

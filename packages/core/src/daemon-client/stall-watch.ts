@@ -1,4 +1,4 @@
-import { formatSeconds } from "../format.ts";
+import { formatSeconds } from "../model/format.ts";
 import type { JobEvent } from "./protocol.ts";
 
 /** A daemon whose source is down needs a few seconds to settle for what its store has. */

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
-import { formatAddress } from "./address.ts";
-import type { Declaration } from "./declaration.ts";
+import type { Declaration } from "../model/declaration.ts";
+import { formatAddress } from "../sources/address.ts";
 import type { Place, Problems } from "./problems.ts";
 
 /** A path that one entry writes to. */

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { scratch, writeTree } from "../../../../test/support/files.ts";
+import { readSecret } from "../sources/secrets.ts";
 import { loadJob, loadSettings } from "./load-job.ts";
-import { readSecret } from "./secrets.ts";
 
 afterEach(() => void vi.unstubAllEnvs());
 

@@ -1,8 +1,10 @@
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
-import type { Job, Settings } from "./declaration.ts";
+import type { Job } from "../model/declaration.ts";
+import { invalid } from "../model/error.ts";
+import type { Settings } from "../model/settings.ts";
 import type { JobInput } from "./job-input.ts";
-import { invalid, Problems } from "./problems.ts";
+import { Problems } from "./problems.ts";
 import { layerSettings, parseSettings } from "./settings.ts";
 import { declareSource } from "./source-declaration.ts";
 

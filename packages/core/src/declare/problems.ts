@@ -1,6 +1,5 @@
-import { WeightliftError } from "../error.ts";
-import { printable } from "../format.ts";
-import { nearest } from "./nearest.ts";
+import { invalid, WeightliftError } from "../model/error.ts";
+import { printable } from "../model/format.ts";
 
 const MOST_SHOWN = 50;
 const MOST_SOUGHT = 1000;
@@ -60,14 +59,4 @@ export class Problems {
     const count = found.length < MOST_SOUGHT ? found.length : `at least ${found.length}`;
     throw invalid(`The input has ${count} problems:\n${lines.join("\n")}`, "Nothing was downloaded or changed.");
   }
-}
-
-export function invalid(message: string, hint: string): WeightliftError {
-  return new WeightliftError("INVALID_INPUT", message, { hint });
-}
-
-/** The fix for a name that is none of `names`. */
-export function suggest(typed: string, names: readonly string[]): string {
-  const meant = nearest(typed, names);
-  return meant ? `Did you mean ${meant}?` : `Use one of ${names.join(", ")}.`;
 }

@@ -1,6 +1,8 @@
-import type { Settings } from "./declaration.ts";
-import { absolutePath } from "./local-path.ts";
-import { invalid, type Place, type Problems, suggest } from "./problems.ts";
+import { absolutePath } from "../disk/local-path.ts";
+import { invalid } from "../model/error.ts";
+import type { Settings } from "../model/settings.ts";
+import { suggest } from "../model/suggest.ts";
+import type { Place, Problems } from "./problems.ts";
 import { booleanOf, parseRate, parseSize, parseTime } from "./units.ts";
 
 export type SettingName = Exclude<keyof Settings, "hubOffline" | "configSecrets">;

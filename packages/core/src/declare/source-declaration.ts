@@ -1,10 +1,13 @@
 import { resolve } from "node:path";
-import { formatAddress, lastSegment, parseAddress } from "./address.ts";
-import { type Address, type Declaration, type Destination, PRESETS, type Selection } from "./declaration.ts";
-import { checkRevision } from "./hub-address.ts";
+import { absolutePath, hubCachePath } from "../disk/local-path.ts";
+import type { Address } from "../model/address.ts";
+import type { Declaration, Destination, Selection } from "../model/declaration.ts";
+import { PRESETS } from "../model/declaration.ts";
+import { invalid } from "../model/error.ts";
+import { suggest } from "../model/suggest.ts";
+import { formatAddress, lastSegment, parseAddress } from "../sources/address.ts";
+import { checkRevision } from "../sources/hf/address.ts";
 import type { JobInput } from "./job-input.ts";
-import { absolutePath, hubCachePath } from "./local-path.ts";
-import { invalid, suggest } from "./problems.ts";
 
 /** The declaration of one source with its flags. */
 export function declareSource(source: string, input: JobInput): Declaration {

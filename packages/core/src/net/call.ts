@@ -1,8 +1,8 @@
 import { promisify } from "node:util";
 import { unzip } from "node:zlib";
-import { WeightliftError } from "../error.ts";
-import { formatBytes } from "../format.ts";
-import { USER_AGENT } from "../version.ts";
+import { WeightliftError } from "../model/error.ts";
+import { formatBytes } from "../model/format.ts";
+import { USER_AGENT } from "../model/version.ts";
 import { faultOfReply, isPassingStatus, proxyRefusal } from "./faults.ts";
 import { send } from "./send.ts";
 import { followRedirect, type Hop, isRedirect, splitUrl } from "./url.ts";

@@ -1,4 +1,4 @@
-import { messageOf, systemCode, WeightliftError } from "../error.ts";
+import { messageOf, systemCode, WeightliftError } from "../model/error.ts";
 import { MAX_HEADER_BYTES } from "./url.ts";
 
 /** A failure that may pass, such as a 503. `waitMs` is how long the server asked us to stay away. */

@@ -1,5 +1,5 @@
 import { BlockList, isIP } from "node:net";
-import { WeightliftError } from "../error.ts";
+import { WeightliftError } from "../model/error.ts";
 import type { Target } from "./url.ts";
 
 function variable(name: string): string | undefined {

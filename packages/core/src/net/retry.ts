@@ -1,7 +1,7 @@
-import { setTimeout as sleep } from "node:timers/promises";
-import { redact, WeightliftError } from "../error.ts";
-import type { Emit } from "../events.ts";
-import { formatSeconds } from "../format.ts";
+import { redact, WeightliftError } from "../model/error.ts";
+import type { Emit } from "../model/events.ts";
+import { formatSeconds } from "../model/format.ts";
+import { pause, untilAborted } from "../runtime/abort.ts";
 import { backoff, classifyFault, PassingFault } from "./faults.ts";
 
 /** How long a first attempt may stay silent. It doubles with each silent one, for a server that is merely slow. */
@@ -28,21 +28,6 @@ export function announceRetry(emit: Emit, what: string, fault: PassingFault, wai
   const seconds = Math.round(waitMs) / 1000;
   const when = waitMs > 0 ? `Trying again in ${formatSeconds(seconds)}` : "Trying again";
   emit({ event: "retry", message: redact(`Could not ${what}: ${fault.message}. ${when}.`), seconds });
-}
-
-/** Settles as `work` does, or rejects as soon as `signal` aborts, whether or not the work heeds it. */
-export function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    else signal.addEventListener("abort", abort, { once: true });
-    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
-  });
-}
-
-/** Waits, and throws the signal's own reason where it aborts first. */
-export async function pause(ms: number, signal: AbortSignal): Promise<void> {
-  await sleep(Math.min(ms, 2 ** 31 - 1), undefined, { signal }).catch(() => signal.throwIfAborted());
 }
 
 /**

@@ -1,7 +1,7 @@
 import { type Agent, Agent as PlainAgent, request } from "node:http";
 import { Agent as SecureAgent } from "node:https";
 import type { Readable } from "node:stream";
-import { systemCode } from "../error.ts";
+import { systemCode } from "../model/error.ts";
 import type { Dispatchers } from "./dispatcher.ts";
 import { flattenHeaders } from "./headers.ts";
 import { proxyFor } from "./proxy.ts";

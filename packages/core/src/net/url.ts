@@ -1,4 +1,4 @@
-import { WeightliftError } from "../error.ts";
+import { WeightliftError } from "../model/error.ts";
 
 const MAX_REDIRECTS = 10;
 export const MAX_HEADER_BYTES = 64 * 1024;

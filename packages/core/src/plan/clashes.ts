@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
-import { WeightliftError } from "../error.ts";
-import { printable } from "../format.ts";
+import { WeightliftError } from "../model/error.ts";
+import { printable } from "../model/format.ts";
 
 /** What one model writes. */
 export interface Writes {

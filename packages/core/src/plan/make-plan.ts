@@ -1,13 +1,14 @@
-import { formatAddress } from "../declare/address.ts";
-import type { Declaration } from "../declare/declaration.ts";
-import { decodeText } from "../declare/text-file.ts";
+import { nameFor } from "../disk/names.ts";
+import { STATE_FOLDER } from "../disk/state-folder.ts";
+import { decodeText } from "../disk/text-file.ts";
+import type { Declaration } from "../model/declaration.ts";
+import type { Plan } from "../model/plan.ts";
+import type { SourceFile } from "../model/source-file.ts";
+import { formatAddress } from "../sources/address.ts";
 import type { LazySource } from "../sources/lazy-source.ts";
 import { MAX_FILES, tooManyFiles } from "../sources/listing-limit.ts";
-import type { SourceFile } from "../sources/source.ts";
-import { nameFor } from "../store/names.ts";
-import { STATE_FOLDER } from "../store/state-folder.ts";
+import { contentId } from "./keys.ts";
 import { checkPaths } from "./path-safety.ts";
-import { contentId, type Plan } from "./plan.ts";
 import { selectFiles } from "./select.ts";
 
 /** Lists a declaration's source, at `revision` where that has been pinned already, and selects its files. */

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { posix } from "node:path";
-import { formatCount, formatList, printable } from "../format.ts";
-import type { SourceFile } from "../sources/source.ts";
-import { statOf } from "../store/disk.ts";
+import { statOf } from "../disk/files.ts";
+import { formatCount, formatList, printable } from "../model/format.ts";
+import type { SourceFile } from "../model/source-file.ts";
 
 const LARGEST_INDEX_BYTES = 64 * 1024 * 1024;
 

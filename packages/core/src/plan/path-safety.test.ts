@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import type { Declaration } from "../declare/declaration.ts";
+import type { Declaration } from "../model/declaration.ts";
 import type { LazySource } from "../sources/lazy-source.ts";
 import { makePlan } from "./make-plan.ts";
 import { checkPaths } from "./path-safety.ts";

@@ -1,6 +1,6 @@
-import { WeightliftError } from "../error.ts";
-import { printable } from "../format.ts";
-import type { SourceFile } from "../sources/source.ts";
+import { WeightliftError } from "../model/error.ts";
+import { printable } from "../model/format.ts";
+import type { SourceFile } from "../model/source-file.ts";
 
 const LONGEST_NAME_BYTES = 255;
 

@@ -1,4 +1,4 @@
-import type { Selection } from "../declare/declaration.ts";
+import type { Selection } from "../model/declaration.ts";
 import { compileFnmatch, compileGlob, compileStars, type Matcher } from "./wildcard.ts";
 
 /** As `huggingface_hub` filters: Python's `fnmatch` on the whole path, and `dir/` for all that is in a folder. */

@@ -1,4 +1,4 @@
-import type { Preset } from "../declare/declaration.ts";
+import type { Preset } from "../model/declaration.ts";
 import { type Folder, firstOf } from "./presets-folder.ts";
 import { formatOf } from "./presets-formats.ts";
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import type { Preset, Selection } from "../declare/declaration.ts";
+import type { Preset, Selection } from "../model/declaration.ts";
 import { selectFiles } from "./select.ts";
 
 const GB = 1e9;

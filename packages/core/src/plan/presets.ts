@@ -1,7 +1,7 @@
-import type { Preset } from "../declare/declaration.ts";
-import { WeightliftError } from "../error.ts";
-import { formatBytes, formatList, printable } from "../format.ts";
-import type { SourceFile } from "../sources/source.ts";
+import type { Preset } from "../model/declaration.ts";
+import { WeightliftError } from "../model/error.ts";
+import { formatBytes, formatList, printable } from "../model/format.ts";
+import type { SourceFile } from "../model/source-file.ts";
 import { componentsLacking, ENGINES } from "./presets-engines.ts";
 import { Folder, type Read } from "./presets-folder.ts";
 import { formatOf, isIndex, isTrainingState, isWholeModel } from "./presets-formats.ts";

@@ -1,7 +1,8 @@
-import type { Selection } from "../declare/declaration.ts";
-import { WeightliftError } from "../error.ts";
-import { formatCount, formatList, printable } from "../format.ts";
-import type { SourceFile } from "../sources/source.ts";
+import type { Selection } from "../model/declaration.ts";
+import { WeightliftError } from "../model/error.ts";
+import { formatCount, formatList, printable } from "../model/format.ts";
+import type { Plan } from "../model/plan.ts";
+import type { SourceFile } from "../model/source-file.ts";
 import { adviseOnPreset, applyPreset } from "./presets.ts";
 
 export interface SelectContext {
@@ -11,11 +12,8 @@ export interface SelectContext {
   read(path: string): Promise<string>;
 }
 
-export interface Selected {
+export interface Selected extends Pick<Plan, "skipped" | "advice"> {
   selected: SourceFile[];
-  skipped: { path: string; size?: number; reason: string }[];
-  /** What the user may want to change, such as weights that come in several formats. */
-  advice: string[];
 }
 
 const PATTERN_RULES: Record<Selection["dialect"], string> = {

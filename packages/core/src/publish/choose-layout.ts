@@ -1,9 +1,10 @@
 import { basename, dirname } from "node:path";
-import { formatAddress, lastSegment } from "../declare/address.ts";
-import type { Declaration } from "../declare/declaration.ts";
-import { WeightliftError } from "../error.ts";
-import { type Plan, requestOf } from "../plan/plan.ts";
-import { nameFor } from "../store/names.ts";
+import { nameFor } from "../disk/names.ts";
+import type { Declaration } from "../model/declaration.ts";
+import { WeightliftError } from "../model/error.ts";
+import type { Plan } from "../model/plan.ts";
+import { requestOf } from "../plan/keys.ts";
+import { formatAddress, lastSegment } from "../sources/address.ts";
 import { fileLayout, folderLayout } from "./folder.ts";
 import { hubCacheLayout } from "./hub-cache.ts";
 import type { Layout } from "./layout.ts";

@@ -1,8 +1,8 @@
 import { dirname, join } from "node:path";
-import { makeFolderBelow, makeRoot } from "../store/disk.ts";
-import { nameFor } from "../store/names.ts";
-import { readJournal, readRecord } from "../store/record.ts";
-import { statePaths } from "../store/state-folder.ts";
+import { makeFolderBelow, makeRoot } from "../disk/files.ts";
+import { nameFor } from "../disk/names.ts";
+import { readJournal, readRecord } from "../disk/record.ts";
+import { statePaths } from "../disk/state-folder.ts";
 import type { Layout } from "./layout.ts";
 import { giveName } from "./obstacles.ts";
 

@@ -1,9 +1,6 @@
 import { hash } from "node:crypto";
 import { constants, copyFileSync, readlinkSync, realpathSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
-import type { HubAddress } from "../declare/declaration.ts";
-import { systemCode } from "../error.ts";
-import type { PlannedFile } from "../plan/plan.ts";
 import {
   entryAt,
   makeFolderBelow,
@@ -12,10 +9,13 @@ import {
   refuseLinksBelow,
   replaceFile,
   unlessMissing,
-} from "../store/disk.ts";
-import { randomName } from "../store/names.ts";
-import { type ModelRecord, readJournal, readRecord } from "../store/record.ts";
-import { statePaths } from "../store/state-folder.ts";
+} from "../disk/files.ts";
+import { randomName } from "../disk/names.ts";
+import { type ModelRecord, readJournal, readRecord } from "../disk/record.ts";
+import { statePaths } from "../disk/state-folder.ts";
+import type { HubAddress } from "../model/address.ts";
+import { systemCode } from "../model/error.ts";
+import type { PlannedFile } from "../model/plan.ts";
 import { commitIn, readRef, refuseRefClash } from "./hub-refs.ts";
 import type { Layout } from "./layout.ts";
 import { giveName, removeEmptyFolder } from "./obstacles.ts";

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { namesIn, statOf } from "../disk/files.ts";
+import { type ModelRecord, readRecord } from "../disk/record.ts";
+import type { Checksum } from "../model/checksum.ts";
 import { checkPaths } from "../plan/path-safety.ts";
-import { namesIn, statOf } from "../store/disk.ts";
-import { type ModelRecord, readRecord } from "../store/record.ts";
-import type { Checksum } from "../transfer/digest.ts";
 import { commitIn } from "./hub-refs.ts";
 import type { KnownListing, Layout } from "./layout.ts";
 

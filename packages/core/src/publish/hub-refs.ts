@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
-import { WeightliftError } from "../error.ts";
-import { printable } from "../format.ts";
-import { isCommit } from "../plan/plan.ts";
-import { entryAt, namesIn, stepsTo } from "../store/disk.ts";
+import { entryAt, namesIn, stepsTo } from "../disk/files.ts";
+import { WeightliftError } from "../model/error.ts";
+import { printable } from "../model/format.ts";
+import { isCommit } from "../model/plan.ts";
 
 /** The commit that a revision stands for in a repo's folder. */
 export function commitIn(root: string, revision: string): string | undefined {

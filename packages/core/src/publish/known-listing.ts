@@ -1,9 +1,10 @@
-import { formatAddress } from "../declare/address.ts";
-import type { Declaration } from "../declare/declaration.ts";
-import { readTextFile } from "../declare/text-file.ts";
-import { askedRevision, contentId, type Plan, requestOf } from "../plan/plan.ts";
+import type { ModelRecord, PlacedFile } from "../disk/record.ts";
+import { readTextFile } from "../disk/text-file.ts";
+import type { Declaration } from "../model/declaration.ts";
+import type { Plan } from "../model/plan.ts";
+import { askedRevision, contentId, requestOf } from "../plan/keys.ts";
 import { selectFiles } from "../plan/select.ts";
-import type { ModelRecord, PlacedFile } from "../store/record.ts";
+import { formatAddress } from "../sources/address.ts";
 import { layoutOf } from "./choose-layout.ts";
 import { readHubListings } from "./hub-listings.ts";
 import type { KnownListing, Layout } from "./layout.ts";

@@ -1,6 +1,6 @@
-import type { PlannedFile } from "../plan/plan.ts";
-import type { ModelRecord, PlacedFile } from "../store/record.ts";
-import type { StatePaths } from "../store/state-folder.ts";
+import type { ModelRecord, PlacedFile } from "../disk/record.ts";
+import type { StatePaths } from "../disk/state-folder.ts";
+import type { PlannedFile } from "../model/plan.ts";
 
 /** Every file that a source had at one revision. Those that may be on disk have a seal. */
 export interface KnownListing {

@@ -1,8 +1,8 @@
 import { accessSync, constants, renameSync, rmdirSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { systemCode, WeightliftError } from "../error.ts";
-import { printable } from "../format.ts";
-import { entryAt, namesIn, stepsTo } from "../store/disk.ts";
+import { entryAt, namesIn, stepsTo } from "../disk/files.ts";
+import { systemCode, WeightliftError } from "../model/error.ts";
+import { printable } from "../model/format.ts";
 
 /**
  * Refuses now whatever would keep a file from getting its name later, when an update has begun to swap files.

@@ -1,7 +1,7 @@
-import type { Declaration } from "../declare/declaration.ts";
-import { askedRevision, requestOf } from "../plan/plan.ts";
-import type { ModelRecord, PlacedFile } from "../store/record.ts";
-import { isUntouched } from "../store/seal.ts";
+import type { ModelRecord, PlacedFile } from "../disk/record.ts";
+import { isUntouched } from "../disk/stamp.ts";
+import type { Declaration } from "../model/declaration.ts";
+import { askedRevision, requestOf } from "../plan/keys.ts";
 import { layoutOf } from "./choose-layout.ts";
 import type { Layout } from "./layout.ts";
 

@@ -1,8 +1,8 @@
 import { rmdirSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
-import { entryAt, statOf, stepsTo } from "../store/disk.ts";
-import type { PlacedFile } from "../store/record.ts";
-import { isUntouched } from "../store/seal.ts";
+import { entryAt, statOf, stepsTo } from "../disk/files.ts";
+import type { PlacedFile } from "../disk/record.ts";
+import { isUntouched } from "../disk/stamp.ts";
 
 interface Stale {
   at: string;

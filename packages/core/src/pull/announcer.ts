@@ -1,7 +1,8 @@
-import type { Tier } from "../events.ts";
-import { bytesOf, type Plan } from "../plan/plan.ts";
+import type { PlacedFile } from "../disk/record.ts";
+import type { Tier } from "../model/events.ts";
+import type { Plan } from "../model/plan.ts";
+import { bytesOf } from "../model/plan.ts";
 import type { Layout } from "../publish/layout.ts";
-import type { PlacedFile } from "../store/record.ts";
 import type { Expected, Readiness } from "./readiness.ts";
 import type { ModelTally } from "./tracker.ts";
 

@@ -1,8 +1,8 @@
-import { isVersioned } from "../cache/once-id.ts";
-import { WeightliftError } from "../error.ts";
-import { askedRevision, type Plan } from "../plan/plan.ts";
+import type { ModelRecord } from "../disk/record.ts";
+import { WeightliftError } from "../model/error.ts";
+import type { Plan } from "../model/plan.ts";
+import { askedRevision, isVersioned } from "../plan/keys.ts";
 import type { OnDisk } from "../publish/on-disk.ts";
-import type { ModelRecord } from "../store/record.ts";
 import type { ModelContext } from "./context.ts";
 
 /** Until the first request is on its way, the CPU is better spent on that. */

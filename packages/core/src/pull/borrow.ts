@@ -1,7 +1,7 @@
+import { makeFolderBelow } from "../disk/files.ts";
+import { writeRecord } from "../disk/record.ts";
 import { selectFromDisk } from "../publish/known-listing.ts";
 import type { OnDisk } from "../publish/on-disk.ts";
-import { makeFolderBelow } from "../store/disk.ts";
-import { writeRecord } from "../store/record.ts";
 import { confirmRecord } from "./confirm.ts";
 import type { ModelContext } from "./context.ts";
 

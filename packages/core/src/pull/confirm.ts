@@ -1,13 +1,13 @@
 import { dirname } from "node:path";
-import { toWeightliftError, WeightliftError } from "../error.ts";
-import type { PlannedFile } from "../plan/plan.ts";
+import { refuseLinksBelow, statOf } from "../disk/files.ts";
+import { LeaseLost } from "../disk/lease.ts";
+import { BOOT } from "../disk/machine.ts";
+import { type PlacedFile, writeRecord } from "../disk/record.ts";
+import { expectedOnDisk, isSettled, isUntouched, type Seal, sealOf } from "../disk/stamp.ts";
+import { toWeightliftError, WeightliftError } from "../model/error.ts";
+import type { PlannedFile } from "../model/plan.ts";
 import type { Layout } from "../publish/layout.ts";
 import { isInPlace, type OnDisk } from "../publish/on-disk.ts";
-import { refuseLinksBelow, statOf } from "../store/disk.ts";
-import { LeaseLost } from "../store/lease.ts";
-import { BOOT } from "../store/machine.ts";
-import { type PlacedFile, writeRecord } from "../store/record.ts";
-import { expectedOnDisk, isSettled, isUntouched, type Seal, sealOf } from "../store/seal.ts";
 import type { ModelContext } from "./context.ts";
 
 export type ConfirmContext = Pick<ModelContext, "settings" | "signal" | "engine" | "repair">;

@@ -1,10 +1,11 @@
-import type { StoredModel } from "../cache/models.ts";
-import type { Volume } from "../cache/shared/volume.ts";
-import type { Tiers } from "../cache/tiers.ts";
-import type { Declaration, Settings } from "../declare/declaration.ts";
-import type { Emit } from "../events.ts";
+import type { FreeSpace } from "../disk/free-space.ts";
+import type { Declaration } from "../model/declaration.ts";
+import type { Emit } from "../model/events.ts";
+import type { Settings } from "../model/settings.ts";
+import type { Volume } from "../shared-cache/volume.ts";
 import type { LazySource } from "../sources/lazy-source.ts";
-import type { FreeSpace } from "../store/free-space.ts";
+import type { StoredModel } from "../store/models.ts";
+import type { Tiers } from "../store/tiers.ts";
 import type { Engine } from "../transfer/engine.ts";
 import type { Announcer } from "./announcer.ts";
 

@@ -1,7 +1,7 @@
-import { messageOf } from "../error.ts";
-import { askedRevision } from "../plan/plan.ts";
+import { isSettled } from "../disk/stamp.ts";
+import { messageOf } from "../model/error.ts";
+import { askedRevision } from "../plan/keys.ts";
 import { isInPlace, type OnDisk } from "../publish/on-disk.ts";
-import { isSettled } from "../store/seal.ts";
 import type { ModelContext } from "./context.ts";
 
 /** The model as an earlier pull left it, where every file can still be believed. It takes no lease. */

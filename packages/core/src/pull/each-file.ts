@@ -1,7 +1,8 @@
 import { setMaxListeners } from "node:events";
-import type { Lease } from "../store/lease.ts";
-import type { PlacedFile } from "../store/record.ts";
-import { type Claim, RANKS } from "../transfer/gate.ts";
+import type { Lease } from "../disk/lease.ts";
+import type { PlacedFile } from "../disk/record.ts";
+import type { Claim } from "../model/priority.ts";
+import { RANKS } from "../model/priority.ts";
 import type { ModelContext } from "./context.ts";
 import type { Finding } from "./survey.ts";
 

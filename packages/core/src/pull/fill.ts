@@ -1,12 +1,12 @@
-import { messageOf, systemCode } from "../error.ts";
-import { formatList } from "../format.ts";
-import type { Plan } from "../plan/plan.ts";
+import { type Lease, LeaseLost } from "../disk/lease.ts";
+import { Partials } from "../disk/partials.ts";
+import { noteInJournal, type PlacedFile } from "../disk/record.ts";
+import { messageOf, systemCode } from "../model/error.ts";
+import { formatList } from "../model/format.ts";
+import type { Plan } from "../model/plan.ts";
 import type { Layout } from "../publish/layout.ts";
 import { refuseObstacles } from "../publish/obstacles.ts";
 import { sweep, sweepable } from "../publish/sweep.ts";
-import { type Lease, LeaseLost } from "../store/lease.ts";
-import { Partials } from "../store/partials.ts";
-import { noteInJournal, type PlacedFile } from "../store/record.ts";
 import { resealPlaced } from "./confirm.ts";
 import type { ModelContext } from "./context.ts";
 import { eachFile } from "./each-file.ts";

@@ -1,14 +1,14 @@
 import { constants, rmSync } from "node:fs";
 import { copyFile, open } from "node:fs/promises";
-import type { Tier } from "../events.ts";
-import { untilAborted } from "../net/retry.ts";
-import type { PlannedFile } from "../plan/plan.ts";
-import { BOOT } from "../store/machine.ts";
-import type { PlacedFile } from "../store/record.ts";
-import { isUntouched, sealNew } from "../store/seal.ts";
+import { BOOT } from "../disk/machine.ts";
+import type { PlacedFile } from "../disk/record.ts";
+import { isUntouched, sealNew } from "../disk/stamp.ts";
+import type { Tier } from "../model/events.ts";
+import type { PlannedFile } from "../model/plan.ts";
+import { untilAborted } from "../runtime/abort.ts";
+import { type FetchContext, type FetchOrder, fetchFile } from "../transfer/fetch-file.ts";
 import { confirm } from "./confirm.ts";
 import type { ModelContext } from "./context.ts";
-import { type FetchContext, type FetchOrder, fetchFile } from "./fetch-file.ts";
 import type { Finding, Known } from "./survey.ts";
 
 /** A file whose bytes are verified. */

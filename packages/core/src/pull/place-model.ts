@@ -1,13 +1,14 @@
 import { rmSync } from "node:fs";
 import { dirname } from "node:path";
+import { makeFolderBelow, refuseLinksBelow } from "../disk/files.ts";
+import { Lease, LeaseLost } from "../disk/lease.ts";
+import { isSharedVolume } from "../disk/machine.ts";
+import { type ModelRecord, writeRecord } from "../disk/record.ts";
+import type { Plan } from "../model/plan.ts";
+import { askedRevision, requestOf } from "../plan/keys.ts";
 import { missingShards } from "../plan/missing-shards.ts";
-import { askedRevision, type Plan, requestOf } from "../plan/plan.ts";
 import { layoutFor } from "../publish/choose-layout.ts";
 import type { Layout } from "../publish/layout.ts";
-import { makeFolderBelow, refuseLinksBelow } from "../store/disk.ts";
-import { Lease, LeaseLost } from "../store/lease.ts";
-import { isSharedVolume } from "../store/machine.ts";
-import { type ModelRecord, writeRecord } from "../store/record.ts";
 import type { ModelContext } from "./context.ts";
 import { fill } from "./fill.ts";
 

@@ -1,9 +1,9 @@
-import type { Settings } from "../declare/declaration.ts";
-import type { Emit, ModelReport } from "../events.ts";
-import type { Plan, PlannedFile } from "../plan/plan.ts";
-import type { PlannedModel } from "../plan/plan-job.ts";
+import { isUntouched } from "../disk/stamp.ts";
+import type { Emit, ModelReport } from "../model/events.ts";
+import type { Plan, PlannedFile } from "../model/plan.ts";
+import type { Settings } from "../model/settings.ts";
 import { layoutFor } from "../publish/choose-layout.ts";
-import { isUntouched } from "../store/seal.ts";
+import type { PlannedModel } from "./plan-job.ts";
 import { survey } from "./survey.ts";
 
 /** A model as `weightlift plan` shows it. */
@@ -22,7 +22,7 @@ export async function preview({ declaration, plan }: PlannedModel, settings: Set
     );
   const cached = new Set(
     tiered
-      ? await (await import("../cache/find-cached.ts")).findCached(plan.files, { layout, look }, settings, emit)
+      ? await (await import("../store/find-cached.ts")).findCached(plan.files, { layout, look }, settings, emit)
       : look(),
   );
   const files = plan.files.map((file) => ({

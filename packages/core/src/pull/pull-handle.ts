@@ -1,5 +1,5 @@
-import type { StoredModel } from "../cache/models.ts";
-import type { Emit, Report } from "../events.ts";
+import type { Emit, Report } from "../model/events.ts";
+import type { StoredModel } from "../store/models.ts";
 import type { Engine } from "../transfer/engine.ts";
 
 export interface PullOptions {

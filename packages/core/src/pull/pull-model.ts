@@ -1,11 +1,11 @@
 import type { Answer } from "../daemon-client/ask.ts";
-import type { WeightliftError } from "../error.ts";
-import { pause } from "../net/retry.ts";
-import type { Plan } from "../plan/plan.ts";
+import { LeaseLost } from "../disk/lease.ts";
+import type { ModelRecord } from "../disk/record.ts";
+import type { WeightliftError } from "../model/error.ts";
+import type { Plan } from "../model/plan.ts";
 import { findOnDisk, type OnDisk } from "../publish/on-disk.ts";
+import { pause } from "../runtime/abort.ts";
 import { SourceChanged } from "../sources/source-changed.ts";
-import { LeaseLost } from "../store/lease.ts";
-import type { ModelRecord } from "../store/record.ts";
 import { isOutage, planUnlessCurrent, warnOfOutage } from "./ask-source.ts";
 import type { ModelContext } from "./context.ts";
 import { announceCopy, confirmIntact } from "./copy-in-place.ts";
@@ -17,7 +17,7 @@ const LEASES = 8;
 export async function pullModel(context: ModelContext): Promise<void> {
   const { settings } = context;
   const cached = settings.store !== undefined || settings.sharedCache !== undefined;
-  const tiers = cached ? new (await import("../cache/tiers.ts")).Tiers(context) : undefined;
+  const tiers = cached ? new (await import("../store/tiers.ts")).Tiers(context) : undefined;
   try {
     await pullUntilSettled({ ...context, tiers });
   } finally {
@@ -54,7 +54,7 @@ async function pullOnce(context: ModelContext): Promise<void> {
   const copy = found && (await confirmIntact(found, context));
   const answer = await askAnyDaemon(context, copy?.record);
   if (answer && answer !== "copy") {
-    return (await import("../cache/place-from-daemon.ts")).placeFromDaemon(answer.plan, answer.store, context);
+    return (await import("../store/place-from-daemon.ts")).placeFromDaemon(answer.plan, answer.store, context);
   }
   if (copy) return answer ? announceCopy(copy, context) : keepOrUpdate(copy, context);
   // A repair mends the revision that is there, and does not move on to a newer one.
@@ -62,7 +62,7 @@ async function pullOnce(context: ModelContext): Promise<void> {
   const stored = await context.tiers?.recall();
   if (!stored) return pullUncached(context);
   const fresh = await planUnlessCurrent(context, stored);
-  return carryOut(fresh ?? (await import("../cache/models.ts")).planOf(stored), context);
+  return carryOut(fresh ?? (await import("../store/models.ts")).planOf(stored), context);
 }
 
 async function askAnyDaemon(context: ModelContext, copy?: ModelRecord): Promise<Answer | undefined> {
@@ -105,6 +105,6 @@ async function useOtherListing(context: ModelContext, outage?: WeightliftError):
 async function carryOut(plan: Plan | undefined, context: ModelContext): Promise<void> {
   const { storeOnly } = context;
   if (!plan) return;
-  if (storeOnly) storeOnly(await (await import("../cache/stock-model.ts")).stockModel(plan, context));
+  if (storeOnly) storeOnly(await (await import("../store/stock-model.ts")).stockModel(plan, context));
   else await (await import("./place-model.ts")).placeModel(plan, context);
 }

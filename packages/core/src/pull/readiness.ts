@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
-import { WeightliftError } from "../error.ts";
-import { printable } from "../format.ts";
+import { WeightliftError } from "../model/error.ts";
+import { printable } from "../model/format.ts";
 import { refuseClash } from "../plan/clashes.ts";
 
 /** The files of one model, by absolute path. */

@@ -1,13 +1,13 @@
 import { setMaxListeners } from "node:events";
-import type { Volume } from "../cache/shared/volume.ts";
-import type { Job } from "../declare/declaration.ts";
-import { toWeightliftError, WeightliftError } from "../error.ts";
-import type { Report } from "../events.ts";
-import { formatSeconds } from "../format.ts";
+import { FreeSpace } from "../disk/free-space.ts";
+import type { Job } from "../model/declaration.ts";
+import { toWeightliftError, WeightliftError } from "../model/error.ts";
+import type { Report } from "../model/events.ts";
+import { formatSeconds } from "../model/format.ts";
+import { RANKS } from "../model/priority.ts";
+import type { Volume } from "../shared-cache/volume.ts";
 import { LazySource } from "../sources/lazy-source.ts";
-import { FreeSpace } from "../store/free-space.ts";
 import type { Engine } from "../transfer/engine.ts";
-import { RANKS } from "../transfer/gate.ts";
 import { Announcer } from "./announcer.ts";
 import type { Pull, PullOptions } from "./pull-handle.ts";
 import { pullModel } from "./pull-model.ts";
@@ -52,7 +52,7 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
     const { emit } = tracker;
     for (const message of job.warnings) emit({ event: "warning", message });
     if (settings.sharedCache !== undefined && declarations.length > 0) {
-      volume = new (await import("../cache/shared/volume.ts")).Volume(settings.sharedCache, settings, emit);
+      volume = new (await import("../shared-cache/volume.ts")).Volume(settings.sharedCache, settings, emit);
     }
     const shared = {
       volume,
@@ -78,7 +78,7 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
     if (failed) throw signal.reason;
     // What has been copied into a store needs no hold on the volume.
     if (options.storeOnly) volume?.close();
-    else if (cold.length > 0) await (await import("../cache/warm.ts")).warm(cold);
+    else if (cold.length > 0) await (await import("./warm.ts")).warm(cold);
     volume?.finish();
     return tracker.report();
   }

@@ -1,8 +1,8 @@
-import type { Plan, PlannedFile } from "../plan/plan.ts";
+import { statOf } from "../disk/files.ts";
+import type { PlacedFile } from "../disk/record.ts";
+import { isUntouched } from "../disk/stamp.ts";
+import type { Plan, PlannedFile } from "../model/plan.ts";
 import type { Layout } from "../publish/layout.ts";
-import { statOf } from "../store/disk.ts";
-import type { PlacedFile } from "../store/record.ts";
-import { isUntouched } from "../store/seal.ts";
 
 export interface Known {
   at: string;

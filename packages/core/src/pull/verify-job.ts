@@ -1,20 +1,20 @@
 import { setMaxListeners } from "node:events";
-import { formatAddress } from "../declare/address.ts";
-import type { Declaration, Job } from "../declare/declaration.ts";
-import { messageOf, WeightliftError } from "../error.ts";
-import type { Emit, Report } from "../events.ts";
-import { formatCount, formatList } from "../format.ts";
+import { statOf } from "../disk/files.ts";
+import { expectedOnDisk, type Seal } from "../disk/stamp.ts";
+import type { Declaration, Job } from "../model/declaration.ts";
+import { messageOf, WeightliftError } from "../model/error.ts";
+import type { Emit, Report } from "../model/events.ts";
+import { formatCount, formatList } from "../model/format.ts";
+import type { PlannedFile } from "../model/plan.ts";
+import { RANKS } from "../model/priority.ts";
 import { makePlan } from "../plan/make-plan.ts";
-import type { PlannedFile } from "../plan/plan.ts";
 import { layoutFor } from "../publish/choose-layout.ts";
 import { selectFromDisk } from "../publish/known-listing.ts";
 import type { Layout } from "../publish/layout.ts";
 import { findOnDisk } from "../publish/on-disk.ts";
+import { formatAddress } from "../sources/address.ts";
 import { LazySource, type SourceScope } from "../sources/lazy-source.ts";
-import { statOf } from "../store/disk.ts";
-import { expectedOnDisk, type Seal } from "../store/seal.ts";
 import { Engine } from "../transfer/engine.ts";
-import { RANKS } from "../transfer/gate.ts";
 import { Tracker } from "./tracker.ts";
 
 interface Subject {

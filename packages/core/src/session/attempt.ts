@@ -1,6 +1,6 @@
 import type { Worker } from "node:worker_threads";
 import type { JobInput } from "../declare/job-input.ts";
-import { type ErrorData, errorFrom, messageOf, toWeightliftError, WeightliftError } from "../error.ts";
+import { type ErrorData, errorFrom, messageOf, toWeightliftError, WeightliftError } from "../model/error.ts";
 import { Questions } from "./questions.ts";
 import { startQuietThread } from "./quiet-thread.ts";
 import { type Completion, locate, type Notice } from "./session.ts";

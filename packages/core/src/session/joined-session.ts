@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { errorFrom, messageOf, systemCode, toWeightliftError, WeightliftError } from "../error.ts";
+import { errorFrom, messageOf, systemCode, toWeightliftError, WeightliftError } from "../model/error.ts";
 import { PROTOCOL_VERSION, type Question, type Reply, readLines, SESSION_VARIABLE, toLine } from "./protocol.ts";
 import { type Completion, cancelled, type Notice, type Session } from "./session.ts";
 

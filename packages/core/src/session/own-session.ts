@@ -1,5 +1,5 @@
 import type { JobInput } from "../declare/job-input.ts";
-import type { WeightliftError } from "../error.ts";
+import type { WeightliftError } from "../model/error.ts";
 import { Attempt, type EngineData } from "./attempt.ts";
 import { type Completion, cancelled, type Notice, type Session } from "./session.ts";
 

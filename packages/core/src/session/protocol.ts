@@ -1,7 +1,7 @@
 // How a session is joined. A client connects to its Unix socket and writes one `Request` as a line of JSON. The
 // answer is one `Reply`, or for `watch` a `Notice` a line. The Python client speaks this too.
 import type { Readable } from "node:stream";
-import type { ErrorData } from "../error.ts";
+import type { ErrorData } from "../model/error.ts";
 import type { Completion } from "./session.ts";
 
 export const PROTOCOL_VERSION = 1;

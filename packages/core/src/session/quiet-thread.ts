@@ -1,5 +1,5 @@
 import type { TransferListItem, Worker } from "node:worker_threads";
-import { startThread } from "../threads.ts";
+import { startThread } from "../runtime/threads.ts";
 
 /**
  * Starts a thread inside a program that is not ours. `NODE_OPTIONS` stays behind, because a preloaded module, such

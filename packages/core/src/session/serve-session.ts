@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
-import { toWeightliftError, WeightliftError } from "../error.ts";
+import { toWeightliftError, WeightliftError } from "../model/error.ts";
 import { PROTOCOL_VERSION, type Reply, type Request, readLines, toLine } from "./protocol.ts";
 import type { Session } from "./session.ts";
 

@@ -2,8 +2,8 @@
 
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { loadJob } from "../declare/load-job.ts";
-import { errorFrom, toWeightliftError } from "../error.ts";
-import type { PullEvent } from "../events.ts";
+import { errorFrom, toWeightliftError } from "../model/error.ts";
+import type { PullEvent } from "../model/events.ts";
 import { startPull } from "../pull/start-pull.ts";
 import type { EngineData, FromEngine, ToEngine } from "./attempt.ts";
 

@@ -1,7 +1,8 @@
 import { resolve, sep } from "node:path";
-import type { Artifact, Settings } from "../declare/declaration.ts";
-import { type ErrorData, WeightliftError } from "../error.ts";
-import type { PullEvent, Report } from "../events.ts";
+import type { Artifact } from "../model/declaration.ts";
+import { type ErrorData, WeightliftError } from "../model/error.ts";
+import type { PullEvent, Report } from "../model/events.ts";
+import type { Settings } from "../model/settings.ts";
 
 /** All that is left of a pull once it has succeeded, and enough to answer every later question about it. */
 export interface Completion {

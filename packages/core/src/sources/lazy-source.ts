@@ -1,10 +1,11 @@
 import { setMaxListeners } from "node:events";
 import type { LimitFunction } from "p-limit";
-import { formatAddress } from "../declare/address.ts";
-import type { Declaration, Settings } from "../declare/declaration.ts";
-import { WeightliftError } from "../error.ts";
-import type { Emit } from "../events.ts";
+import type { Declaration } from "../model/declaration.ts";
+import { WeightliftError } from "../model/error.ts";
+import type { Emit } from "../model/events.ts";
+import type { Settings } from "../model/settings.ts";
 import { retry } from "../net/retry.ts";
+import { formatAddress } from "./address.ts";
 import { openSource } from "./open-source.ts";
 import type { Source, SourceContext } from "./source.ts";
 

@@ -1,4 +1,4 @@
-import { WeightliftError } from "../error.ts";
+import { WeightliftError } from "../model/error.ts";
 
 export const MAX_FILES = 1_000_000;
 

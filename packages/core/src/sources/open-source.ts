@@ -1,4 +1,4 @@
-import type { Address } from "../declare/declaration.ts";
+import type { Address } from "../model/address.ts";
 import type { Source, SourceContext } from "./source.ts";
 
 /** Each kind of address has a folder here. It is loaded, with its vendor's SDK, only when a plan needs it. */

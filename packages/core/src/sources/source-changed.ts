@@ -1,4 +1,4 @@
-import { WeightliftError } from "../error.ts";
+import { WeightliftError } from "../model/error.ts";
 
 /** A file is no longer the version that was listed. The pull lists again, a few times, before it reports this. */
 export class SourceChanged extends WeightliftError {

@@ -1,38 +1,8 @@
-import type { Address, Settings } from "../declare/declaration.ts";
-import type { WeightliftError } from "../error.ts";
-import type { Emit } from "../events.ts";
-import type { Checksum } from "../transfer/digest.ts";
-
-/** One file as its source lists it. Plain data without credentials: it is written into records and manifests. */
-export interface SourceFile {
-  /** Relative to the model's folder, with `/`. Untrusted until the plan has checked it. */
-  path: string;
-  /** The stored length. Absent only where a server does not tell it. */
-  size?: number;
-  /**
-   * Changes whenever the content does: a digest, an ETag or a generation. "" where the source offers nothing of
-   * the kind, so that the file is fetched anew by every pull.
-   */
-  version: string;
-  checksum?: Checksum;
-  /** The source's own name for the file, such as an object's whole key, where that differs from `path`. */
-  key?: string;
-  /** The stored bytes, which `size` and `checksum` describe, are compressed. They are unpacked after the check. */
-  encoding?: "gzip";
-  /**
-   * From `inspect`, where `version` may stay while the content changes: the version that requests are pinned to.
-   * An unfinished file is resumed only at the same one, and never where it is "".
-   */
-  servedVersion?: string;
-}
-
-export interface Listing {
-  /** The commit of a Hub repo. Other sources leave it out, and the plan derives one from the files' versions. */
-  revision?: string;
-  files: SourceFile[];
-  /** The address names one file, which shares its folder with whatever else is there. */
-  single?: boolean;
-}
+import type { Address } from "../model/address.ts";
+import type { WeightliftError } from "../model/error.ts";
+import type { Emit } from "../model/events.ts";
+import type { Settings } from "../model/settings.ts";
+import type { Listing, SourceFile } from "../model/source-file.ts";
 
 /** A GET for one file. It must hold for any `Range` header, which the engine adds. */
 export interface FileRequest {

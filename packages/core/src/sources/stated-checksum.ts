@@ -1,4 +1,4 @@
-import type { Algorithm, Checksum } from "../transfer/digest.ts";
+import type { Algorithm, Checksum } from "../model/checksum.ts";
 
 const BYTES = { sha256: 32, sha512: 64, sha1: 20, md5: 16, crc32: 4, crc32c: 4, crc64nvme: 8 } satisfies Partial<
   Record<Algorithm, number>

@@ -1,4 +1,5 @@
-import type { FileRequest, Source, SourceFile } from "../sources/source.ts";
+import type { SourceFile } from "../model/source-file.ts";
+import type { FileRequest, Source } from "../sources/source.ts";
 
 /** The statuses of a signature that has run out, or of a URL that has moved. */
 const RENEWABLE = [400, 401, 403, 404, 410];

@@ -1,14 +1,14 @@
-import { errorFrom } from "../error.ts";
+import type { Hashers, Hashing } from "../checksum/hashers.ts";
+import type { RangeSet } from "../disk/ranges.ts";
+import type { Checksum } from "../model/checksum.ts";
+import { errorFrom } from "../model/error.ts";
 import { PassingFault } from "../net/faults.ts";
-import { untilAborted } from "../net/retry.ts";
+import { untilAborted } from "../runtime/abort.ts";
 import type { Refusal } from "../sources/source.ts";
 import { SourceChanged } from "../sources/source-changed.ts";
 import { Access } from "./access.ts";
-import type { Checksum } from "./digest.ts";
-import type { Hashers, Hashing } from "./hashers.ts";
-import { type Attempt, Patience } from "./patience.ts";
 import type { Order, Outcome } from "./protocol.ts";
-import type { RangeSet } from "./ranges.ts";
+import { type Attempt, Patience } from "./retry-state.ts";
 import { healthOf, type SourceHealth } from "./source-health.ts";
 import type { DownloadTask } from "./task.ts";
 

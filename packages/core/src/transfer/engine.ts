@@ -1,8 +1,8 @@
-import type { Settings } from "../declare/declaration.ts";
-import { Gate } from "./gate.ts";
-import { Hashers } from "./hashers.ts";
+import { Hashers } from "../checksum/hashers.ts";
+import { Writeback } from "../disk/flusher.ts";
+import type { Settings } from "../model/settings.ts";
+import { Gate } from "../runtime/semaphore.ts";
 import { Scheduler } from "./scheduler.ts";
-import { Writeback } from "./writeback.ts";
 
 /** The threads, connections and budgets that downloads share. Several pulls may use one engine at the same time. */
 export class Engine {

@@ -1,6 +1,6 @@
-import type { ErrorData } from "../error.ts";
+import type { Checksum } from "../model/checksum.ts";
+import type { ErrorData } from "../model/error.ts";
 import type { FileRequest, Refusal } from "../sources/source.ts";
-import type { Checksum } from "./digest.ts";
 
 /** One range for a transfer thread to fetch and write. Threads share the process's file descriptors. */
 export interface Order {
@@ -60,11 +60,3 @@ export interface TransferThreadData {
   /** Hang up on one origin before calling another, so that a lane is never more than one connection. */
   oneConnection: boolean;
 }
-
-export type ToHashThread =
-  | { type: "begin"; id: number; fd: number; size: number; checksum: Checksum }
-  /** The file's bytes are final up to `front`. */
-  | { type: "advance"; id: number; front: number }
-  | { type: "drop"; id: number };
-
-export type FromHashThread = { id: number; hex: string } | { id: number; error: ErrorData };

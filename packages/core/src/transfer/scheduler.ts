@@ -1,13 +1,13 @@
-import type { Settings } from "../declare/declaration.ts";
+import { HASH_THREADS, type Hashers } from "../checksum/hashers.ts";
+import type { Writeback } from "../disk/flusher.ts";
+import type { Settings } from "../model/settings.ts";
+import { ThreadPool } from "../runtime/thread-pool.ts";
 import { Download } from "./download.ts";
-import { HASH_THREADS, type Hashers } from "./hashers.ts";
-import { type Flight, findCrawlers, findCuts, measure } from "./laggards.ts";
 import { LANES_AT_FIRST, Lanes, threadsFor } from "./lanes.ts";
 import { PoolSize } from "./pool-size.ts";
 import type { FromTransferThread, Outcome, ToTransferThread, TransferThreadData } from "./protocol.ts";
+import { type Flight, findCrawlers, findCuts, measure } from "./stragglers.ts";
 import type { DownloadTask } from "./task.ts";
-import { ThreadPool } from "./thread-pool.ts";
-import type { Writeback } from "./writeback.ts";
 
 const MiB = 1024 * 1024;
 const TICK_MS = 100;

@@ -1,18 +1,9 @@
-import type { Emit } from "../events.ts";
-import type { Source, SourceFile } from "../sources/source.ts";
-import type { Checksum } from "./digest.ts";
-import type { Claim } from "./gate.ts";
-import type { RangeSet } from "./ranges.ts";
-
-/** Where a download's bytes go. */
-export interface Sink {
-  readonly fd: number;
-  /** The bytes that are in the file. */
-  readonly have: RangeSet;
-  wrote(start: number, end: number): void;
-  /** Forgets the bytes from `offset` on. */
-  rewind(offset: number): void;
-}
+import type { Sink } from "../disk/partial.ts";
+import type { Checksum } from "../model/checksum.ts";
+import type { Emit } from "../model/events.ts";
+import type { Claim } from "../model/priority.ts";
+import type { SourceFile } from "../model/source-file.ts";
+import type { Source } from "../sources/source.ts";
 
 export interface DownloadTask {
   /** The file, for messages. */

@@ -2,10 +2,10 @@
 import { performance } from "node:perf_hooks";
 import { parentPort, workerData } from "node:worker_threads";
 import { secureContext } from "../net/trust.ts";
+import { Lane } from "./http/lane.ts";
+import { RangeFetch } from "./http/range-fetch.ts";
+import { throttleFor } from "./http/rate-limit.ts";
 import type { FromTransferThread, Order, ToTransferThread, TransferThreadData } from "./protocol.ts";
-import { Lane } from "./wire/lane.ts";
-import { RangeFetch } from "./wire/range-fetch.ts";
-import { throttleFor } from "./wire/rate-limit.ts";
 
 const TICK_MS = 50;
 const BEHIND_ABOVE = 0.9;

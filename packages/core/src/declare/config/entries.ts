@@ -1,5 +1,6 @@
-import { nearest } from "../nearest.ts";
-import { invalid, type Place, type Problems, suggest } from "../problems.ts";
+import { invalid } from "../../model/error.ts";
+import { nearest, suggest } from "../../model/suggest.ts";
+import type { Place, Problems } from "../problems.ts";
 import { SETTING_NAMES, type SettingTexts, spellings } from "../settings.ts";
 import { booleanOf } from "../units.ts";
 import { BLOCKS, type BlockName, type Field, type Fields, type Values } from "./fields.ts";

@@ -1,8 +1,10 @@
+import type { Artifact, Declaration, Job } from "../../model/declaration.ts";
+import { invalid } from "../../model/error.ts";
+import { nearest } from "../../model/suggest.ts";
 import { type Claim, checkClaims, claimOf } from "../claims.ts";
-import type { Artifact, Declaration, Job } from "../declaration.ts";
 import type { JobInput } from "../job-input.ts";
-import { nearest } from "../nearest.ts";
-import { invalid, type Place, Problems } from "../problems.ts";
+import type { Place } from "../problems.ts";
+import { Problems } from "../problems.ts";
 import { layerSettings, parseSettings, type SettingTexts } from "../settings.ts";
 import { readBlock, readConfigSecrets, readSettingTexts } from "./entries.ts";
 import { type BlockName, OUR_KEYS } from "./fields.ts";

@@ -1,8 +1,11 @@
-import { parseAddress } from "../address.ts";
-import type { Address, Declaration, Destination, Selection, Settings } from "../declaration.ts";
-import { hubCachePath, pathBelow } from "../local-path.ts";
-import { invalid, type Problems } from "../problems.ts";
-import { checkSecretName, DEFAULT_SECRET_NAME, secretNameFor } from "../secrets.ts";
+import { hubCachePath, pathBelow } from "../../disk/local-path.ts";
+import type { Address } from "../../model/address.ts";
+import type { Declaration, Destination, Selection } from "../../model/declaration.ts";
+import { invalid } from "../../model/error.ts";
+import type { Settings } from "../../model/settings.ts";
+import { parseAddress } from "../../sources/address.ts";
+import { checkSecretName, DEFAULT_SECRET_NAME, secretNameFor } from "../../sources/secrets.ts";
+import type { Problems } from "../problems.ts";
 import { withRevision } from "../source-declaration.ts";
 import type { Entry } from "./entries.ts";
 

@@ -1,7 +1,9 @@
+import { absolutePath } from "../../disk/local-path.ts";
+import { readTextFile } from "../../disk/text-file.ts";
+import { invalid } from "../../model/error.ts";
+import { suggest } from "../../model/suggest.ts";
 import type { JobInput } from "../job-input.ts";
-import { absolutePath } from "../local-path.ts";
-import { invalid, type Problems, suggest } from "../problems.ts";
-import { readTextFile } from "../text-file.ts";
+import type { Problems } from "../problems.ts";
 import { OUR_KEYS } from "./fields.ts";
 import { isNull, type Mapping, merge, splitPath, type Tree, treeOf, withValue } from "./tree.ts";
 

@@ -1,6 +1,6 @@
 import { stringify } from "yaml";
-import { redact } from "../../error.ts";
-import { printable } from "../../format.ts";
+import { redact } from "../../model/error.ts";
+import { printable } from "../../model/format.ts";
 import { SETTING_NAMES, SETTINGS, spellings } from "../settings.ts";
 import type { LoadedConfig } from "./load-config.ts";
 

@@ -1,4 +1,5 @@
-import { invalid, suggest } from "../problems.ts";
+import { invalid } from "../../model/error.ts";
+import { suggest } from "../../model/suggest.ts";
 
 export const MAX_DEPTH = 64;
 

@@ -1,8 +1,10 @@
-import { parseAddress, parseUrl } from "../address.ts";
-import type { Artifact, Declaration, Destination, Settings } from "../declaration.ts";
-import { absolutePath, pathBelow } from "../local-path.ts";
-import { invalid, type Problems } from "../problems.ts";
-import { checkSecretName } from "../secrets.ts";
+import { absolutePath, pathBelow } from "../../disk/local-path.ts";
+import type { Artifact, Declaration, Destination } from "../../model/declaration.ts";
+import { invalid } from "../../model/error.ts";
+import type { Settings } from "../../model/settings.ts";
+import { parseAddress, parseUrl } from "../../sources/address.ts";
+import { checkSecretName } from "../../sources/secrets.ts";
+import type { Problems } from "../problems.ts";
 import type { Entry } from "./entries.ts";
 import { selectionOf } from "./model-cache.ts";
 

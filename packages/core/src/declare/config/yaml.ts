@@ -1,5 +1,6 @@
 import { Composer, type CST, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, Parser, type YAMLMap } from "yaml";
-import { invalid, type Problems } from "../problems.ts";
+import { invalid } from "../../model/error.ts";
+import type { Problems } from "../problems.ts";
 import { syntaxFix } from "./syntax-fix.ts";
 import { isNull, MAX_DEPTH, type Mapping, type Tree, tooDeep } from "./tree.ts";
 

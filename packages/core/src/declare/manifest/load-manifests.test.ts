@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { scratch, writeTree } from "../../../../../test/support/files.ts";
-import type { Listing } from "../../sources/source.ts";
+import type { Listing } from "../../model/source-file.ts";
 import type { JobInput } from "../job-input.ts";
 import { loadJob } from "../load-job.ts";
 import { checkLockable, formatLock } from "./write-lock.ts";

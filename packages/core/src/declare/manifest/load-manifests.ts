@@ -1,12 +1,14 @@
+import { absolutePath } from "../../disk/local-path.ts";
+import { readTextFile } from "../../disk/text-file.ts";
+import type { Declaration, Job } from "../../model/declaration.ts";
+import { invalid } from "../../model/error.ts";
 import { type Claim, checkClaims, claimOf } from "../claims.ts";
 import { plainOf } from "../config/tree.ts";
-import type { Declaration, Job } from "../declaration.ts";
 import type { JobInput } from "../job-input.ts";
-import { absolutePath } from "../local-path.ts";
-import { invalid, type Place, Problems } from "../problems.ts";
+import type { Place } from "../problems.ts";
+import { Problems } from "../problems.ts";
 import { layerSettings, parseSettings } from "../settings.ts";
 import { folderOf } from "../source-declaration.ts";
-import { readTextFile } from "../text-file.ts";
 import { Part } from "./part.ts";
 import { isLock, readLock } from "./read-lock.ts";
 import { declarePointers, readModels, readPointers } from "./read-pointers.ts";

@@ -1,4 +1,5 @@
-import { invalid, type Place, type Problems } from "../problems.ts";
+import { invalid } from "../../model/error.ts";
+import type { Place, Problems } from "../problems.ts";
 
 const FIX = "Write the manifest again with the tool that made it.";
 

@@ -1,12 +1,16 @@
 import { dirname, isAbsolute, join } from "node:path";
-import type { Listing, SourceFile } from "../../sources/source.ts";
-import { ALGORITHMS, type Checksum } from "../../transfer/digest.ts";
-import { parseAddress, parseUrl } from "../address.ts";
-import type { Address, Declaration, Destination, Settings } from "../declaration.ts";
-import { checkRevision } from "../hub-address.ts";
-import { hubCachePath, pathBelow } from "../local-path.ts";
-import { invalid, type Place } from "../problems.ts";
-import { checkSecretName, DEFAULT_SECRET_NAME, secretNameFor } from "../secrets.ts";
+import { hubCachePath, pathBelow } from "../../disk/local-path.ts";
+import type { Address } from "../../model/address.ts";
+import type { Checksum } from "../../model/checksum.ts";
+import { ALGORITHMS } from "../../model/checksum.ts";
+import type { Declaration, Destination } from "../../model/declaration.ts";
+import { invalid } from "../../model/error.ts";
+import type { Settings } from "../../model/settings.ts";
+import type { Listing, SourceFile } from "../../model/source-file.ts";
+import { parseAddress, parseUrl } from "../../sources/address.ts";
+import { checkRevision } from "../../sources/hf/address.ts";
+import { checkSecretName, DEFAULT_SECRET_NAME, secretNameFor } from "../../sources/secrets.ts";
+import type { Place } from "../problems.ts";
 import type { Part } from "./part.ts";
 
 export const LOCK_VERSION = 1;

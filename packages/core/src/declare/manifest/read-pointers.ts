@@ -1,11 +1,14 @@
 import { createHash } from "node:crypto";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { parseUrl } from "../address.ts";
+import { absolutePath, isWithin, pathBelow } from "../../disk/local-path.ts";
+import type { Pointer, PointersAddress } from "../../model/address.ts";
+import type { Declaration } from "../../model/declaration.ts";
+import { invalid } from "../../model/error.ts";
+import type { Settings } from "../../model/settings.ts";
+import { parseUrl } from "../../sources/address.ts";
+import { checkSecretName, DEFAULT_SECRET_NAME } from "../../sources/secrets.ts";
 import type { Claim } from "../claims.ts";
-import type { Declaration, Pointer, PointersAddress, Settings } from "../declaration.ts";
-import { absolutePath, isWithin, pathBelow } from "../local-path.ts";
-import { invalid, type Place, type Problems } from "../problems.ts";
-import { checkSecretName, DEFAULT_SECRET_NAME } from "../secrets.ts";
+import type { Place, Problems } from "../problems.ts";
 import type { Part } from "./part.ts";
 
 const TRUSS_CACHE_DIR = "/app/model_cache";

@@ -1,10 +1,12 @@
 import { relative } from "node:path";
+import { isWithin } from "../../disk/local-path.ts";
+import type { Address } from "../../model/address.ts";
+import type { Declaration, Destination, Job } from "../../model/declaration.ts";
+import { invalid } from "../../model/error.ts";
+import type { Settings } from "../../model/settings.ts";
+import type { Listing, SourceFile } from "../../model/source-file.ts";
 import { escapePath } from "../../net/url.ts";
-import type { Listing, SourceFile } from "../../sources/source.ts";
-import { formatAddress } from "../address.ts";
-import type { Address, Declaration, Destination, Job, Settings } from "../declaration.ts";
-import { isWithin } from "../local-path.ts";
-import { invalid } from "../problems.ts";
+import { formatAddress } from "../../sources/address.ts";
 import { LOCK_VERSION } from "./read-lock.ts";
 
 /** The parameters of a query that are known to grant nothing. A lock cannot tell what any other one is. */

@@ -1,7 +1,7 @@
-import type { AzureAddress } from "../../declare/declaration.ts";
-import type { Secret } from "../../declare/secrets.ts";
+import type { AzureAddress } from "../../model/address.ts";
 import { parseEndpoint } from "../bucket/endpoint.ts";
 import { badSecret, findSecret, secretFields, textField } from "../bucket/secret.ts";
+import type { Secret } from "../secrets.ts";
 import type { SourceContext } from "../source.ts";
 
 const SECRET_FORM = 'Write a connection string, {"account_key": "..."} or {"sas_token": "..."}.';

@@ -1,8 +1,8 @@
-import { formatAddress } from "../../declare/address.ts";
-import type { AzureAddress } from "../../declare/declaration.ts";
-import { WeightliftError } from "../../error.ts";
+import type { AzureAddress } from "../../model/address.ts";
+import { WeightliftError } from "../../model/error.ts";
 import { call } from "../../net/call.ts";
 import { bareEtag } from "../../net/etag.ts";
+import { formatAddress } from "../address.ts";
 import { denied, reasonOf } from "../bucket/denied.ts";
 import { escapeKey, escapeStrictly, queryOf } from "../bucket/endpoint.ts";
 import { type Bucket, listObjects, type Page } from "../bucket/list-objects.ts";

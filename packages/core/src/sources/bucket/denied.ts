@@ -1,4 +1,4 @@
-import { WeightliftError } from "../../error.ts";
+import { WeightliftError } from "../../model/error.ts";
 
 export interface Denial {
   /** The URI of what was asked for. */

@@ -1,4 +1,4 @@
-import { WeightliftError } from "../../error.ts";
+import { WeightliftError } from "../../model/error.ts";
 
 /** An endpoint that a user set in `from`, without a final slash. One without a scheme gets `scheme`. */
 export function parseEndpoint(text: string, from: string, scheme: "http" | "https" = "https"): string {

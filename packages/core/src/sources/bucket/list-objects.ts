@@ -1,6 +1,6 @@
-import { WeightliftError } from "../../error.ts";
+import { WeightliftError } from "../../model/error.ts";
+import type { Listing, SourceFile } from "../../model/source-file.ts";
 import { MAX_FILES, tooManyFiles } from "../listing-limit.ts";
-import type { Listing, SourceFile } from "../source.ts";
 
 /** An object under its whole key. */
 export type StoredObject = Omit<SourceFile, "path"> & { key: string };

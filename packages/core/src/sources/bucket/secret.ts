@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { DEFAULT_SECRET_NAME, readSecret, type Secret } from "../../declare/secrets.ts";
-import { readTextFile } from "../../declare/text-file.ts";
-import { WeightliftError } from "../../error.ts";
+import { readTextFile } from "../../disk/text-file.ts";
+import { WeightliftError } from "../../model/error.ts";
+import { DEFAULT_SECRET_NAME, readSecret, type Secret } from "../secrets.ts";
 import type { SourceContext } from "../source.ts";
 import { parseJson } from "./json.ts";
 

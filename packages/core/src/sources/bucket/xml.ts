@@ -1,5 +1,5 @@
 import { parseXML } from "@aws-sdk/xml-builder";
-import { WeightliftError } from "../../error.ts";
+import { WeightliftError } from "../../model/error.ts";
 import { PassingFault } from "../../net/faults.ts";
 
 /** The children of a reply's root element. A page that was cut off is asked for again, never taken as short. */

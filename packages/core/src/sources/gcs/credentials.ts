@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import type { Secret } from "../../declare/secrets.ts";
-import { WeightliftError } from "../../error.ts";
+import { WeightliftError } from "../../model/error.ts";
 import { parseEndpoint } from "../bucket/endpoint.ts";
 import { renewable } from "../bucket/renewable.ts";
 import { findSecret, readCredentialsFile, secretFields, textField } from "../bucket/secret.ts";
+import type { Secret } from "../secrets.ts";
 import type { SourceContext } from "../source.ts";
 import type { GcsToken } from "./token.ts";
 

@@ -1,8 +1,8 @@
-import { formatAddress } from "../../declare/address.ts";
-import type { GcsAddress } from "../../declare/declaration.ts";
-import { WeightliftError } from "../../error.ts";
+import type { GcsAddress } from "../../model/address.ts";
+import { WeightliftError } from "../../model/error.ts";
 import { call } from "../../net/call.ts";
 import { PassingFault } from "../../net/faults.ts";
+import { formatAddress } from "../address.ts";
 import { denied, reasonOf } from "../bucket/denied.ts";
 import { escapeStrictly, queryOf } from "../bucket/endpoint.ts";
 import { parseJson } from "../bucket/json.ts";

@@ -1,9 +1,9 @@
 import { type AuthClient, Compute, GoogleAuth, gcpMetadata } from "google-auth-library";
-import { messageOf, WeightliftError } from "../../error.ts";
+import { messageOf, WeightliftError } from "../../model/error.ts";
 import { call } from "../../net/call.ts";
 import { classifyFault, PassingFault } from "../../net/faults.ts";
-import { untilAborted } from "../../net/retry.ts";
 import { splitUrl } from "../../net/url.ts";
+import { untilAborted } from "../../runtime/abort.ts";
 import { denied, reasonOf } from "../bucket/denied.ts";
 import { parseJson } from "../bucket/json.ts";
 import { badSecret, textField } from "../bucket/secret.ts";

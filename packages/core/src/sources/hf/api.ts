@@ -1,11 +1,11 @@
 import { listFiles } from "@huggingface/hub";
-import { WeightliftError } from "../../error.ts";
+import type { Checksum } from "../../model/checksum.ts";
+import { WeightliftError } from "../../model/error.ts";
+import { isCommit } from "../../model/plan.ts";
+import type { SourceFile } from "../../model/source-file.ts";
 import { call } from "../../net/call.ts";
 import { PassingFault } from "../../net/faults.ts";
-import { isCommit } from "../../plan/plan.ts";
-import type { Checksum } from "../../transfer/digest.ts";
 import { MAX_FILES, tooManyFiles } from "../listing-limit.ts";
-import type { SourceFile } from "../source.ts";
 import type { Hub } from "./hub.ts";
 import { explainRefusal } from "./refusal.ts";
 

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { unescape as unescapeLeniently } from "node:querystring";
-import type { HubAddress } from "../../declare/declaration.ts";
-import { DEFAULT_SECRET_NAME, type Secret } from "../../declare/secrets.ts";
-import { WeightliftError } from "../../error.ts";
+import type { HubAddress } from "../../model/address.ts";
+import { WeightliftError } from "../../model/error.ts";
+import { DEFAULT_SECRET_NAME, type Secret } from "../secrets.ts";
 import type { SourceContext } from "../source.ts";
 import { findToken } from "./token.ts";
 

@@ -1,10 +1,11 @@
-import { formatAddress } from "../../declare/address.ts";
-import type { HubAddress } from "../../declare/declaration.ts";
-import { WeightliftError } from "../../error.ts";
+import type { HubAddress } from "../../model/address.ts";
+import { WeightliftError } from "../../model/error.ts";
+import type { SourceFile } from "../../model/source-file.ts";
 import { call, type Reply } from "../../net/call.ts";
 import { bareEtag } from "../../net/etag.ts";
 import { escapePath, followRedirect, isRedirect, splitUrl } from "../../net/url.ts";
-import type { FileRequest, Source, SourceContext, SourceFile } from "../source.ts";
+import { formatAddress } from "../address.ts";
+import type { FileRequest, Source, SourceContext } from "../source.ts";
 import { listCommit, resolveRevision, sound } from "./api.ts";
 import { type Hub, hubFor, repoUrl } from "./hub.ts";
 import { explainRefusal } from "./refusal.ts";

@@ -1,5 +1,5 @@
-import { type ErrorCode, WeightliftError } from "../../error.ts";
-import { printable } from "../../format.ts";
+import { type ErrorCode, WeightliftError } from "../../model/error.ts";
+import { printable } from "../../model/format.ts";
 import type { Refusal } from "../source.ts";
 import { type Hub, repoUrl } from "./hub.ts";
 

@@ -1,6 +1,7 @@
+import type { SourceFile } from "../../model/source-file.ts";
 import { call } from "../../net/call.ts";
 import { escapePath } from "../../net/url.ts";
-import type { FileRequest, SourceFile } from "../source.ts";
+import type { FileRequest } from "../source.ts";
 import type { Hub } from "./hub.ts";
 
 /** With fewer files, learning the way takes longer than it saves. */

@@ -1,9 +1,9 @@
 import { join } from "node:path";
-import { hubHome, hubVariablePath } from "../../declare/local-path.ts";
-import { DEFAULT_SECRET_NAME, readSecret, type Secret } from "../../declare/secrets.ts";
-import { readTextFile } from "../../declare/text-file.ts";
-import { WeightliftError } from "../../error.ts";
-import { statOf } from "../../store/disk.ts";
+import { statOf } from "../../disk/files.ts";
+import { hubHome, hubVariablePath } from "../../disk/local-path.ts";
+import { readTextFile } from "../../disk/text-file.ts";
+import { WeightliftError } from "../../model/error.ts";
+import { DEFAULT_SECRET_NAME, readSecret, type Secret } from "../secrets.ts";
 import type { SourceContext } from "../source.ts";
 
 const MAX_TOKEN_FILE_BYTES = 64 * 1024;

@@ -1,5 +1,5 @@
-import { formatAddress } from "../../declare/address.ts";
-import type { AzureAddress, GcsAddress, Pointer, S3Address } from "../../declare/declaration.ts";
+import type { AzureAddress, GcsAddress, Pointer, S3Address } from "../../model/address.ts";
+import { formatAddress } from "../address.ts";
 
 export function bucketOf(target: S3Address | GcsAddress | AzureAddress): string {
   return formatAddress({ ...target, key: "" });

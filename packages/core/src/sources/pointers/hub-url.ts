@@ -1,5 +1,5 @@
 import { unescape as decodeEscapes } from "node:querystring";
-import type { HubAddress, RepoType } from "../../declare/declaration.ts";
+import type { HubAddress, RepoType } from "../../model/address.ts";
 
 const HUB = /^https:\/\/(?:www\.)?(?:huggingface|hf)\.co(?=\/)/i;
 const RESOLVE = /^\/(?:(dataset|space)s\/)?([\w.-]+(?:\/[\w.-]+)??)\/resolve\/(refs\/\w+\/[^/]+|[^/]+)\/(.+)$/s;

@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
-import { formatAddress } from "../../declare/address.ts";
-import type { Address, Pointer, PointersAddress } from "../../declare/declaration.ts";
-import { secretNameFor } from "../../declare/secrets.ts";
-import { WeightliftError } from "../../error.ts";
-import type { OpenSource, Source, SourceContext, SourceFile } from "../source.ts";
+import type { Address, Pointer, PointersAddress } from "../../model/address.ts";
+import { WeightliftError } from "../../model/error.ts";
+import type { SourceFile } from "../../model/source-file.ts";
+import { formatAddress } from "../address.ts";
+import { secretNameFor } from "../secrets.ts";
+import type { OpenSource, Source, SourceContext } from "../source.ts";
 import { bucketOf, commonPrefixes } from "./common-prefixes.ts";
 import { parseHubUrl } from "./hub-url.ts";
 

@@ -1,6 +1,6 @@
 import pLimit from "p-limit";
+import type { Checksum, PartAlgorithm } from "../../model/checksum.ts";
 import { bareEtag } from "../../net/etag.ts";
-import type { Checksum, PartAlgorithm } from "../../transfer/digest.ts";
 import { statedChecksum } from "../stated-checksum.ts";
 
 /** Best first: SHA-256 also identifies a file, and the CRCs cost least. */

@@ -3,7 +3,7 @@ import { state } from "@aws-sdk/core/client";
 import { defaultProvider } from "@aws-sdk/credential-provider-node";
 import { getProfileName } from "@smithy/core/config";
 import { buildQueryString, type HttpRequest, HttpResponse } from "@smithy/core/protocols";
-import { messageOf, WeightliftError } from "../../error.ts";
+import { messageOf, WeightliftError } from "../../model/error.ts";
 import { call } from "../../net/call.ts";
 import { classifyFault, PassingFault } from "../../net/faults.ts";
 import type { SourceContext } from "../source.ts";

@@ -1,7 +1,7 @@
 import { isIP } from "node:net";
 import { getProfileName } from "@smithy/core/config";
-import type { S3Address } from "../../declare/declaration.ts";
-import { WeightliftError } from "../../error.ts";
+import type { S3Address } from "../../model/address.ts";
+import { WeightliftError } from "../../model/error.ts";
 import { parseEndpoint } from "../bucket/endpoint.ts";
 import type { S3Secret } from "./credentials.ts";
 import { readSharedFiles } from "./shared-files.ts";

@@ -1,10 +1,11 @@
-import { formatAddress } from "../../declare/address.ts";
-import type { S3Address } from "../../declare/declaration.ts";
-import { WeightliftError } from "../../error.ts";
+import type { S3Address } from "../../model/address.ts";
+import { WeightliftError } from "../../model/error.ts";
+import type { SourceFile } from "../../model/source-file.ts";
 import { bareEtag } from "../../net/etag.ts";
+import { formatAddress } from "../address.ts";
 import { type Bucket, listObjects } from "../bucket/list-objects.ts";
 import { isWebPage } from "../bucket/web-page.ts";
-import type { Refusal, Source, SourceContext, SourceFile } from "../source.ts";
+import type { Refusal, Source, SourceContext } from "../source.ts";
 import { SourceChanged } from "../source-changed.ts";
 import { measureEach, measureParts, offeredChecksum, partCount } from "./checksum.ts";
 import { readS3Secret } from "./credentials.ts";

@@ -1,4 +1,4 @@
-import { WeightliftError } from "../../error.ts";
+import { WeightliftError } from "../../model/error.ts";
 import { denied, reasonOf } from "../bucket/denied.ts";
 import { errorField } from "../bucket/xml.ts";
 import type { Refusal } from "../source.ts";

@@ -1,11 +1,12 @@
 import { unescape as decodeLeniently } from "node:querystring";
-import { formatAddress, lastSegment } from "../../declare/address.ts";
-import type { UrlAddress } from "../../declare/declaration.ts";
-import { WeightliftError } from "../../error.ts";
+import type { UrlAddress } from "../../model/address.ts";
+import { WeightliftError } from "../../model/error.ts";
+import type { SourceFile } from "../../model/source-file.ts";
 import type { Reply } from "../../net/call.ts";
 import { type Hop, splitUrl } from "../../net/url.ts";
+import { formatAddress, lastSegment } from "../address.ts";
 import { denied } from "../bucket/denied.ts";
-import type { Source, SourceContext, SourceFile } from "../source.ts";
+import type { Source, SourceContext } from "../source.ts";
 import { checksumOf, probe, sizeOf } from "./probe.ts";
 import { pinOf, versionOf } from "./version.ts";
 

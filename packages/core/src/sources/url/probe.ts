@@ -1,6 +1,6 @@
+import type { Checksum } from "../../model/checksum.ts";
 import { call, type Reply } from "../../net/call.ts";
 import type { Hop } from "../../net/url.ts";
-import type { Checksum } from "../../transfer/digest.ts";
 import { statedChecksum } from "../stated-checksum.ts";
 
 /** Asks for the first byte. A HEAD would not do: signed URLs refuse it, and it does not show that ranges work. */

@@ -1,0 +1,150 @@
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { homedir, tmpdir } from "node:os";
+import { join } from "node:path";
+import { nameFor } from "../disk/names.ts";
+import { sealNew } from "../disk/stamp.ts";
+import type { Artifact } from "../model/declaration.ts";
+import { messageOf, systemCode } from "../model/error.ts";
+import type { Emit } from "../model/events.ts";
+import type { Settings } from "../model/settings.ts";
+import { recallFrom } from "../shared-cache/recall.ts";
+import { Volume } from "../shared-cache/volume.ts";
+import type { Hit } from "../shared-cache/volume-helper.ts";
+import { isStorable } from "../store/blobs.ts";
+import { idsOf, modelKey, type StoredModel } from "../store/models.ts";
+import { listContents, pack, unpack } from "./archive.ts";
+
+const PACKINGS = 3;
+
+export interface ArtifactOutcome {
+  key: string;
+  path: string;
+  /** `empty`: there was nothing to save. `missing`: nothing has been saved under the key. */
+  state: "saved" | "unchanged" | "empty" | "restored" | "missing" | "failed";
+  /** With `failed`. */
+  message?: string;
+}
+
+type Result = Pick<ArtifactOutcome, "state" | "message">;
+
+/** Saves and restores folders. In a cache each is a model of one file, a tar archive, and is collected as models are. */
+export class Artifacts {
+  readonly #all: Artifact[];
+  readonly #root: string;
+  readonly #settings: Settings;
+  readonly #open = new Set<Volume>();
+
+  constructor(all: Artifact[], root: string, settings: Settings) {
+    this.#all = all;
+    this.#root = root;
+    this.#settings = { ...settings, verify: "checksum" };
+  }
+
+  restore(artifact: Artifact): Promise<ArtifactOutcome> {
+    return this.#attempt(artifact, async (volume, scratch) => {
+      const saved = await this.#find(artifact, volume);
+      if (!saved) return { state: "missing" };
+      if (saved.model.revision === (await listContents(artifact.path)).version) return { state: "unchanged" };
+      const archive = join(scratch, "archive.tar");
+      if (!saved.hit || !(await volume.ask("copy", saved.hit, archive, false))) {
+        return { state: "failed", message: "its saved copy is damaged" };
+      }
+      await unpack(archive, artifact.path);
+      return { state: "restored" };
+    });
+  }
+
+  save(artifact: Artifact): Promise<ArtifactOutcome> {
+    return this.#attempt(artifact, async (volume, scratch) => {
+      const saved = await this.#find(artifact, volume);
+      for (let packings = 0; packings < PACKINGS && !volume.failure; packings++) {
+        const at = join(scratch, `${packings}.tar`);
+        try {
+          const contents = await listContents(artifact.path);
+          if (contents.files === 0) return { state: "empty" };
+          const same = saved?.model.revision === contents.version && saved.hit;
+          if (same && (await volume.ask("verify", same))) return { state: "unchanged" };
+          const value = await pack(artifact.path, contents, at);
+          if ((await listContents(artifact.path)).moment !== contents.moment) continue;
+          return await this.#put(artifact, contents.version, { at, value }, volume);
+        } catch (error) {
+          // A file went, or shrank, while it was being read.
+          if (!["ENOENT", "EOF"].includes(systemCode(error) ?? "")) throw error;
+        }
+      }
+      return { state: "failed", message: "it kept changing while it was read" };
+    });
+  }
+
+  /** Makes what is under way fail soon. */
+  cancel(): void {
+    for (const volume of this.#open) volume.abandon("it was cancelled");
+  }
+
+  async #put(
+    artifact: Artifact,
+    revision: string,
+    archive: { at: string; value: string },
+    volume: Volume,
+  ): Promise<Result> {
+    const { at, value } = archive;
+    const seal = sealNew(at, { check: "sha256" });
+    const checksum = { algorithm: "sha256", value } as const;
+    const file: Hit = { path: "archive.tar", size: seal.bytes, version: value, checksum, id: `sha256-${value}`, seal };
+    const [source, request] = this.#namesOf(artifact);
+    const model: StoredModel = { format: 1, source, request, revision, files: [file] };
+    let message = await volume.ask("hold", { key: modelKey(model), ids: [file.id] });
+    if (!message) void volume.ask("offer", [{ file, at }]);
+    message ??= await volume.written();
+    // The record comes last: until it is written, the key stands for what was saved before.
+    if (!(await volume.ask("look", [file]))?.hits.length) message ??= "another process is saving the same";
+    message ??= await volume.ask("remember", model);
+    return message ? { state: "failed", message } : { state: "saved" };
+  }
+
+  async #find(artifact: Artifact, volume: Volume): Promise<{ model: StoredModel; hit?: Hit } | undefined> {
+    await volume.ask("ping");
+    const model = await recallFrom(volume, { request: this.#namesOf(artifact)[1] });
+    if (!model) return undefined;
+    await volume.ask("hold", { key: modelKey(model), ids: idsOf(model.files) });
+    return { model, hit: (await volume.ask("look", model.files.filter(isStorable)))?.hits[0] };
+  }
+
+  /** The key alone names a folder, unless several folders have the same. */
+  #namesOf({ key, path }: Artifact): [source: string, request: string] {
+    const alone = this.#all.filter((other) => other.key === key).length === 1;
+    const place = path.startsWith(`${homedir()}/`) ? `~${path.slice(homedir().length)}` : path;
+    return alone
+      ? [`artifact:${key}`, nameFor("artifact", key)]
+      : [`artifact:${key}#${place}`, nameFor("artifact", key, place)];
+  }
+
+  /** It never rejects: a start can do without its artifacts. */
+  async #attempt(
+    artifact: Artifact,
+    work: (volume: Volume, scratch: string) => Promise<Result>,
+  ): Promise<ArtifactOutcome> {
+    const { key, path } = artifact;
+    const silent: Emit = () => {};
+    const volume = new Volume(this.#root, this.#settings, silent);
+    this.#open.add(volume);
+    let scratch: string | undefined;
+    try {
+      // Only a shared cache without its parent is taken for a volume that is not mounted.
+      if (this.#root === this.#settings.store) mkdirSync(this.#root, { recursive: true });
+      scratch = mkdtempSync(join(tmpdir(), "weightlift-artifact-"));
+      const result = await work(volume, scratch);
+      return {
+        key,
+        path,
+        ...(volume.failure ? { state: "failed", message: `${this.#root}: ${volume.failure}` } : result),
+      };
+    } catch (error) {
+      return { key, path, state: "failed", message: messageOf(error) };
+    } finally {
+      this.#open.delete(volume);
+      volume.close();
+      if (scratch) rmSync(scratch, { recursive: true, force: true });
+    }
+  }
+}

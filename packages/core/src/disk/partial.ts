@@ -1,0 +1,172 @@
+import { closeSync, constants, fdatasync, fstatSync, ftruncateSync, openSync, rmSync, writeSync } from "node:fs";
+import { promisify } from "node:util";
+import { openState } from "./files.ts";
+import type { Flushable, Writeback } from "./flusher.ts";
+import { BOOT, type Owner, SELF } from "./machine.ts";
+import { type Range, RangeSet } from "./ranges.ts";
+
+const CHECKPOINT_EVERY_MS = 200;
+/** Smaller files are written and closed at once, and left to the kernel. */
+const FLUSH_FROM_BYTES = 1024 * 1024;
+
+const flushFile = promisify(fdatasync);
+
+/** A line of a partial file's log. The last whole line counts. */
+export interface Checkpoint {
+  format: 1;
+  /** The process that may still write to the file. */
+  owner?: Owner;
+  /** `written` may be in memory only, and so counts during this boot alone. `synced` is on the disk. */
+  boot: string;
+  written: Range[];
+  synced: Range[];
+}
+
+export function logOf(path: string): string {
+  return path.replace(/\.data$/, ".log");
+}
+
+/** An unfinished file under a random name, and a log of the ranges that it holds. */
+export class PartialFile implements Sink, Flushable {
+  readonly path: string;
+  readonly fd: number;
+  have: RangeSet;
+  #synced: RangeSet;
+  readonly #writeback: Writeback | undefined;
+  #log?: number;
+  #logBytes = 0;
+  #loggedAt = performance.now();
+  #rewinds = 0;
+  #flushes = 0;
+  #flushError?: { error: unknown };
+  #state: "writing" | "finished" | "closed" = "writing";
+
+  /** Creates the file, or with `resumed` opens it. */
+  constructor(
+    path: string,
+    size: number | undefined,
+    writeback: Writeback,
+    resumed?: Pick<Checkpoint, "written" | "synced">,
+  ) {
+    this.path = path;
+    this.fd = resumed ? openState(path, constants.O_RDWR) : openSync(path, "wx+");
+    this.have = new RangeSet(resumed?.written);
+    this.#synced = new RangeSet(resumed?.synced);
+    const large = (size ?? Infinity) >= FLUSH_FROM_BYTES;
+    this.#writeback = large ? writeback : undefined;
+    try {
+      if (large && size !== undefined) ftruncateSync(this.fd, size);
+    } catch (error) {
+      closeSync(this.fd);
+      throw error;
+    }
+    // The log gets its first block now, while the disk has room.
+    if (resumed || large) this.checkpoint();
+  }
+
+  wrote(start: number, end: number): void {
+    this.have.add(start, end);
+    this.#writeback?.wrote(this, end - start);
+    const unfinished = this.#writeback !== undefined || this.#log !== undefined;
+    if (unfinished && performance.now() - this.#loggedAt >= CHECKPOINT_EVERY_MS) this.checkpoint();
+  }
+
+  rewind(offset: number): void {
+    const cut = (ranges: RangeSet): RangeSet => new RangeSet(ranges.toJSON().map(([a, b]) => [a, Math.min(b, offset)]));
+    this.have = cut(this.have);
+    this.#synced = cut(this.#synced);
+    this.#rewinds++;
+    if (this.#log !== undefined) this.checkpoint();
+  }
+
+  checkpoint(owner: Owner | null = SELF): void {
+    this.#loggedAt = performance.now();
+    const line: Checkpoint = {
+      format: 1,
+      owner: owner ?? undefined,
+      boot: BOOT,
+      written: this.have.toJSON(),
+      synced: this.#synced.toJSON(),
+    };
+    try {
+      this.#writeLog(Buffer.from(`\n${JSON.stringify(line)}`));
+    } catch {
+      // The last line stays true, and a full disk shows in the download's own writes.
+    }
+  }
+
+  #writeLog(line: Buffer): void {
+    if (this.#log === undefined) {
+      this.#log = openState(logOf(this.path), constants.O_WRONLY | constants.O_CREAT);
+      this.#logBytes = fstatSync(this.#log).size;
+    }
+    try {
+      if (writeSync(this.#log, line, 0, line.length, this.#logBytes) < line.length) throw new Error("A short write.");
+      this.#logBytes += line.length;
+    } catch {
+      // On a full disk, the line takes the place of those before it.
+      this.#logBytes = writeSync(this.#log, line, 0, line.length, 0);
+      ftruncateSync(this.#log, this.#logBytes);
+    }
+  }
+
+  async flush(): Promise<void> {
+    const [written, rewinds] = [this.have.toJSON(), this.#rewinds];
+    this.#flushes++;
+    try {
+      await flushFile(this.fd);
+      if (this.#state === "writing" && rewinds === this.#rewinds) {
+        this.#synced = new RangeSet(written);
+        this.checkpoint();
+        if (this.#log !== undefined) await flushFile(this.#log);
+      }
+    } catch (error) {
+      this.#flushError ??= { error };
+    }
+    this.#flushes--;
+    this.letGo();
+  }
+
+  /** Throws where the disk has turned down bytes that a write seemed to take, as network volumes do. */
+  checkFlushes(): void {
+    if (!this.#flushError) return;
+    this.rewind(0);
+    throw this.#flushError.error;
+  }
+
+  /** Whether it is large or slow enough to have a log. */
+  get logged(): boolean {
+    return this.#log !== undefined;
+  }
+
+  /** Leaves what has been written for another run to go on from. */
+  abandon(): void {
+    if (this.have.empty) rmSync(this.path, { force: true });
+    this.finish(true);
+  }
+
+  /** No more will be written. With `keep`, another run can find the file for as long as it is not moved away. */
+  finish(keep: boolean): void {
+    if (this.#state !== "writing") return;
+    this.#state = "finished";
+    if (keep && !this.have.empty) this.checkpoint(null);
+    else if (this.#log !== undefined) rmSync(logOf(this.path), { force: true });
+    this.letGo();
+  }
+
+  letGo(): void {
+    if (this.#state !== "finished" || this.#flushes > 0 || this.#writeback?.holds(this)) return;
+    this.#state = "closed";
+    for (const fd of [this.fd, this.#log]) if (fd !== undefined) closeSync(fd);
+  }
+}
+
+/** Where a download's bytes go. */
+export interface Sink {
+  readonly fd: number;
+  /** The bytes that are in the file. */
+  readonly have: RangeSet;
+  wrote(start: number, end: number): void;
+  /** Forgets the bytes from `offset` on. */
+  rewind(offset: number): void;
+}

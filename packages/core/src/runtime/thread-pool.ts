@@ -1,0 +1,54 @@
+import type { Worker } from "node:worker_threads";
+import { messageOf, WeightliftError } from "../model/error.ts";
+import { startThread } from "./threads.ts";
+
+/** The threads allocate next to nothing, and V8's default nursery would be most of their memory. */
+const LIMITS = { maxYoungGenerationSizeMb: 2 };
+
+interface Listeners<From> {
+  message(message: From): void;
+  /** A thread has died, and with it whatever it was doing. */
+  crash(index: number, error: WeightliftError): void;
+}
+
+/** Numbered threads of one script, each started when it is first needed. */
+export class ThreadPool<To, From> {
+  readonly #script: string;
+  readonly #data: unknown;
+  readonly #listeners: Listeners<From>;
+  readonly #threads = new Map<number, Worker>();
+
+  constructor(script: string, data: unknown, listeners: Listeners<From>) {
+    this.#script = script;
+    this.#data = data;
+    this.#listeners = listeners;
+  }
+
+  start(index: number): Worker {
+    const running = this.#threads.get(index);
+    if (running) return running;
+    const thread = startThread(this.#script, { workerData: this.#data, resourceLimits: LIMITS });
+    this.#threads.set(index, thread);
+    let cause: unknown = "it ended";
+    thread.on("message", this.#listeners.message);
+    thread.on("error", (error) => {
+      cause = error;
+    });
+    thread.on("exit", () => {
+      if (this.#threads.get(index) !== thread) return;
+      this.#threads.delete(index);
+      const message = `A thread of the download failed: ${messageOf(cause)}.`;
+      this.#listeners.crash(index, new WeightliftError("UNAVAILABLE", message, { cause }));
+    });
+    return thread;
+  }
+
+  send(index: number, message: To): void {
+    this.start(index).postMessage(message);
+  }
+
+  stop(): void {
+    for (const thread of this.#threads.values()) void thread.terminate();
+    this.#threads.clear();
+  }
+}

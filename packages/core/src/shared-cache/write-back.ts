@@ -1,0 +1,111 @@
+import { setMaxListeners } from "node:events";
+import { mkdirSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import pLimit from "p-limit";
+import { namesIn } from "../disk/files.ts";
+import { randomName } from "../disk/names.ts";
+import type { PlacedFile } from "../disk/record.ts";
+import { isUntouched, sealNew } from "../disk/stamp.ts";
+import { messageOf } from "../model/error.ts";
+import { commitBlob } from "../store/blobs.ts";
+import type { StorePaths } from "../store/paths.ts";
+import type { Claims } from "./claims.ts";
+import { copyVerified } from "./copy-verified.ts";
+
+const WRITERS = 8;
+const SLOW_AFTER_MS = 5000;
+/** Long enough for a dead writer's lease to run out. */
+const LEASE_PATIENCE_MS = 8000;
+
+/** A verified file on this machine that the shared cache may lack. */
+export interface Offer {
+  file: PlacedFile & { id: string };
+  at: string;
+  /** How long its download took. */
+  ms?: number;
+}
+
+/** Copies files into the shared cache. */
+export class WriteBack {
+  /** Why writing stopped, if it has. */
+  failure?: string;
+  /** Blobs whose bytes have proved wrong, whatever their seals say. */
+  readonly damaged = new Set<string>();
+  readonly #paths: StorePaths;
+  readonly #claims: Claims;
+  readonly #offers = new Map<string, Offer>();
+  readonly #writes = new Map<string, Promise<void>>();
+  readonly #limit = pLimit(WRITERS);
+
+  constructor(paths: StorePaths, claims: Claims) {
+    this.#paths = paths;
+    this.#claims = claims;
+  }
+
+  offer(offer: Offer): void {
+    this.#offers.set(offer.file.id, { ...this.#offers.get(offer.file.id), ...offer });
+  }
+
+  has(id: string): boolean {
+    return this.#offers.has(id) || this.#writes.has(id);
+  }
+
+  /** Begins to write those offers that nobody else will. */
+  writeClaimed(): void {
+    for (const id of this.#claims.ids) this.#begin(id, AbortSignal.abort());
+  }
+
+  async writeAll(): Promise<void> {
+    await Promise.all(this.#writes.values());
+    const patience = AbortSignal.timeout(LEASE_PATIENCE_MS);
+    setMaxListeners(0, patience);
+    for (const id of [...this.#claims.ids, ...this.#offers.keys()]) this.#begin(id, patience);
+    await Promise.all(this.#writes.values());
+  }
+
+  #begin(id: string, patience: AbortSignal): void {
+    const offer = this.#offers.get(id);
+    if (!offer || this.#writes.has(id)) return;
+    this.#offers.delete(id);
+    const write = this.#limit(() => this.#write(offer, patience)).catch((error) => {
+      this.failure ??= messageOf(error);
+    });
+    this.#writes.set(
+      id,
+      write.finally(() => {
+        this.#writes.delete(id);
+        this.#claims.release(id);
+      }),
+    );
+  }
+
+  async #write({ file, at, ms = Infinity }: Offer, patience: AbortSignal): Promise<void> {
+    const { id } = file;
+    if (this.failure || !(await this.#claims.secure(file, this.damaged.has(id), patience))) return;
+    // A file that has been moved since is offered again under its new name.
+    if (!isUntouched(at, file.seal)) return;
+    const folder = this.#paths.partial(id);
+    mkdirSync(folder, { recursive: true });
+    for (const name of namesIn(folder)) rmSync(join(folder, name), { force: true });
+    const to = join(folder, `${id}.${randomName()}.data`);
+    // Those who wait are better off with the origin than with a volume that is this slow.
+    const slow = setTimeout(() => this.#markSlow(id), Math.min(2 ** 31 - 1, Math.max(SLOW_AFTER_MS, 2 * ms)));
+    try {
+      if (!(await copyVerified(at, file, { to, flush: true, hash: true }))) return;
+      if (!this.#claims.holds(id)) return;
+      commitBlob(this.#paths, id, { ...file, seal: sealNew(to, { ...file.seal, unsyncedBoot: undefined }) }, to);
+    } finally {
+      clearTimeout(slow);
+      rmSync(to, { force: true });
+      if (namesIn(folder).length === 0) rmdirSync(folder);
+    }
+  }
+
+  #markSlow(id: string): void {
+    try {
+      writeFileSync(this.#paths.slow(id), "");
+    } catch {
+      // The write is about to fail too, which ends the wait as well.
+    }
+  }
+}

@@ -1,0 +1,86 @@
+import { join } from "node:path";
+import { entryAt, namesIn } from "../disk/files.ts";
+import { nowMs } from "../runtime/clock.ts";
+import { type HoldRecord, readHolds } from "./holds.ts";
+import { findModel, idsOf, lastUse, readModel } from "./models.ts";
+import { isBlobId, type StorePaths } from "./paths.ts";
+
+export interface BlobEntry {
+  bytes: number;
+  /** A folder has a hard link to it, so removing it from the store frees nothing. */
+  linked: boolean;
+  storedAt: number;
+}
+
+/** One selection of one revision. */
+export interface ModelEntry {
+  key: string;
+  source: string;
+  revision: string;
+  asked?: string;
+  /** Of the blobs that are there. */
+  ids: string[];
+  complete: boolean;
+  usedAt: number;
+  holders: string[];
+}
+
+export interface Inventory {
+  blobs: Map<string, BlobEntry>;
+  /** The most recently used first. */
+  models: ModelEntry[];
+  holds: HoldRecord[];
+  /** Holds that have run out, and records that cannot be read. */
+  litter: string[];
+}
+
+/** Lets timers run during a long walk, so that leases are renewed. */
+export function breather(): () => Promise<void> {
+  let last = nowMs();
+  return async () => {
+    if (nowMs() - last < 100) return;
+    await new Promise((resolve) => setTimeout(resolve));
+    last = nowMs();
+  };
+}
+
+/** All that a store holds. */
+export async function takeInventory(paths: StorePaths, now: number): Promise<Inventory> {
+  const breathe = breather();
+  // Holds come first: a pull notes its use before it gives its hold up, so one of the two is always seen.
+  const { holds, expired: litter } = readHolds(paths, now);
+  const blobs = new Map<string, BlobEntry>();
+  for (const folder of namesIn(paths.folders.blobs)) {
+    for (const id of namesIn(join(paths.folders.blobs, folder)).filter(isBlobId)) {
+      const entry = entryAt(paths.blob(id));
+      if (entry) blobs.set(id, { bytes: entry.size, linked: entry.nlink > 1, storedAt: entry.mtimeMs });
+      await breathe();
+    }
+  }
+  const models: ModelEntry[] = [];
+  for (const name of namesIn(paths.folders.models).filter((name) => name.endsWith(".json"))) {
+    const key = name.slice(0, -".json".length);
+    const model = readModel(paths, key);
+    await breathe();
+    if (!model) {
+      litter.push(paths.model(key));
+      continue;
+    }
+    const { source, revision, files } = model;
+    // A branch that has moved on no longer names this revision.
+    const asked = findModel(paths, model)?.revision === revision ? model.asked : undefined;
+    const owners = holds.filter((hold) => hold.key === key).map(({ owner }) => `process ${owner.pid} on ${owner.host}`);
+    models.push({
+      ...{ key, source, revision, asked },
+      ids: idsOf(files).filter((id) => blobs.has(id)),
+      complete: files.every(({ id }) => blobs.has(id ?? "")),
+      usedAt: lastUse(paths, key),
+      holders: [...new Set(owners)],
+    });
+  }
+  return { blobs, models: models.sort((a, b) => b.usedAt - a.usedAt), holds, litter };
+}
+
+export function bytesIn(blobs: Map<string, BlobEntry>, ids: Iterable<string>): number {
+  return [...ids].reduce((sum, id) => sum + (blobs.get(id)?.bytes ?? 0), 0);
+}

@@ -1,0 +1,26 @@
+import { formatAddress, parseAddress } from "../sources/address.ts";
+import type { ModelEntry } from "./inventory.ts";
+
+/**
+ * Tells the models that a typed source stands for. `@` adds a branch or tag that was pulled, or the start of a
+ * revision; without it every revision is meant.
+ */
+export function namedBy(typed: string): (model: ModelEntry) => boolean {
+  const text = typed.trim();
+  const address = /^(artifact:|\/)/.test(text) ? undefined : parseAddress(text);
+  const name = address ? formatAddress(address) : text;
+  const isRevision = (model: ModelEntry, revision: string): boolean =>
+    model.asked === revision || (revision.length >= 7 && model.revision.startsWith(revision));
+  if (address?.kind === "hf") {
+    const every = !/@|\/(tree|blob|commit)\//.test(text);
+    // A name without a slash, such as that of an organisation, takes nothing below it.
+    const below = address.repo.includes("/");
+    const isSource = ({ source }: ModelEntry): boolean => source === name || (below && source.startsWith(`${name}/`));
+    return (model) => isSource(model) && (every || isRevision(model, address.revision));
+  }
+  const bare = (source: string): string => source.replace(/\/$/, "");
+  return (model) =>
+    bare(model.source) === bare(name) ||
+    model.source.startsWith(`${name}#`) ||
+    (name.startsWith(`${model.source}@`) && isRevision(model, name.slice(model.source.length + 1)));
+}

@@ -1,0 +1,139 @@
+import type { Socket } from "node:net";
+import { WeightliftError } from "../../model/error.ts";
+import { PassingFault } from "../../net/faults.ts";
+import type { Target } from "../../net/url.ts";
+import { dial } from "./dial.ts";
+import type { Exchange, Receiver } from "./exchange.ts";
+import { ReplyParser } from "./reply-parser.ts";
+
+/** Aligned writes of this size cost the kernel least. Larger ones need larger runs of fresh memory. */
+const BUFFER_BYTES = 128 * 1024;
+/** Less than servers and firewalls let a connection go without a request. */
+const SPARE_FOR_MS = 4000;
+
+/** The server had closed a kept-alive connection. That says nothing about the request, which is sent again. */
+export class StaleConnection extends PassingFault {}
+
+/**
+ * One keep-alive socket that reads into one buffer, again and again. Node's streams allocate for every read, which
+ * costs several times the CPU.
+ */
+export class Connection {
+  closed = false;
+  /** The server has sent something on it. */
+  answered = false;
+  readonly #socket: Socket;
+  readonly #buffer = Buffer.allocUnsafeSlow(BUFFER_BYTES);
+  /** The bytes from `#from` to `#to` are read but not yet handed over. The next read lands at `#to`. */
+  #from = 0;
+  #to = 0;
+  /** Reads stop here, at a multiple of the buffer's size in the file: the kernel caches such writes in large pages. */
+  #full = BUFFER_BYTES;
+  #current?: { receiver: Receiver; parser: ReplyParser; heard: boolean };
+  /** It has had time to go stale. */
+  #hasIdled = false;
+  #resume?: NodeJS.Timeout;
+  #unused?: NodeJS.Timeout;
+
+  constructor(target: Target) {
+    this.#socket = dial(target, {
+      buffer: () => this.#buffer.subarray(this.#to, this.#full),
+      callback: (length) => this.#read(length),
+    });
+    this.#socket.on("error", (error) => this.#lost(error));
+    for (const event of ["end", "close"]) {
+      this.#socket.on(event, () => this.#lost(new PassingFault(`${target.host} closed the connection`)));
+    }
+  }
+
+  /** It has no request yet, and is closed unless one comes soon. */
+  spare(): void {
+    this.#hasIdled = true;
+    this.#unused = setTimeout(() => this.close(), SPARE_FOR_MS);
+  }
+
+  get(target: Target, headers: Record<string, string>, receiver: Receiver): Exchange {
+    const request = formatRequest(target, headers);
+    const parser = new ReplyParser({
+      head: (head, plain) => receiver.head(head, plain),
+      body: (bytes) => void (this.#current === current && receiver.body(bytes)),
+    });
+    const current = { receiver, parser, heard: false };
+    this.#current = current;
+    clearTimeout(this.#unused);
+    this.#socket.write(request, "latin1");
+    return {
+      flush: () => void (this.#current === current && this.#handOver()),
+      abort: () => void (this.#current === current && parser.state !== "ended" && this.close()),
+    };
+  }
+
+  close(): void {
+    this.closed = true;
+    this.#current = undefined;
+    clearTimeout(this.#resume);
+    clearTimeout(this.#unused);
+    this.#socket.destroy();
+  }
+
+  #read(length: number): boolean {
+    const current = this.#current;
+    if (!current) {
+      // Bytes that nobody asked for would be taken for the next reply.
+      this.close();
+      return false;
+    }
+    current.heard = true;
+    this.answered = true;
+    this.#to += length;
+    const waitMs = current.receiver.arrived(length);
+    if (this.#to - this.#from >= current.parser.remaining || this.#to === this.#full) {
+      this.#handOver();
+      this.#from = 0;
+      this.#to = 0;
+      this.#full = BUFFER_BYTES - ((this.#current?.receiver.position?.() ?? 0) % BUFFER_BYTES);
+    }
+    if (waitMs <= 0 || this.closed) return true;
+    clearTimeout(this.#resume);
+    this.#resume = setTimeout(() => this.#socket.resume(), waitMs);
+    return false;
+  }
+
+  #handOver(): void {
+    const current = this.#current;
+    if (!current || this.#from === this.#to) return;
+    const bytes = this.#buffer.subarray(this.#from, this.#to);
+    this.#from = this.#to;
+    try {
+      current.parser.feed(bytes);
+    } catch (error) {
+      this.close();
+      current.receiver.fail(error);
+    }
+    if (this.#current !== current || current.parser.state !== "ended") return;
+    this.#current = undefined;
+    this.#hasIdled = true;
+    if (!current.parser.reusable) this.close();
+    current.receiver.end();
+  }
+
+  #lost(error: Error): void {
+    this.#handOver();
+    const current = this.#current;
+    this.close();
+    current?.receiver.fail(this.#hasIdled && !current.heard ? new StaleConnection(error.message) : error);
+  }
+}
+
+function formatRequest(target: Target, headers: Record<string, string>): string {
+  let text = `GET ${target.path} HTTP/1.1\r\n`;
+  for (const [name, value] of Object.entries({ host: target.host, ...headers })) {
+    if (!/^[\w-]+$/.test(name) || /[^\t\x20-\x7e\x80-\xff]/.test(value)) {
+      throw new WeightliftError("INVALID_INPUT", `The ${name} header holds a character that HTTP does not allow.`, {
+        hint: "Check the credentials for a stray line break.",
+      });
+    }
+    text += `${name}: ${value}\r\n`;
+  }
+  return `${text}\r\n`;
+}

@@ -1,0 +1,35 @@
+import { createReadStream, createWriteStream, rmSync } from "node:fs";
+import { pipeline } from "node:stream/promises";
+import { createGunzip } from "node:zlib";
+import { startDigest } from "../checksum/digest.ts";
+import { BOOT } from "../disk/machine.ts";
+import { FINGERPRINT, type Seal, sealNew, type Verdict } from "../disk/stamp.ts";
+import { messageOf, systemCode, WeightliftError } from "../model/error.ts";
+
+/** The source's checksum is of the compressed bytes, so the unpacked ones get a fingerprint. */
+export async function unpack(
+  from: string,
+  path: string,
+  { check }: Verdict,
+  flush: boolean,
+  signal: AbortSignal,
+): Promise<{ path: string; seal: Seal }> {
+  const digest = await startDigest(FINGERPRINT, 0);
+  const gunzip = createGunzip({ chunkSize: 256 * 1024 }).on("data", (bytes: Buffer) => digest.update(bytes));
+  try {
+    await pipeline(createReadStream(from), gunzip, createWriteStream(path, { flags: "wx", flush }), { signal });
+  } catch (error) {
+    rmSync(path, { force: true });
+    signal.throwIfAborted();
+    if (!systemCode(error)?.startsWith("Z_")) throw error;
+    throw new WeightliftError(
+      "INTEGRITY",
+      `An object that is stored as gzip cannot be unpacked: ${messageOf(error)}.`,
+      {
+        hint: "Upload it again, or remove its Content-Encoding.",
+      },
+    );
+  }
+  const fingerprint = { ...FINGERPRINT, value: digest.hex() };
+  return { path, seal: sealNew(path, { check, fingerprint, unsyncedBoot: flush ? undefined : BOOT }) };
+}
