@@ -38,7 +38,7 @@ export interface DaemonOptions {
 
 const SERVICE_ACCOUNT_DIR = "/var/run/secrets/kubernetes.io/serviceaccount";
 /** The kernel's limit on macOS; Linux allows four more. Node would bind a shortened path without a word. */
-const MOST_SOCKET_PATH_BYTES = 103;
+const MAX_SOCKET_PATH_BYTES = 103;
 const LEAST_INTERVAL_MS = 100;
 const LONGEST_INTERVAL_MS = 21 * 86_400_000;
 
@@ -76,11 +76,8 @@ function parseEndpoint(text: string): Endpoint {
     );
   }
   const path = absolutePath(written);
-  if (Buffer.byteLength(path) <= MOST_SOCKET_PATH_BYTES) return { path };
-  throw invalid(
-    `${path} is longer than the ${MOST_SOCKET_PATH_BYTES} bytes of a socket's path.`,
-    "Give a shorter one.",
-  );
+  if (Buffer.byteLength(path) <= MAX_SOCKET_PATH_BYTES) return { path };
+  throw invalid(`${path} is longer than the ${MAX_SOCKET_PATH_BYTES} bytes of a socket's path.`, "Give a shorter one.");
 }
 
 function parseMode(text: string): number {

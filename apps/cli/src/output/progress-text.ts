@@ -1,7 +1,7 @@
 import type { Progress } from "@weightlift/core/model/events";
 import { formatBytes, formatSeconds, printable } from "@weightlift/core/model/format";
 
-const MOST_BARS = 8;
+const MAX_BARS = 8;
 
 type Amount = Pick<Progress, "bytesDone" | "bytesTotal">;
 
@@ -31,7 +31,7 @@ export function progressLine(progress: Progress): string {
 export function progressBars(progress: Progress, columns: number, colour: boolean): string {
   const models = [...progress.models]
     .sort((a, b) => Number(share(a) === 1) - Number(share(b) === 1))
-    .slice(0, MOST_BARS);
+    .slice(0, MAX_BARS);
   const names = models.map((model) => printable(model.source));
   const nameWidth = Math.min(Math.max(...names.map((name) => name.length)), Math.floor(columns * 0.45));
   const barWidth = Math.max(0, Math.min(50, columns - nameWidth - 7));

@@ -5,7 +5,7 @@ import type { Declaration } from "@weightlift/core/model/declaration";
 import { invalid } from "@weightlift/core/model/error";
 import { suggest } from "@weightlift/core/model/suggest";
 
-const MOST_PATTERNS = 2000;
+const MAX_PATTERNS = 2000;
 const LONGEST_PATTERN = 1024;
 /** Room for a signed URL. A text is quoted in errors, which are logged and kept. */
 const LONGEST_TEXT = 8192;
@@ -18,10 +18,10 @@ const TEXT: Check = [
   (value) => typeof value === "string" && value.length <= LONGEST_TEXT,
 ];
 const PATTERNS: Check = [
-  `a list of at most ${MOST_PATTERNS} strings of at most ${LONGEST_PATTERN} characters`,
+  `a list of at most ${MAX_PATTERNS} strings of at most ${LONGEST_PATTERN} characters`,
   (value) =>
     Array.isArray(value) &&
-    value.length <= MOST_PATTERNS &&
+    value.length <= MAX_PATTERNS &&
     value.every((pattern) => typeof pattern === "string" && pattern.length <= LONGEST_PATTERN),
 ];
 const FIELDS: Record<keyof JobRequest, Check> = {

@@ -7,8 +7,8 @@ import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify }
 import type { Log } from "../log.ts";
 import type { Metrics } from "../metrics.ts";
 
-const MOST_BODY_BYTES = 256 * 1024;
-const MOST_CONNECTIONS = 4096;
+const MAX_BODY_BYTES = 256 * 1024;
+const MAX_CONNECTIONS = 4096;
 const REQUEST_WITHIN_MS = 30_000;
 const DISCARD_FOR_MS = 10_000;
 const STATUSES: Partial<Record<ErrorCode, number>> = { INVALID_INPUT: 400, ACCESS_DENIED: 403, NOT_FOUND: 404 };
@@ -44,11 +44,11 @@ export function createServer({ log, metrics, readiness }: ServerParts, token?: s
     return reply.code(status).send(error.toJSON());
   };
   const app = fastify({
-    ...{ bodyLimit: MOST_BODY_BYTES, requestTimeout: REQUEST_WITHIN_MS, forceCloseConnections: true },
+    ...{ bodyLimit: MAX_BODY_BYTES, requestTimeout: REQUEST_WITHIN_MS, forceCloseConnections: true },
     // The router's own answer to a path that it cannot read has another form, and quotes the query.
     frameworkErrors: (_error, request, reply) => void refuse(noSuchRoute(), request, reply),
   });
-  app.server.maxConnections = MOST_CONNECTIONS;
+  app.server.maxConnections = MAX_CONNECTIONS;
   // Whatever its label: `curl -d` calls JSON a form.
   app.removeAllContentTypeParsers();
   app.addContentTypeParser("*", { parseAs: "buffer" }, (_request, body, done) => done(null, body));
@@ -90,7 +90,7 @@ async function discardBody(request: IncomingMessage): Promise<void> {
 function explain(error: Error & { statusCode?: number }): WeightliftError {
   const { statusCode = 500 } = error;
   if (statusCode === 413) {
-    return new Refusal(413, "INVALID_INPUT", `The body is over ${MOST_BODY_BYTES / 1024} KiB.`, "Use fewer patterns.");
+    return new Refusal(413, "INVALID_INPUT", `The body is over ${MAX_BODY_BYTES / 1024} KiB.`, "Use fewer patterns.");
   }
   return statusCode < 500 ? new Refusal(statusCode, "INVALID_INPUT", error.message, "") : toWeightliftError(error);
 }

@@ -21,7 +21,7 @@ export interface JobStatus {
   error?: ErrorData;
 }
 
-const MOST_PATHS_KEPT = 100;
+const MAX_PATHS_KEPT = 100;
 
 type Watcher = (event: JobEvent) => void;
 
@@ -68,7 +68,7 @@ export class Job {
       this.#stocked = outcome;
       this.report = {
         ...outcome.report,
-        checkedBySizeOnly: outcome.report.checkedBySizeOnly.slice(0, MOST_PATHS_KEPT),
+        checkedBySizeOnly: outcome.report.checkedBySizeOnly.slice(0, MAX_PATHS_KEPT),
       };
       this.state = "done";
     }

@@ -1,10 +1,10 @@
-import { nameFor } from "@weightlift/core/disk/names";
+import { hashKey } from "@weightlift/core/disk/names";
 import type { Declaration } from "@weightlift/core/model/declaration";
 import { toWeightliftError } from "@weightlift/core/model/error";
 import type { PullEvent } from "@weightlift/core/model/events";
 import { RANKS } from "@weightlift/core/model/priority";
 import type { Settings } from "@weightlift/core/model/settings";
-import { askedRevision, requestOf } from "@weightlift/core/plan/keys";
+import { askedRevision, requestKey } from "@weightlift/core/plan/keys";
 import { formatAddress } from "@weightlift/core/sources/address";
 import { Engine } from "@weightlift/core/transfer/engine";
 import type { Log } from "../log.ts";
@@ -12,8 +12,8 @@ import type { Metrics, Trigger } from "../metrics.ts";
 import { Job } from "./job.ts";
 import { stock } from "./stock.ts";
 
-const MOST_CLIENT_JOBS = 64;
-const MOST_FINISHED_JOBS = 256;
+const MAX_CLIENT_JOBS = 64;
+const MAX_FINISHED_JOBS = 256;
 /** Pods tend to come in bursts, and the next of a burst should find the threads and connections ready. */
 const REST_AFTER_MS = 2000;
 const THREADS_END_WITHIN_MS = 500;
@@ -33,7 +33,7 @@ export interface JobParts {
 
 /** The same for two declarations that would fetch the same files with the same credentials. */
 export function keyOf(declaration: Declaration): string {
-  return nameFor(requestOf(declaration), askedRevision(declaration), declaration.address, declaration.secretName);
+  return hashKey(requestKey(declaration), askedRevision(declaration), declaration.address, declaration.secretName);
 }
 
 /** All jobs. They run at the same time in one engine, whose ranks decide who gets the link. */
@@ -63,7 +63,7 @@ export class Jobs {
 
   hasRoomFor(declaration: Declaration): boolean {
     const clients = this.running.filter(({ trigger }) => trigger === "client");
-    return clients.length < MOST_CLIENT_JOBS || this.#doing(keyOf(declaration)) !== undefined;
+    return clients.length < MAX_CLIENT_JOBS || this.#doing(keyOf(declaration)) !== undefined;
   }
 
   /** Starts a job, or gives the one that is doing the same already. */
@@ -83,7 +83,7 @@ export class Jobs {
 
   /** A finished file stays open until it is flushed, and removing an open file frees no space. */
   closeFinishedFiles(): void {
-    this.#engine.writeback.stop();
+    this.#engine.flusher.stop();
   }
 
   async stop(): Promise<void> {
@@ -116,7 +116,7 @@ export class Jobs {
     this.#running.delete(job);
     this.#finished.set(job.id, job);
     const [oldest = ""] = this.#finished.keys();
-    if (this.#finished.size > MOST_FINISHED_JOBS) this.#finished.delete(oldest);
+    if (this.#finished.size > MAX_FINISHED_JOBS) this.#finished.delete(oldest);
     job.end(outcome);
     metrics.jobEnded(job.trigger, job.state, (performance.now() - began) / 1000);
     this.#logEnd(job);

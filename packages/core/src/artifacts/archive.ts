@@ -16,7 +16,7 @@ import { dirname, isAbsolute, join, resolve } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { create, extract } from "tar";
 import { entryAt, statOf, unlessMissing } from "../disk/files.ts";
-import { nameFor, randomName } from "../disk/names.ts";
+import { hashKey, randomName } from "../disk/names.ts";
 import { below, type OddEntry, packOdd, restoreOdd } from "./odd-names.ts";
 
 const STAGING = ".weightlift-restore-";
@@ -60,8 +60,8 @@ export async function listContents(folder: string): Promise<Contents> {
     paths,
     odd,
     files: entries.filter(({ size }) => size !== undefined).length,
-    version: nameFor(lasting, ...odd.map(({ path }) => path.toString("base64"))),
-    moment: nameFor(entries),
+    version: hashKey(lasting, ...odd.map(({ path }) => path.toString("base64"))),
+    moment: hashKey(entries),
   };
 }
 

@@ -1,8 +1,8 @@
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join } from "node:path";
-import { nameFor } from "../disk/names.ts";
-import { sealNew } from "../disk/stamp.ts";
+import { hashKey } from "../disk/names.ts";
+import { stampNew } from "../disk/stamp.ts";
 import type { Artifact } from "../model/declaration.ts";
 import { messageOf, systemCode } from "../model/error.ts";
 import type { Emit } from "../model/events.ts";
@@ -88,7 +88,7 @@ export class Artifacts {
     volume: Volume,
   ): Promise<Result> {
     const { at, value } = archive;
-    const seal = sealNew(at, { check: "sha256" });
+    const seal = stampNew(at, { check: "sha256" });
     const checksum = { algorithm: "sha256", value } as const;
     const file: Hit = { path: "archive.tar", size: seal.bytes, version: value, checksum, id: `sha256-${value}`, seal };
     const [source, request] = this.#namesOf(artifact);
@@ -115,8 +115,8 @@ export class Artifacts {
     const alone = this.#all.filter((other) => other.key === key).length === 1;
     const place = path.startsWith(`${homedir()}/`) ? `~${path.slice(homedir().length)}` : path;
     return alone
-      ? [`artifact:${key}`, nameFor("artifact", key)]
-      : [`artifact:${key}#${place}`, nameFor("artifact", key, place)];
+      ? [`artifact:${key}`, hashKey("artifact", key)]
+      : [`artifact:${key}#${place}`, hashKey("artifact", key, place)];
   }
 
   /** It never rejects: a start can do without its artifacts. */

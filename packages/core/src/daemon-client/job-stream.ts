@@ -3,9 +3,9 @@ import { messageOf, systemCode } from "../model/error.ts";
 import { HEARTBEAT_MS, type JobEvent, type JobRequest, TOKEN_VARIABLE } from "./protocol.ts";
 
 /** Counted in beats and not by the clock, so that a pause of this process is not blamed on the daemon. */
-const MOST_SILENT_BEATS = 10;
-const MOST_EVENT_CHARACTERS = 256 * 1024 * 1024;
-const MOST_REFUSAL_CHARACTERS = 8192;
+const MAX_SILENT_BEATS = 10;
+const MAX_EVENT_CHARACTERS = 256 * 1024 * 1024;
+const MAX_REFUSAL_CHARACTERS = 8192;
 const REASONS: Record<string, string> = {
   ENOENT: "there is no such socket",
   ECONNREFUSED: "nothing listens there",
@@ -36,7 +36,7 @@ export async function followJob(daemon: string, body: JobRequest, options: Strea
   return new Promise((resolve, reject) => {
     let silentBeats = 0;
     const beat = setInterval(() => {
-      if (++silentBeats >= MOST_SILENT_BEATS) fail(`it has been silent for ${(silentBeats * HEARTBEAT_MS) / 1000}s`);
+      if (++silentBeats >= MAX_SILENT_BEATS) fail(`it has been silent for ${(silentBeats * HEARTBEAT_MS) / 1000}s`);
     }, HEARTBEAT_MS).unref();
     const settle = (): void => {
       clearInterval(beat);
@@ -102,7 +102,7 @@ function eventSplitter(take: (event: JobEvent) => void): (text: string) => void 
     const lines = text.split("\n");
     lines[0] = unfinished + lines[0];
     unfinished = lines.pop() ?? "";
-    if (unfinished.length > MOST_EVENT_CHARACTERS) throw new Error("it sent an event without end");
+    if (unfinished.length > MAX_EVENT_CHARACTERS) throw new Error("it sent an event without end");
     for (const line of lines) if (line.startsWith("data:")) take(JSON.parse(line.slice(5)));
   };
 }
@@ -121,6 +121,6 @@ function readRefusal(reply: IncomingMessage, fail: (reason: string) => void): vo
   };
   reply.on("end", end).on("data", (piece: string) => {
     text += piece;
-    if (text.length > MOST_REFUSAL_CHARACTERS) end();
+    if (text.length > MAX_REFUSAL_CHARACTERS) end();
   });
 }

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { absolutePath, hubCachePath } from "../disk/local-path.ts";
 import type { Address } from "../model/address.ts";
-import type { Declaration, Destination, Selection } from "../model/declaration.ts";
+import type { Declaration, DestinationSpec, Selection } from "../model/declaration.ts";
 import { PRESETS } from "../model/declaration.ts";
 import { invalid } from "../model/error.ts";
 import { suggest } from "../model/suggest.ts";
@@ -41,7 +41,7 @@ export function folderOf(to: string): string {
   return absolutePath(to);
 }
 
-function destinationOf(address: Address, to: string | undefined): Destination {
+function destinationOf(address: Address, to: string | undefined): DestinationSpec {
   if (to !== undefined) return { layout: "folder", path: folderOf(to) };
   if (address.kind === "hf") return { layout: "hub-cache", path: hubCachePath() };
   const name = lastSegment(address);

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { Writeback } from "./flusher.ts";
+import { Flusher } from "./flusher.ts";
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
@@ -9,8 +9,8 @@ function fileThatFlushesIn(ms: number) {
 }
 
 test("a file is flushed a second after it is written to, and not again unless it is", async () => {
-  const [writeback, file] = [new Writeback(() => Infinity, 1000), fileThatFlushesIn(10)];
-  writeback.wrote(file, 1);
+  const [flusher, file] = [new Flusher(() => Infinity, 1000), fileThatFlushesIn(10)];
+  flusher.wrote(file, 1);
   await vi.advanceTimersByTimeAsync(1000);
   expect(file.flush).toHaveBeenCalledTimes(1);
   await vi.advanceTimersByTimeAsync(5000);
@@ -18,28 +18,28 @@ test("a file is flushed a second after it is written to, and not again unless it
 });
 
 test("no flush begins that would outlast the download, and stopping lets the files go", async () => {
-  const [writeback, file] = [new Writeback(() => 500, 1000), fileThatFlushesIn(10)];
-  writeback.wrote(file, 1);
+  const [flusher, file] = [new Flusher(() => 500, 1000), fileThatFlushesIn(10)];
+  flusher.wrote(file, 1);
   await vi.advanceTimersByTimeAsync(3000);
-  writeback.stop();
-  expect([file.flush.mock.calls.length, file.letGo.mock.calls.length, writeback.holds(file)]).toEqual([0, 1, false]);
+  flusher.stop();
+  expect([file.flush.mock.calls.length, file.letGo.mock.calls.length, flusher.holds(file)]).toEqual([0, 1, false]);
 });
 
 test("past the limit the download waits until the disk has caught up, also at its end", async () => {
-  const [writeback, file] = [new Writeback(() => 0, 1000), fileThatFlushesIn(5000)];
-  writeback.wrote(file, 800);
-  expect([file.flush.mock.calls.length, writeback.congested]).toEqual([1, false]);
-  writeback.wrote(file, 1200);
+  const [flusher, file] = [new Flusher(() => 0, 1000), fileThatFlushesIn(5000)];
+  flusher.wrote(file, 800);
+  expect([file.flush.mock.calls.length, flusher.congested]).toEqual([1, false]);
+  flusher.wrote(file, 1200);
   await vi.advanceTimersByTimeAsync(9999);
-  expect(writeback.congested).toBe(true);
+  expect(flusher.congested).toBe(true);
   await vi.advanceTimersByTimeAsync(1);
-  expect(writeback.congested).toBe(false);
+  expect(flusher.congested).toBe(false);
 });
 
 test("a slow disk cannot make the open files grow without bound", async () => {
-  const writeback = new Writeback(() => Infinity, 2 ** 40);
-  for (let count = 0; count < 600; count++) writeback.wrote(fileThatFlushesIn(10), 1);
-  expect(writeback.congested).toBe(true);
+  const flusher = new Flusher(() => Infinity, 2 ** 40);
+  for (let count = 0; count < 600; count++) flusher.wrote(fileThatFlushesIn(10), 1);
+  expect(flusher.congested).toBe(true);
   await vi.advanceTimersByTimeAsync(6000);
-  expect(writeback.congested).toBe(false);
+  expect(flusher.congested).toBe(false);
 });

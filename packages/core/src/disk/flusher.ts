@@ -3,7 +3,7 @@ import { totalmem } from "node:os";
 const MiB = 1024 * 1024;
 const EVERY_MS = 1000;
 /** Finished files that stay open to be flushed. */
-const MOST_FILES = 128;
+const MAX_FILES = 128;
 
 /** A file with bytes that may be in memory only. */
 export interface Flushable {
@@ -23,7 +23,7 @@ function dirtyLimit(): number {
  * Flushes downloads to the disk in the background, about every second. That bounds what a power cut loses, and the
  * dirty pages that count against a container's memory.
  */
-export class Writeback {
+export class Flusher {
   /** The most bytes that may wait for the disk. */
   readonly limit: number;
   readonly #msLeft: () => number;
@@ -40,14 +40,14 @@ export class Writeback {
 
   /** The disk is so far behind that the download must wait for it. */
   get congested(): boolean {
-    return this.#bytes > this.limit || this.#dirty.size > 4 * MOST_FILES;
+    return this.#bytes > this.limit || this.#dirty.size > 4 * MAX_FILES;
   }
 
   wrote(file: Flushable, bytes: number): void {
     this.#dirty.set(file, (this.#dirty.get(file) ?? 0) + bytes);
     this.#bytes += bytes;
     this.#timer ??= setInterval(() => this.#flushUnlessEnding(), EVERY_MS).unref();
-    if (this.#bytes > this.limit * 0.75 || this.#dirty.size > MOST_FILES) void this.#flush();
+    if (this.#bytes > this.limit * 0.75 || this.#dirty.size > MAX_FILES) void this.#flush();
   }
 
   holds(file: Flushable): boolean {

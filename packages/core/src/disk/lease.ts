@@ -3,12 +3,12 @@ import { systemCode, WeightliftError } from "../model/error.ts";
 import { pause } from "../runtime/abort.ts";
 import { entryAt, openState, readOpened, unlessMissing } from "./files.ts";
 import { isDead, type Owner, SELF } from "./machine.ts";
-import { nameFor, randomName } from "./names.ts";
+import { hashKey, randomName } from "./names.ts";
 
 const HEARTBEAT_MS = 1000;
 const STALE_AFTER_MS = 6000;
 const POLL_MS = 50;
-const MOST_FUTILE_POLLS = 100;
+const MAX_FUTILE_POLLS = 100;
 
 /** Another process took this one for dead and carries on in its place. The work waits its turn and looks again. */
 export class LeaseLost extends WeightliftError {
@@ -76,7 +76,7 @@ export class Lease {
       if (seen && (seen.text !== last.text || seen.time !== last.time)) last = { ...seen, since: now, futile: 0 };
       const silence = now - last.since;
       if (silence > STALE_AFTER_MS || (owner && isDead(owner))) {
-        if (++last.futile > MOST_FUTILE_POLLS) throw cannotRemove(path);
+        if (++last.futile > MAX_FUTILE_POLLS) throw cannotRemove(path);
         // Only the first try skips the pause, so that a lease that stays cannot keep this thread from its timers.
         if (seen && evict(path, seen.text, silence) && last.futile === 1) continue;
       }
@@ -140,7 +140,7 @@ function ownerIn(text: string): Owner | undefined {
 
 /** One of the waiters removes a dead lease. Should that one die too, the marker has another name a second later. */
 function evict(path: string, text: string, silence: number): boolean {
-  const marker = `${path}.${nameFor(text, Math.floor(silence / 1000)).slice(0, 12)}`;
+  const marker = `${path}.${hashKey(text, Math.floor(silence / 1000)).slice(0, 12)}`;
   const fd = createAlone(marker);
   if (fd === undefined) return false;
   closeSync(fd);

@@ -1,7 +1,7 @@
 import { hash, randomUUID } from "node:crypto";
 
 /** A name that stands for some values, and shows none of them. */
-export function nameFor(...values: unknown[]): string {
+export function hashKey(...values: unknown[]): string {
   return hash("sha256", JSON.stringify(values)).slice(0, 40);
 }
 

@@ -1,7 +1,7 @@
 import { closeSync, constants, fdatasync, fstatSync, ftruncateSync, openSync, rmSync, writeSync } from "node:fs";
 import { promisify } from "node:util";
 import { openState } from "./files.ts";
-import type { Flushable, Writeback } from "./flusher.ts";
+import type { Flushable, Flusher } from "./flusher.ts";
 import { BOOT, type Owner, SELF } from "./machine.ts";
 import { type Range, RangeSet } from "./ranges.ts";
 
@@ -32,7 +32,7 @@ export class PartialFile implements Sink, Flushable {
   readonly fd: number;
   have: RangeSet;
   #synced: RangeSet;
-  readonly #writeback: Writeback | undefined;
+  readonly #flusher: Flusher | undefined;
   #log?: number;
   #logBytes = 0;
   #loggedAt = performance.now();
@@ -45,7 +45,7 @@ export class PartialFile implements Sink, Flushable {
   constructor(
     path: string,
     size: number | undefined,
-    writeback: Writeback,
+    flusher: Flusher,
     resumed?: Pick<Checkpoint, "written" | "synced">,
   ) {
     this.path = path;
@@ -53,7 +53,7 @@ export class PartialFile implements Sink, Flushable {
     this.have = new RangeSet(resumed?.written);
     this.#synced = new RangeSet(resumed?.synced);
     const large = (size ?? Infinity) >= FLUSH_FROM_BYTES;
-    this.#writeback = large ? writeback : undefined;
+    this.#flusher = large ? flusher : undefined;
     try {
       if (large && size !== undefined) ftruncateSync(this.fd, size);
     } catch (error) {
@@ -66,8 +66,8 @@ export class PartialFile implements Sink, Flushable {
 
   wrote(start: number, end: number): void {
     this.have.add(start, end);
-    this.#writeback?.wrote(this, end - start);
-    const unfinished = this.#writeback !== undefined || this.#log !== undefined;
+    this.#flusher?.wrote(this, end - start);
+    const unfinished = this.#flusher !== undefined || this.#log !== undefined;
     if (unfinished && performance.now() - this.#loggedAt >= CHECKPOINT_EVERY_MS) this.checkpoint();
   }
 
@@ -155,7 +155,7 @@ export class PartialFile implements Sink, Flushable {
   }
 
   letGo(): void {
-    if (this.#state !== "finished" || this.#flushes > 0 || this.#writeback?.holds(this)) return;
+    if (this.#state !== "finished" || this.#flushes > 0 || this.#flusher?.holds(this)) return;
     this.#state = "closed";
     for (const fd of [this.fd, this.#log]) if (fd !== undefined) closeSync(fd);
   }

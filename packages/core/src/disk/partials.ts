@@ -3,9 +3,9 @@ import { open } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { entryAt, namesIn, readJsonLines, unlessMissing } from "./files.ts";
-import type { Writeback } from "./flusher.ts";
+import type { Flusher } from "./flusher.ts";
 import { BOOT, isDead } from "./machine.ts";
-import { nameFor, randomName } from "./names.ts";
+import { hashKey, randomName } from "./names.ts";
 import { type Checkpoint, logOf, PartialFile } from "./partial.ts";
 import { RangeSet } from "./ranges.ts";
 
@@ -48,22 +48,22 @@ export class Partials {
   async open(
     id: string | undefined,
     size: number | undefined,
-    writeback: Writeback,
+    flusher: Flusher,
     signal?: AbortSignal,
     servedVersion?: string,
   ): Promise<PartialFile> {
     const leftover = this.#leftovers.get(id ?? "");
     this.#leftovers.delete(id ?? "");
-    const stem = servedVersion === undefined ? id : `${id ?? "file"}.${nameFor(servedVersion || randomName())}`;
+    const stem = servedVersion === undefined ? id : `${id ?? "file"}.${hashKey(servedVersion || randomName())}`;
     const path = this.newPath(stem);
     const found = leftover && basename(leftover.path).startsWith(`${stem}.`) && entryAt(leftover.path);
-    if (!leftover || !found || size === undefined || found.size > size) return new PartialFile(path, size, writeback);
+    if (!leftover || !found || size === undefined || found.size > size) return new PartialFile(path, size, flusher);
     if (found.nlink <= 1 && (!leftover.owner || isDead(leftover.owner))) {
-      return new PartialFile(path, size, writeback, takeOver(leftover.path, path) ? leftover : undefined);
+      return new PartialFile(path, size, flusher, takeOver(leftover.path, path) ? leftover : undefined);
     }
     // Its writer may only be frozen. Were we to publish its file, it could change that file on waking.
-    const partial = new PartialFile(path, size, writeback);
-    await copyWhatFits(leftover, partial, writeback, signal);
+    const partial = new PartialFile(path, size, flusher);
+    await copyWhatFits(leftover, partial, flusher, signal);
     if (signal?.aborted) {
       partial.rewind(0);
       partial.abandon();
@@ -125,15 +125,10 @@ function readLeftover(path: string): Leftover | undefined {
 }
 
 /** What cannot be copied, as for lack of room, is left to be fetched. */
-export async function copyWhatFits(
-  from: Held,
-  to: PartialFile,
-  writeback: Writeback,
-  signal?: AbortSignal,
-): Promise<void> {
+export async function copyWhatFits(from: Held, to: PartialFile, flusher: Flusher, signal?: AbortSignal): Promise<void> {
   const mayGoOn = async (): Promise<void> => {
     signal?.throwIfAborted();
-    while (writeback.congested) await sleep(50, undefined, { signal });
+    while (flusher.congested) await sleep(50, undefined, { signal });
   };
   await copyRanges(from, to, mayGoOn).catch(() => {});
 }

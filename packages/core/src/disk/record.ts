@@ -2,11 +2,11 @@ import { appendFileSync, closeSync, constants, rmSync } from "node:fs";
 import { systemCode } from "../model/error.ts";
 import type { PlannedFile } from "../model/plan.ts";
 import { openState, readJsonLines, replaceFile } from "./files.ts";
-import type { Seal } from "./stamp.ts";
+import type { FileStamp } from "./stamp.ts";
 
 /** A file that is in its place. */
 export interface PlacedFile extends PlannedFile {
-  seal: Seal;
+  seal: FileStamp;
   /** It was there before us, with the right bytes. We never remove it. */
   adopted?: boolean;
 }
@@ -15,7 +15,7 @@ export interface PlacedFile extends PlannedFile {
 export interface ModelRecord {
   format: 1;
   source: string;
-  /** Stands for the source and the selection; see `requestOf`. */
+  /** Stands for the source and the selection; see `requestKey`. */
   request: string;
   /** The branch, tag or commit that was asked for. */
   asked?: string;

@@ -8,7 +8,7 @@ import { BOOT } from "./machine.ts";
 export const FINGERPRINT: Checksum = { algorithm: "crc32", value: "" };
 
 /** What was found when a file was verified, and how to tell that it has not been touched since. */
-export interface Seal {
+export interface FileStamp {
   /** The length and modification time on disk. */
   bytes: number;
   mtimeMs: number;
@@ -20,26 +20,26 @@ export interface Seal {
   unsyncedBoot?: string;
 }
 
-export type Verdict = Pick<Seal, "check" | "fingerprint" | "unsyncedBoot">;
+export type Verdict = Pick<FileStamp, "check" | "fingerprint" | "unsyncedBoot">;
 
 /** Seals a file that stays as it is. */
-export function sealOf(path: string, verdict: Verdict): Seal {
+export function stampOf(path: string, verdict: Verdict): FileStamp {
   const { size, mtimeMs } = statSync(path);
   const { check, fingerprint, unsyncedBoot } = verdict;
   return { bytes: size, mtimeMs, check, fingerprint, unsyncedBoot };
 }
 
 /** Seals a file of our own. It is dated a little back, so that a write even in the same instant changes its time. */
-export function sealNew(path: string, verdict: Verdict): Seal {
+export function stampNew(path: string, verdict: Verdict): FileStamp {
   try {
     utimesSync(path, new Date(), new Date(Date.now() - 2000));
   } catch {
     // Some mounts of object stores keep their own times.
   }
-  return sealOf(path, verdict);
+  return stampOf(path, verdict);
 }
 
-export function isUntouched(path: string, seal: Seal): boolean {
+export function isUntouched(path: string, seal: FileStamp): boolean {
   const found = statOf(path);
   if (!found?.isFile() || found.size !== seal.bytes) return false;
   // Archives and image layers keep whole seconds only.
@@ -47,12 +47,12 @@ export function isUntouched(path: string, seal: Seal): boolean {
 }
 
 /** The checksum that the bytes on disk should have, if any is known. */
-export function expectedOnDisk(file: SourceFile, seal: Seal | undefined): Checksum | undefined {
+export function expectedOnDisk(file: SourceFile, seal: FileStamp | undefined): Checksum | undefined {
   return seal?.fingerprint ?? (file.encoding ? undefined : file.checksum);
 }
 
 /** Whether an untouched file can be believed without reading it. */
-export function isSettled(file: SourceFile, seal: Seal, verify: "checksum" | "size"): boolean {
+export function isTrusted(file: SourceFile, seal: FileStamp, verify: "checksum" | "size"): boolean {
   if (seal.unsyncedBoot !== undefined && seal.unsyncedBoot !== BOOT) return false;
   return verify === "size" || seal.check !== "size" || seal.fingerprint !== undefined || !file.checksum;
 }

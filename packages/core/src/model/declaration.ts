@@ -19,7 +19,7 @@ export interface Selection {
 }
 
 /** Where the files go. Every path is absolute. */
-export type Destination =
+export type DestinationSpec =
   /**
    * A plain tree. `slot` names this declaration's share of a folder that several declarations fill. With `orFile`,
    * a source that turns out to be a single file is written to `path` itself.
@@ -34,7 +34,7 @@ export type Destination =
 export interface Declaration {
   address: Address;
   selection: Selection;
-  destination: Destination;
+  destination: DestinationSpec;
   /** The secret that holds the source's credentials: `runtime_secret_name` or `auth_secret_name`. */
   secretName?: string;
   /** The files as a manifest pinned them. With it the source is not listed. */

@@ -11,7 +11,7 @@ export const EXIT_CODES = {
 
 export type ErrorCode = keyof typeof EXIT_CODES;
 
-/** An error as it crosses a thread, a socket or standard output. */
+/** An error as users' programs get it, on a socket or on standard output. */
 export interface ErrorData {
   code: ErrorCode;
   message: string;
@@ -37,6 +37,18 @@ export class WeightliftError extends Error {
 
 export function errorFrom({ code, message, hint }: ErrorData): WeightliftError {
   return new WeightliftError(code, message, { hint });
+}
+
+/** Any error, as it passes between our own threads and processes. */
+export type PackedError = ErrorData | { message: string; systemCode?: string };
+
+export function packError(error: unknown): PackedError {
+  if (error instanceof WeightliftError) return error.toJSON();
+  return { message: messageOf(error), systemCode: systemCode(error) };
+}
+
+export function unpackError(packed: PackedError): Error {
+  return "code" in packed ? errorFrom(packed) : Object.assign(new Error(packed.message), { code: packed.systemCode });
 }
 
 const URL_WITH_QUERY = /(\w{0,8}:\/\/[^\s?#]*)\?[^\s#"'<>]*[^\s#"'<>.,:;)]/g;

@@ -3,7 +3,7 @@ import { unzip } from "node:zlib";
 import { WeightliftError } from "../model/error.ts";
 import { formatBytes } from "../model/format.ts";
 import { USER_AGENT } from "../model/version.ts";
-import { faultOfReply, isPassingStatus, proxyRefusal } from "./faults.ts";
+import { faultOfReply, isTransientStatus, proxyRefusal } from "./faults.ts";
 import { send } from "./send.ts";
 import { followRedirect, type Hop, isRedirect, splitUrl } from "./url.ts";
 
@@ -34,7 +34,7 @@ export interface Reply {
 }
 
 /**
- * One API call, with proxies and private CAs. A status that may pass (429, 5xx) is thrown as a `PassingFault`, so
+ * One API call, with proxies and private CAs. A status that may pass (429, 5xx) is thrown as a `TransientError`, so
  * that `SourceContext.retry` tries again. Any other is returned.
  */
 export async function call(options: Call): Promise<Reply> {
@@ -50,7 +50,7 @@ export async function call(options: Call): Promise<Reply> {
     else body = await readBody(reply.body, options.headersOnly ? undefined : headers["content-encoding"], target.host);
 
     if (status === 407) throw proxyRefusal(status);
-    if (isPassingStatus(status)) throw faultOfReply(target.host, status, headers);
+    if (isTransientStatus(status)) throw faultOfReply(target.host, status, headers);
     if (!isRedirect(status) || !headers.location || follow === "none") return { status, headers, body, request };
     const next = followRedirect(request, headers.location, redirects);
     if (follow === "same-origin" && splitUrl(next.url).origin !== target.origin)

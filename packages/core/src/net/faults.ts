@@ -2,7 +2,7 @@ import { messageOf, systemCode, WeightliftError } from "../model/error.ts";
 import { MAX_HEADER_BYTES } from "./url.ts";
 
 /** A failure that may pass, such as a 503. `waitMs` is how long the server asked us to stay away. */
-export class PassingFault extends Error {
+export class TransientError extends Error {
   readonly waitMs: number | undefined;
 
   constructor(message: string, waitMs?: number) {
@@ -11,14 +11,18 @@ export class PassingFault extends Error {
   }
 }
 
-export function isPassingStatus(status: number): boolean {
+export function isTransientStatus(status: number): boolean {
   return status === 408 || status === 425 || status === 429 || (status >= 500 && status !== 501 && status !== 505);
 }
 
-/** The fault for a reply whose status `isPassingStatus`. Header names are lower case. */
-export function faultOfReply(host: string, status: number, headers: Record<string, string | undefined>): PassingFault {
+/** The fault for a reply whose status `isTransientStatus`. Header names are lower case. */
+export function faultOfReply(
+  host: string,
+  status: number,
+  headers: Record<string, string | undefined>,
+): TransientError {
   const reason = status === 429 ? "is limiting our request rate (HTTP 429)" : `answered HTTP ${status}`;
-  return new PassingFault(`${host} ${reason}`, requestedWait(status, headers));
+  return new TransientError(`${host} ${reason}`, requestedWait(status, headers));
 }
 
 function requestedWait(status: number, headers: Record<string, string | undefined>): number | undefined {
@@ -61,12 +65,12 @@ const NETWORK_CODE =
 const CERTIFICATE_CODE = /CERT|UNABLE_TO_(VERIFY|GET_ISSUER)|INVALID_CA/;
 
 /**
- * Sorts what a network call threw: a `PassingFault` is worth another try, a `WeightliftError` is final, and
+ * Sorts what a network call threw: a `TransientError` is worth another try, a `WeightliftError` is final, and
  * undefined means that it is no network error.
  */
-export function classifyFault(thrown: unknown): PassingFault | WeightliftError | undefined {
+export function classifyFault(thrown: unknown): TransientError | WeightliftError | undefined {
   for (let error = thrown, depth = 0; error instanceof Error && depth < 5; error = error.cause, depth++) {
-    if (error instanceof PassingFault || error instanceof WeightliftError) return error;
+    if (error instanceof TransientError || error instanceof WeightliftError) return error;
     const code = systemCode(error) ?? "";
     if (CERTIFICATE_CODE.test(code)) {
       return new WeightliftError("UNAVAILABLE", `The server's TLS certificate is not trusted: ${messageOf(error)}.`, {
@@ -84,15 +88,15 @@ export function classifyFault(thrown: unknown): PassingFault | WeightliftError |
         (/Proxy Authentication Required/.test(error.message) && 407),
     );
     if (tunnel)
-      return isPassingStatus(tunnel) ? new PassingFault(`the proxy answered HTTP ${tunnel}`) : proxyRefusal(tunnel);
+      return isTransientStatus(tunnel) ? new TransientError(`the proxy answered HTTP ${tunnel}`) : proxyRefusal(tunnel);
     // undici gives no code to a reply that it cannot parse.
-    if (NETWORK_CODE.test(code) || error.name === "HTTPParserError") return new PassingFault(messageOf(error).trim());
+    if (NETWORK_CODE.test(code) || error.name === "HTTPParserError") return new TransientError(messageOf(error).trim());
   }
   return undefined;
 }
 
 /** How long to wait after the nth failure in a row: doubling from 0.25 s to 8 s, with jitter. */
-export function backoff(failures: number, fault: PassingFault): number {
+export function backoff(failures: number, fault: TransientError): number {
   const own = Math.min(8000, 125 * 2 ** failures) * (0.5 + Math.random() / 2);
   // Servers round their waits down to whole seconds, and replicas should not all come back at once.
   return fault.waitMs === undefined ? own : Math.max(own, fault.waitMs + 100 + Math.random() * 400);

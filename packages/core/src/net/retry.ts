@@ -2,7 +2,7 @@ import { redact, WeightliftError } from "../model/error.ts";
 import type { Emit } from "../model/events.ts";
 import { formatSeconds } from "../model/format.ts";
 import { pause, untilAborted } from "../runtime/abort.ts";
-import { backoff, classifyFault, PassingFault } from "./faults.ts";
+import { backoff, classifyFault, TransientError } from "./faults.ts";
 
 /** How long a first attempt may stay silent. It doubles with each silent one, for a server that is merely slow. */
 const FIRST_SILENCE_MS = 5000;
@@ -24,7 +24,7 @@ export function gaveUp(what: string, retryFor: number, reason: string): Weightli
   );
 }
 
-export function announceRetry(emit: Emit, what: string, fault: PassingFault, waitMs: number): void {
+export function announceRetry(emit: Emit, what: string, fault: TransientError, waitMs: number): void {
   const seconds = Math.round(waitMs) / 1000;
   const when = waitMs > 0 ? `Trying again in ${formatSeconds(seconds)}` : "Trying again";
   emit({ event: "retry", message: redact(`Could not ${what}: ${fault.message}. ${when}.`), seconds });
@@ -67,15 +67,15 @@ export async function retry<T>(
       },
       silent() {
         silences++;
-        control.abort(new PassingFault(`no answer within ${formatSeconds(limit / 1000)}`));
+        control.abort(new TransientError(`no answer within ${formatSeconds(limit / 1000)}`));
       },
     });
-    let fault: PassingFault;
+    let fault: TransientError;
     try {
       return await untilAborted(attempt(control.signal), control.signal);
     } catch (error) {
       const sorted = classifyFault(error);
-      if (!(sorted instanceof PassingFault)) throw sorted ?? error;
+      if (!(sorted instanceof TransientError)) throw sorted ?? error;
       fault = sorted;
     } finally {
       endWatch();

@@ -1,4 +1,4 @@
-import { nameFor, randomName } from "../disk/names.ts";
+import { hashKey, randomName } from "../disk/names.ts";
 import type { Address } from "../model/address.ts";
 import type { Declaration } from "../model/declaration.ts";
 import type { SourceFile } from "../model/source-file.ts";
@@ -10,11 +10,11 @@ export function askedRevision({ address }: Declaration): string | undefined {
 }
 
 /** Stands for all that decides a declaration's files, apart from the revision. */
-export function requestOf({ address, selection, pinned }: Declaration): string {
+export function requestKey({ address, selection, pinned }: Declaration): string {
   const where = address.kind === "hf" || "key" in address ? formatAddress(address) : address;
   const { allow, ignore, dialect, preset, wholeKey } = selection;
   const patterns = allow || ignore ? [allow, ignore, dialect, wholeKey === true] : null;
-  return nameFor(
+  return hashKey(
     where,
     patterns,
     preset,
@@ -32,7 +32,7 @@ export function contentId(address: Address, file: SourceFile): string | undefine
   if (version === "") return undefined;
   // A URL's query may be all that tells two files apart.
   const where = address.kind === "url" ? address.url : formatAddress(address);
-  return `version-${nameFor(where, key ?? path, version, size)}`;
+  return `version-${hashKey(where, key ?? path, version, size)}`;
 }
 
 const PREFIX = "once-";

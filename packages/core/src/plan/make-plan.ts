@@ -1,4 +1,4 @@
-import { nameFor } from "../disk/names.ts";
+import { hashKey } from "../disk/names.ts";
 import { STATE_FOLDER } from "../disk/state-folder.ts";
 import { decodeText } from "../disk/text-file.ts";
 import type { Declaration } from "../model/declaration.ts";
@@ -29,7 +29,7 @@ export async function makePlan(declaration: Declaration, source: LazySource, rev
   const versions = (): string[] => selected.map(({ path, version }) => `${path}\0${version}`).sort();
   return {
     source: name,
-    revision: listing.revision ?? nameFor(versions()),
+    revision: listing.revision ?? hashKey(versions()),
     files: selected.map((file) => ({ ...file, id: contentId(address, file) })),
     single: listing.single === true,
     whole: !pinned && selected.length === listing.files.length,

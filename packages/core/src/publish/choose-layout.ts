@@ -1,9 +1,9 @@
 import { basename, dirname } from "node:path";
-import { nameFor } from "../disk/names.ts";
+import { hashKey } from "../disk/names.ts";
 import type { Declaration } from "../model/declaration.ts";
 import { WeightliftError } from "../model/error.ts";
 import type { Plan } from "../model/plan.ts";
-import { requestOf } from "../plan/keys.ts";
+import { requestKey } from "../plan/keys.ts";
 import { formatAddress, lastSegment } from "../sources/address.ts";
 import { fileLayout, folderLayout } from "./folder.ts";
 import { hubCacheLayout } from "./hub-cache.ts";
@@ -14,7 +14,7 @@ export function layoutOf(declaration: Declaration, single: boolean): Layout {
   const { address, destination } = declaration;
   const { path } = destination;
   if (destination.layout === "hub-cache") {
-    if (address.kind === "hf") return hubCacheLayout(path, address, requestOf(declaration), declaration.pinnedFrom);
+    if (address.kind === "hf") return hubCacheLayout(path, address, requestKey(declaration), declaration.pinnedFrom);
     throw new WeightliftError(
       "INVALID_INPUT",
       `Only a Hub repo fits the Hub cache, and ${formatAddress(address)} is none.`,
@@ -25,7 +25,7 @@ export function layoutOf(declaration: Declaration, single: boolean): Layout {
   }
   if (single) return fileLayout(path, destination.slot ?? lastSegment(address));
   const share = destination.slot ?? (address.kind === "hf" ? address.subpath : "");
-  return folderLayout(path, share ? `tree-${nameFor(share)}` : "tree");
+  return folderLayout(path, share ? `tree-${hashKey(share)}` : "tree");
 }
 
 export function layoutFor(declaration: Declaration, plan: Plan): Layout {

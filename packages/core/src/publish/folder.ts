@@ -1,6 +1,6 @@
 import { dirname, join } from "node:path";
 import { makeFolderBelow, makeRoot } from "../disk/files.ts";
-import { nameFor } from "../disk/names.ts";
+import { hashKey } from "../disk/names.ts";
 import { readJournal, readRecord } from "../disk/record.ts";
 import { statePaths } from "../disk/state-folder.ts";
 import type { Layout } from "./layout.ts";
@@ -13,7 +13,7 @@ export function folderLayout(root: string, slot: string): Layout {
 
 /** One file in a folder that it shares. With `name`, it gets that name instead of the one it is listed under. */
 export function fileLayout(root: string, slot: string, name?: string): Layout {
-  const layout = plainLayout(root, `file-${nameFor(slot)}`, (path) => join(root, name ?? path));
+  const layout = plainLayout(root, `file-${hashKey(slot)}`, (path) => join(root, name ?? path));
   return name === undefined ? layout : { ...layout, modelPath: () => join(root, name) };
 }
 

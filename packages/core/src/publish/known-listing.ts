@@ -2,7 +2,7 @@ import type { ModelRecord, PlacedFile } from "../disk/record.ts";
 import { readTextFile } from "../disk/text-file.ts";
 import type { Declaration } from "../model/declaration.ts";
 import type { Plan } from "../model/plan.ts";
-import { askedRevision, contentId, requestOf } from "../plan/keys.ts";
+import { askedRevision, contentId, requestKey } from "../plan/keys.ts";
 import { selectFiles } from "../plan/select.ts";
 import { formatAddress } from "../sources/address.ts";
 import { layoutOf } from "./choose-layout.ts";
@@ -34,7 +34,7 @@ export async function selectFromDisk(
     const record: ModelRecord = {
       format: 1,
       source,
-      request: requestOf(declaration),
+      request: requestKey(declaration),
       asked: askedRevision(declaration),
       revision,
       files: wanted.map((file) => ({ ...file, id: file.id ?? contentId(address, file) })),

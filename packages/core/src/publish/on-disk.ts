@@ -1,7 +1,7 @@
 import type { ModelRecord, PlacedFile } from "../disk/record.ts";
 import { isUntouched } from "../disk/stamp.ts";
 import type { Declaration } from "../model/declaration.ts";
-import { askedRevision, requestOf } from "../plan/keys.ts";
+import { askedRevision, requestKey } from "../plan/keys.ts";
 import { layoutOf } from "./choose-layout.ts";
 import type { Layout } from "./layout.ts";
 
@@ -13,7 +13,7 @@ export interface OnDisk {
 
 /** What the last pull of this very declaration left, found without the network. */
 export function findOnDisk(declaration: Declaration): OnDisk | undefined {
-  const request = requestOf(declaration);
+  const request = requestKey(declaration);
   const asked = askedRevision(declaration);
   for (const single of declaration.destination.layout === "folder" ? [false, true] : [false]) {
     const layout = layoutOf(declaration, single);

@@ -3,7 +3,7 @@ import { refuseLinksBelow, statOf } from "../disk/files.ts";
 import { LeaseLost } from "../disk/lease.ts";
 import { BOOT } from "../disk/machine.ts";
 import { type PlacedFile, writeRecord } from "../disk/record.ts";
-import { expectedOnDisk, isSettled, isUntouched, type Seal, sealOf } from "../disk/stamp.ts";
+import { expectedOnDisk, type FileStamp, isTrusted, isUntouched, stampOf } from "../disk/stamp.ts";
 import { toWeightliftError, WeightliftError } from "../model/error.ts";
 import type { PlannedFile } from "../model/plan.ts";
 import type { Layout } from "../publish/layout.ts";
@@ -19,17 +19,17 @@ export type ConfirmContext = Pick<ModelContext, "settings" | "signal" | "engine"
 export async function confirm(
   path: string,
   file: PlannedFile,
-  seal: Seal | undefined,
+  seal: FileStamp | undefined,
   context: ConfirmContext,
-): Promise<Seal | undefined> {
+): Promise<FileStamp | undefined> {
   const untouched = seal !== undefined && isUntouched(path, seal);
-  const settled = untouched && isSettled(file, seal, context.settings.verify);
+  const settled = untouched && isTrusted(file, seal, context.settings.verify);
   const expected = expectedOnDisk(file, seal);
   if (settled && !(context.repair && expected)) return seal;
   const found = statOf(path);
   if (!expected || !found?.isFile() || found.size !== (seal?.bytes ?? file.size ?? found.size)) return undefined;
   // Sealed before it is read, so that a write during the reading shows next time.
-  const fresh = sealOf(path, {
+  const fresh = stampOf(path, {
     check: seal?.fingerprint ? seal.check : expected.algorithm,
     fingerprint: seal?.fingerprint,
     // What has been read back after a reboot is on the disk.
@@ -49,12 +49,12 @@ export async function confirm(
 async function sealEach(
   files: PlacedFile[],
   context: ModelContext,
-  check: (file: PlacedFile) => Promise<Seal | undefined>,
+  check: (file: PlacedFile) => Promise<FileStamp | undefined>,
 ): Promise<PlacedFile[]> {
-  const { gate } = await context.engine();
+  const { fileSlots } = await context.engine();
   const results = await Promise.allSettled(
     files.map((file) =>
-      gate.through({ rank: context.rank(), size: file.seal.bytes }, context.signal, () => check(file)),
+      fileSlots.run({ rank: context.rank(), size: file.seal.bytes }, context.signal, () => check(file)),
     ),
   );
   return files.flatMap((file, index) => {
@@ -79,7 +79,7 @@ export async function resealPlaced(
   if (touched.length === 0) return files;
   const resealed = await sealEach(touched, context, async (file) => {
     if (expectedOnDisk(file, file.seal)) return confirm(pathOf(file), file, file.seal, context);
-    return statOf(pathOf(file))?.size === file.seal.bytes ? sealOf(pathOf(file), file.seal) : undefined;
+    return statOf(pathOf(file))?.size === file.seal.bytes ? stampOf(pathOf(file), file.seal) : undefined;
   });
   const byPath = new Map(resealed.map((file) => [file.path, file]));
   const wrong = touched.find(({ path }) => !byPath.has(path));

@@ -1,4 +1,4 @@
-import { isSettled } from "../disk/stamp.ts";
+import { isTrusted } from "../disk/stamp.ts";
 import { messageOf } from "../model/error.ts";
 import { askedRevision } from "../plan/keys.ts";
 import { isInPlace, type OnDisk } from "../publish/on-disk.ts";
@@ -9,7 +9,7 @@ export async function confirmIntact(copy: OnDisk, context: ModelContext): Promis
   const { layout, record } = copy;
   await context.tiers?.hold(record, layout);
   const believed = record.files.every(
-    (file) => isInPlace(layout, record.revision, file) && isSettled(file, file.seal, context.settings.verify),
+    (file) => isInPlace(layout, record.revision, file) && isTrusted(file, file.seal, context.settings.verify),
   );
   if (believed && !context.repair) return copy;
   const { confirmRecord } = await import("./confirm.ts");

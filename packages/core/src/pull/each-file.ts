@@ -1,14 +1,14 @@
 import { setMaxListeners } from "node:events";
 import type { Lease } from "../disk/lease.ts";
 import type { PlacedFile } from "../disk/record.ts";
-import type { Claim } from "../model/priority.ts";
+import type { Priority } from "../model/priority.ts";
 import { RANKS } from "../model/priority.ts";
 import type { ModelContext } from "./context.ts";
 import type { Finding } from "./survey.ts";
 
 const CHECK_LEASE_EVERY_MS = 1000;
 
-type Work = (finding: Finding, claim: Claim, scope: ModelContext) => Promise<{ at: string; file: PlacedFile }>;
+type Work = (finding: Finding, priority: Priority, scope: ModelContext) => Promise<{ at: string; file: PlacedFile }>;
 
 /** Runs `work` for each file in its turn. After a failure it stops the others, and waits until they have. */
 export async function eachFile(
@@ -44,17 +44,18 @@ export async function eachFile(
     const { id, path, size = 0 } = finding.file;
     const first = id === undefined ? undefined : firsts.get(id);
     const paths = [path];
-    const claim: Claim = {
+    const priority: Priority = {
       size,
       get rank() {
         return paths.some((each) => context.announcer.isWanted(each)) ? RANKS.wanted : context.rank();
       },
     };
     const inTurn = (found: Finding): ReturnType<Work> => {
-      const enter = (): ReturnType<Work> => engine.gate.through(claim, scope.signal, () => work(found, claim, scope));
+      const enter = (): ReturnType<Work> =>
+        engine.fileSlots.run(priority, scope.signal, () => work(found, priority, scope));
       return found.plausible || found.twin || !scope.tiers
         ? enter()
-        : scope.tiers.inTurn(found.file, claim, scope, enter);
+        : scope.tiers.inTurn(found.file, priority, scope, enter);
     };
     const done = first
       ? first.done.then((twin) =>

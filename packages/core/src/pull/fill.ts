@@ -1,7 +1,7 @@
 import { type Lease, LeaseLost } from "../disk/lease.ts";
 import { Partials } from "../disk/partials.ts";
 import { noteInJournal, type PlacedFile } from "../disk/record.ts";
-import { messageOf, systemCode } from "../model/error.ts";
+import { messageOf, systemCode, WeightliftError } from "../model/error.ts";
 import { formatList } from "../model/format.ts";
 import type { Plan } from "../model/plan.ts";
 import type { Layout } from "../publish/layout.ts";
@@ -38,7 +38,7 @@ export async function fill(
     return await resealPlaced(layout, plan.revision, files, context);
   } catch (error) {
     // With the figures, where the rest does not fit.
-    if (messageOf(error).includes("ENOSPC")) {
+    if (systemCode(error instanceof WeightliftError ? error.cause : error) === "ENOSPC") {
       await reserveRoom(survey(layout, plan).findings, layout, new Partials(layout.state.partials), context);
     }
     // Only a process that our lease did not keep out takes an unfinished file away.
@@ -111,9 +111,9 @@ async function placeFiles(
     publish(batch);
   });
 
-  const files = await eachFile(findings, lease, context, async (finding, claim, scope) => {
+  const files = await eachFile(findings, lease, context, async (finding, priority, scope) => {
     const began = performance.now();
-    const obtained = await obtain(finding, { claim, partials, sync, staged }, scope);
+    const obtained = await obtain(finding, { priority, partials, sync, staged }, scope);
     const ready = { ...obtained, seconds: Math.round(performance.now() - began) / 1000 };
     if (staged && obtained.temporary) held.push(ready);
     else await publishSoon(ready);

@@ -2,7 +2,7 @@ import { constants, rmSync } from "node:fs";
 import { copyFile, open } from "node:fs/promises";
 import { BOOT } from "../disk/machine.ts";
 import type { PlacedFile } from "../disk/record.ts";
-import { isUntouched, sealNew } from "../disk/stamp.ts";
+import { isUntouched, stampNew } from "../disk/stamp.ts";
 import type { Tier } from "../model/events.ts";
 import type { PlannedFile } from "../model/plan.ts";
 import { untilAborted } from "../runtime/abort.ts";
@@ -105,6 +105,6 @@ async function copyTwin(
     await copy.datasync().finally(() => copy.close());
   }
   const { path, key } = wanted;
-  const copySeal = sealNew(temporary, { ...seal, unsyncedBoot: sync ? undefined : BOOT });
+  const copySeal = stampNew(temporary, { ...seal, unsyncedBoot: sync ? undefined : BOOT });
   return { file: { ...twin.file, path, key, seal: copySeal, adopted: undefined }, temporary };
 }

@@ -5,7 +5,7 @@ import { Lease, LeaseLost } from "../disk/lease.ts";
 import { isSharedVolume } from "../disk/machine.ts";
 import { type ModelRecord, writeRecord } from "../disk/record.ts";
 import type { Plan } from "../model/plan.ts";
-import { askedRevision, requestOf } from "../plan/keys.ts";
+import { askedRevision, requestKey } from "../plan/keys.ts";
 import { missingShards } from "../plan/missing-shards.ts";
 import { layoutFor } from "../publish/choose-layout.ts";
 import type { Layout } from "../publish/layout.ts";
@@ -13,7 +13,7 @@ import type { ModelContext } from "./context.ts";
 import { fill } from "./fill.ts";
 
 /** Every start reads the record, so it holds no more of the files that were left out. */
-const MOST_UNSELECTED = 1000;
+const MAX_UNSELECTED = 1000;
 
 /** Carries a plan out under its destination's lease, and writes the record that says it is done. */
 export async function placeModel(plan: Plan, context: ModelContext): Promise<void> {
@@ -27,7 +27,7 @@ export async function placeModel(plan: Plan, context: ModelContext): Promise<voi
   context.announcer.planned(layout, plan);
   for (const message of plan.advice) emit({ event: "warning", message });
 
-  const request = requestOf(declaration);
+  const request = requestKey(declaration);
   await context.tiers?.hold({ ...plan, request }, layout);
 
   const before = layout.lastRecord()?.revision;
@@ -74,7 +74,7 @@ export async function placeModel(plan: Plan, context: ModelContext): Promise<voi
 function unselectedIn({ whole, skipped }: Plan): ModelRecord["unselected"] {
   // A plan that was recalled from a cache does not say what it left out.
   const known = whole || skipped.length > 0;
-  return known && skipped.length <= MOST_UNSELECTED ? skipped.map(({ path, size }) => ({ path, size })) : undefined;
+  return known && skipped.length <= MAX_UNSELECTED ? skipped.map(({ path, size }) => ({ path, size })) : undefined;
 }
 
 function complete(layout: Layout, record: ModelRecord, plan: Plan, sync: boolean): void {

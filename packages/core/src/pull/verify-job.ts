@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { statOf } from "../disk/files.ts";
-import { expectedOnDisk, type Seal } from "../disk/stamp.ts";
+import { expectedOnDisk, type FileStamp } from "../disk/stamp.ts";
 import type { Declaration, Job } from "../model/declaration.ts";
 import { messageOf, WeightliftError } from "../model/error.ts";
 import type { Emit, Report } from "../model/events.ts";
@@ -21,7 +21,7 @@ interface Subject {
   layout: Layout;
   source: string;
   revision: string;
-  files: (PlannedFile & { seal?: Seal })[];
+  files: (PlannedFile & { seal?: FileStamp })[];
 }
 
 /** Hashes every file of a job that is on disk. It makes no request and writes nothing. */
@@ -55,8 +55,8 @@ export async function verifyJob(job: Job, options: { signal: AbortSignal; emit: 
     // No file's failure ends the check, so that none is still being read when the threads stop.
     await Promise.all(
       files.map((file) =>
-        engine.gate
-          .through({ rank: RANKS.normal, size: sizeOf(file) }, options.signal, () => verifyFile(file))
+        engine.fileSlots
+          .run({ rank: RANKS.normal, size: sizeOf(file) }, options.signal, () => verifyFile(file))
           .catch((error) => faults.push(`${layout.filePath(revision, file.path)} (unreadable: ${messageOf(error)})`)),
       ),
     );

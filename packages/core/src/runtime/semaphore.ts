@@ -1,109 +1,137 @@
-import type { Claim } from "../model/priority.ts";
+import type { Priority } from "../model/priority.ts";
+import { RANKS } from "../model/priority.ts";
 
 const MiB = 1024 * 1024;
-const BUDGET = 1024 * MiB;
-/** So at most 512 tiny files are open at once, or 8 huge ones. */
-const LIGHTEST = 2 * MiB;
-const HEAVIEST = 128 * MiB;
-/** Opening hundreds of files takes longer than a request, so the first are asked for before the rest are opened. */
-const MOST_IN_A_TURN = 32;
+/** A file weighs its size, within these bounds. So a capacity of 1 GiB admits 512 tiny files, or 8 huge ones. */
+const MIN_WEIGHT = 2 * MiB;
+const MAX_WEIGHT = 128 * MiB;
+/** Opening hundreds of files takes longer than a request, so the first files start before the rest are admitted. */
+const MAX_ADMITTED_AT_ONCE = 32;
 
-interface Waiting {
-  claim: Claim;
+export interface AdmissionPolicy {
+  /** Whether a file may enter. `used` is the weight of the files inside that have the same rank or a more urgent one. */
+  admits(used: number, weight: number, rank: number): boolean;
+  /** Among files of one rank, those with a lower key go first. Equal keys keep the order of their arrival. */
+  sortKey(size: number): number;
+}
+
+/** Admits files up to a total weight: small ones first, and large ones in the order in which they came. */
+export function smallFirst(capacity: number): AdmissionPolicy {
+  return { admits: (used, weight) => used + weight <= capacity, sortKey: (size) => Math.min(MAX_WEIGHT, size) };
+}
+
+interface Ticket {
+  priority: Priority;
   signal: AbortSignal;
+  weight: number;
+  sortKey: number;
+  /** The rank by which it was last sorted or counted. */
   rank: number;
   enter(): void;
 }
 
-function weight({ size }: Claim): number {
-  return Math.min(HEAVIEST, Math.max(LIGHTEST, size));
-}
-
-/** Bounds the files that are under way at once. Small files go first, and large ones in the order they came. */
-export class Gate {
-  /** The bytes of the files that have yet to enter. */
+/** Bounds the files that are being worked on at once. An urgent file never waits for a less urgent one to end. */
+export class PrioritySemaphore {
+  /** The total size of the files that have yet to enter. */
   waitingBytes = 0;
-  /** The next to enter is the last. */
-  #waiting: Waiting[] = [];
-  #arrivals: Waiting[] = [];
-  /** Each with the rank that it is charged to. */
-  readonly #inside = new Map<Claim, number>();
-  /** Files of a later rank do not count against an earlier one, which so never waits for them to end. */
-  readonly #used = [0, 0, 0];
+  readonly #policy: AdmissionPolicy;
+  /** Sorted so that the next to enter is the last. */
+  #queue: Ticket[] = [];
+  #arrivals: Ticket[] = [];
+  readonly #inside = new Set<Ticket>();
+  /** For each rank, the weight inside of that rank and of all more urgent ones. */
+  readonly #used = Object.values(RANKS).map(() => 0);
   #sorted = true;
-  #due = false;
+  #scheduled = false;
 
-  /** Runs `work` when it is this file's turn. */
-  async through<T>(claim: Claim, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+  constructor(policy: AdmissionPolicy) {
+    this.#policy = policy;
+  }
+
+  get hasWaiters(): boolean {
+    return this.#queue.length + this.#arrivals.length > 0;
+  }
+
+  /** Resolves when the file may enter, with the function that releases its place. That may be called twice. */
+  async acquire(priority: Priority, signal: AbortSignal): Promise<() => void> {
+    const { size } = priority;
+    const weight = Math.min(MAX_WEIGHT, Math.max(MIN_WEIGHT, size));
+    const ticket: Ticket = { priority, signal, weight, sortKey: this.#policy.sortKey(size), rank: 0, enter() {} };
     await new Promise<void>((enter) => {
-      this.#arrivals.push({ claim, signal, enter, rank: 0 });
-      this.waitingBytes += claim.size;
+      ticket.enter = enter;
+      this.#arrivals.push(ticket);
+      this.waitingBytes += size;
       this.reorder();
     });
+    const release = (): void => {
+      if (this.#inside.delete(ticket)) this.#count(ticket.rank, -weight);
+      this.#admitSoon();
+    };
+    if (signal.aborted) release();
+    signal.throwIfAborted();
+    return release;
+  }
+
+  async run<T>(priority: Priority, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+    const release = await this.acquire(priority, signal);
     try {
-      signal.throwIfAborted();
       return await work();
     } finally {
-      this.#leave(claim);
-      this.#admitSoon();
+      release();
     }
   }
 
-  /** Call it when a rank has changed or a signal has aborted. */
+  /** Call it when a rank has changed, a signal has aborted, or the policy would admit more. */
   reorder(): void {
     this.#sorted = false;
     this.#admitSoon();
   }
 
-  #enter(claim: Claim): void {
-    this.#leave(claim);
-    const { rank } = claim;
-    this.#inside.set(claim, rank);
-    this.#charge(rank, weight(claim));
+  #count(from: number, weight: number): void {
+    for (let rank = from; rank < this.#used.length; rank++) this.#used[rank] = (this.#used[rank] ?? 0) + weight;
   }
 
-  #leave(claim: Claim): void {
-    const rank = this.#inside.get(claim);
-    if (rank === undefined) return;
-    this.#inside.delete(claim);
-    this.#charge(rank, -weight(claim));
-  }
-
-  #charge(from: number, bytes: number): void {
-    for (let rank = from; rank < this.#used.length; rank++) this.#used[rank] = (this.#used[rank] ?? 0) + bytes;
+  #enter(ticket: Ticket): void {
+    ticket.rank = ticket.priority.rank;
+    this.#inside.add(ticket);
+    this.#count(ticket.rank, ticket.weight);
   }
 
   #admitSoon(schedule: (admit: () => void) => void = queueMicrotask): void {
-    if (this.#due) return;
-    this.#due = true;
+    if (this.#scheduled) return;
+    this.#scheduled = true;
     schedule(() => {
-      this.#due = false;
+      this.#scheduled = false;
+      if (!this.#sorted) this.#sort();
       this.#admit();
     });
   }
 
+  /** Cancelled files go to the front, so that they leave the queue at once. */
+  #sort(): void {
+    this.#queue = this.#arrivals.reverse().concat(this.#queue);
+    this.#arrivals = [];
+    for (const ticket of this.#queue) ticket.rank = ticket.signal.aborted ? -1 : ticket.priority.rank;
+    this.#queue.sort((a, b) => b.rank - a.rank || b.sortKey - a.sortKey);
+    this.#used.fill(0);
+    for (const ticket of this.#inside) this.#enter(ticket);
+    this.#sorted = true;
+  }
+
   #admit(): void {
-    if (!this.#sorted) {
-      const size = ({ claim }: Waiting): number => Math.min(HEAVIEST, claim.size);
-      this.#waiting = this.#arrivals.reverse().concat(this.#waiting);
-      for (const each of this.#waiting) each.rank = each.signal.aborted ? -1 : each.claim.rank;
-      this.#waiting.sort((a, b) => b.rank - a.rank || size(b) - size(a));
-      this.#arrivals = [];
-      this.#sorted = true;
-      for (const claim of [...this.#inside.keys()]) this.#enter(claim);
-    }
-    let entered = 0;
-    for (let next = this.#waiting.at(-1); next; next = this.#waiting.at(-1)) {
+    let admitted = 0;
+    for (let next = this.#queue.at(-1); next; next = this.#queue.at(-1)) {
       if (!next.signal.aborted) {
-        if ((this.#used[next.claim.rank] ?? 0) + weight(next.claim) > BUDGET) return;
-        if (entered++ === MOST_IN_A_TURN) {
+        const { rank } = next.priority;
+        if (!this.#policy.admits(this.#used[rank] ?? 0, next.weight, rank)) return;
+        if (admitted++ === MAX_ADMITTED_AT_ONCE) {
           this.#admitSoon(setImmediate);
           return;
         }
-        this.#enter(next.claim);
+        this.#enter(next);
       }
-      this.#waiting.pop();
-      this.waitingBytes -= next.claim.size;
+      this.#queue.pop();
+      this.waitingBytes -= next.priority.size;
       next.enter();
     }
   }

@@ -9,9 +9,9 @@ import type { StorePaths } from "../store/paths.ts";
 
 const POLL_MS = 100;
 /** Each is an open file that is touched every second. */
-const MOST_LEASES = 2048;
+const MAX_LEASES = 2048;
 /** Small files come first, and must leave leases for those that matter. */
-const MOST_LEASES_FOR_SMALL = 512;
+const MAX_LEASES_FOR_SMALL = 512;
 const SMALL_BYTES = 1024 * 1024;
 const ROOM_PATIENCE_MS = 5000;
 
@@ -45,7 +45,7 @@ export class Claims {
   }
 
   async claim(file: StorableFile, signal: AbortSignal): Promise<Verdict> {
-    const most = (file.size ?? 0) < SMALL_BYTES ? MOST_LEASES_FOR_SMALL : MOST_LEASES;
+    const most = (file.size ?? 0) < SMALL_BYTES ? MAX_LEASES_FOR_SMALL : MAX_LEASES;
     // In company, leases come free as files are written back. Alone, nothing is written yet, and nobody is harmed.
     const until = performance.now() + ROOM_PATIENCE_MS;
     while (this.#leases.size >= most && this.crowded && performance.now() < until) await pause(POLL_MS, signal);

@@ -1,14 +1,14 @@
 import { constants, readlinkSync, rmSync, type Stats } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
 import { entryAt, standIns } from "../disk/files.ts";
-import type { Seal } from "../disk/stamp.ts";
+import type { FileStamp } from "../disk/stamp.ts";
 import type { Layout } from "../publish/layout.ts";
 import { type StorePaths, storePaths } from "../store/paths.ts";
 import type { Volume } from "./volume.ts";
 import type { Hit } from "./volume-helper.ts";
 
 /** In the Hub cache, a snapshot's link leads to a blob, which is the link into the volume. */
-const MOST_HOPS = 2;
+const MAX_HOPS = 2;
 
 /**
  * A destination's symlinks into a volume. Following one could block this thread for good, so until `close`, `statOf`
@@ -80,7 +80,7 @@ export class VouchedLinks {
   }
 
   #blobBehind(path: string): string | undefined {
-    for (let at = path, hops = 0; hops < MOST_HOPS; hops++) {
+    for (let at = path, hops = 0; hops < MAX_HOPS; hops++) {
       const target = targetOf(at);
       if (target === undefined) break;
       at = resolve(dirname(at), target);
@@ -99,6 +99,6 @@ function targetOf(path: string): string | undefined {
   }
 }
 
-function isSame(a: Seal, b: Seal): boolean {
+function isSame(a: FileStamp, b: FileStamp): boolean {
   return a.bytes === b.bytes && a.mtimeMs === b.mtimeMs;
 }

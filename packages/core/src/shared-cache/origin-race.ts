@@ -10,7 +10,7 @@ const JUDGE_EVERY_MS = 1000;
 const FIRST_JUDGED = 2;
 /** Against a volume that would take minutes, the origin is judged over a longer time, so that a hiccup does not decide. */
 const SHARE_OF_VOLUME_TIME = 0.1;
-const MOST_LOOKS = 15;
+const MAX_LOOKS = 15;
 
 /** The origin's attempt to deliver files sooner than a slow volume could. It ends as soon as the origin falls behind. */
 export class Contest {
@@ -63,10 +63,7 @@ export class Contest {
 
   #startJudging(onLoss: () => void): void {
     const marks = [this.#gained];
-    const looks = Math.min(
-      MOST_LOOKS,
-      Math.floor((this.#volumeSeconds * SHARE_OF_VOLUME_TIME * 1000) / JUDGE_EVERY_MS),
-    );
+    const looks = Math.min(MAX_LOOKS, Math.floor((this.#volumeSeconds * SHARE_OF_VOLUME_TIME * 1000) / JUDGE_EVERY_MS));
     const first = Math.max(FIRST_JUDGED, looks);
     let waited = 0;
     this.#judge = setInterval(() => {

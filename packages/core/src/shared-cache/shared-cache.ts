@@ -5,7 +5,7 @@ import type { PlacedFile } from "../disk/record.ts";
 import { formatBytes, formatList } from "../model/format.ts";
 import type { PlannedFile } from "../model/plan.ts";
 import { bytesOf } from "../model/plan.ts";
-import type { Claim } from "../model/priority.ts";
+import type { Priority } from "../model/priority.ts";
 import { isShardIndex } from "../plan/missing-shards.ts";
 import type { Layout } from "../publish/layout.ts";
 import type { ModelContext } from "../pull/context.ts";
@@ -21,7 +21,7 @@ import type { Volume } from "./volume.ts";
 import type { Hit } from "./volume-helper.ts";
 
 /** Each wait polls the volume. */
-const MOST_WAITS = 16;
+const MAX_WAITS = 16;
 /** The time of a shorter read is all latency. */
 const MEASURABLE_BYTES = 1024 * 1024;
 
@@ -33,7 +33,7 @@ export class SharedCache {
   readonly #context: ModelContext;
   readonly #hits = new Map<string | undefined, Hit>();
   readonly #turns = new Turns();
-  readonly #waits = pLimit(MOST_WAITS);
+  readonly #waits = pLimit(MAX_WAITS);
   readonly #told = new Set<string>();
   readonly #moving: { count: number; timer?: NodeJS.Timeout } = { count: 0 };
   readonly #links: VouchedLinks;
@@ -109,7 +109,7 @@ export class SharedCache {
   /** Runs `work` once a missing file is ours to download, or another replica has put it into the cache. */
   async inTurn<T extends { at: string; file: PlacedFile }>(
     file: StorableFile,
-    claim: Claim,
+    claim: Priority,
     { signal, announcer, source }: ModelContext,
     work: () => Promise<T>,
   ): Promise<T> {

@@ -1,4 +1,4 @@
-import type { Claim } from "../model/priority.ts";
+import type { Priority } from "../model/priority.ts";
 import { RANKS } from "../model/priority.ts";
 
 const MiB = 1024 * 1024;
@@ -11,12 +11,12 @@ const DOUBLES_EVERY_MS = 100;
 const CROWDED_BUDGET = 64 * MiB;
 
 interface Waiting {
-  claim: Claim;
+  claim: Priority;
   lot: number;
   enter(): void;
 }
 
-function weight({ size }: Claim): number {
+function weight({ size }: Priority): number {
   return Math.min(HEAVIEST, Math.max(LIGHTEST, size));
 }
 
@@ -34,7 +34,7 @@ export class Turns {
   #timer?: NodeJS.Timeout;
 
   /** Resolves when a file may be claimed, with the function that ends its turn. */
-  async take(claim: Claim, signal: AbortSignal): Promise<() => void> {
+  async take(claim: Priority, signal: AbortSignal): Promise<() => void> {
     this.#began ??= performance.now();
     const entered = new Promise<void>((enter) => this.#waiting.push({ claim, lot: Math.random(), enter }));
     this.#sortedAt = -Infinity;

@@ -5,11 +5,11 @@ import pLimit from "p-limit";
 import { unlessMissing } from "../disk/files.ts";
 import { BOOT, type Owner } from "../disk/machine.ts";
 import { type PlacedFile, readRecord } from "../disk/record.ts";
-import { isUntouched, type Seal, sealNew } from "../disk/stamp.ts";
+import { type FileStamp, isUntouched, stampNew } from "../disk/stamp.ts";
 import { messageOf, systemCode, WeightliftError } from "../model/error.ts";
 import type { Settings } from "../model/settings.ts";
 import { nowMs } from "../runtime/clock.ts";
-import { findBlob, readSeal, type StorableFile } from "../store/blobs.ts";
+import { findBlob, readStamp, type StorableFile } from "../store/blobs.ts";
 import { type Held, Hold } from "../store/holds.ts";
 import { breather } from "../store/inventory.ts";
 import { linkBlob } from "../store/link.ts";
@@ -140,14 +140,14 @@ export class Courier {
   }
 
   /** The seal of a copy, or nothing where the blob is damaged or gone. */
-  copy(hit: Hit, to: string, flush: boolean): Promise<Seal | undefined> {
+  copy(hit: Hit, to: string, flush: boolean): Promise<FileStamp | undefined> {
     return this.#copies(async () => {
       const blob = this.#paths.blob(hit.id);
       const options = { to, flush, hash: this.#data.verify === "checksum", signal: this.#ending.signal };
-      let seal: Seal | undefined;
+      let seal: FileStamp | undefined;
       try {
         if (!existsSync(blob) || !(await copyVerified(blob, hit, options))) this.#writeBack.damaged.add(hit.id);
-        else seal = sealNew(to, { ...hit.seal, unsyncedBoot: flush ? undefined : BOOT });
+        else seal = stampNew(to, { ...hit.seal, unsyncedBoot: flush ? undefined : BOOT });
         return seal;
       } finally {
         if (!seal) rmSync(to, { force: true });
@@ -205,7 +205,7 @@ export class Courier {
 
   #isChanged(file: StorableFile): boolean {
     const blob = this.#paths.blob(file.id);
-    const sealed = readSeal(this.#paths, file);
+    const sealed = readStamp(this.#paths, file);
     return existsSync(blob) && !(sealed && isUntouched(blob, sealed.seal));
   }
 

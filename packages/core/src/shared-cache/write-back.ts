@@ -5,7 +5,7 @@ import pLimit from "p-limit";
 import { namesIn } from "../disk/files.ts";
 import { randomName } from "../disk/names.ts";
 import type { PlacedFile } from "../disk/record.ts";
-import { isUntouched, sealNew } from "../disk/stamp.ts";
+import { isUntouched, stampNew } from "../disk/stamp.ts";
 import { messageOf } from "../model/error.ts";
 import { commitBlob } from "../store/blobs.ts";
 import type { StorePaths } from "../store/paths.ts";
@@ -93,7 +93,7 @@ export class WriteBack {
     try {
       if (!(await copyVerified(at, file, { to, flush: true, hash: true }))) return;
       if (!this.#claims.holds(id)) return;
-      commitBlob(this.#paths, id, { ...file, seal: sealNew(to, { ...file.seal, unsyncedBoot: undefined }) }, to);
+      commitBlob(this.#paths, id, { ...file, seal: stampNew(to, { ...file.seal, unsyncedBoot: undefined }) }, to);
     } finally {
       clearTimeout(slow);
       rmSync(to, { force: true });

@@ -10,7 +10,7 @@ import { openSource } from "./open-source.ts";
 import type { Source, SourceContext } from "./source.ts";
 
 /** Calls that a source may have under way at once. */
-const MOST_CALLS = 16;
+const MAX_CALLS = 16;
 
 export interface SourceScope {
   settings: Settings;
@@ -46,7 +46,7 @@ export class LazySource {
       ...{ settings, signal, emit, secretName: declaration.secretName },
       retry: async (what, attempt, unwanted) => {
         limit ??= import("p-limit").then((module) =>
-          module.default(Math.min(MOST_CALLS, settings.connections ?? Infinity)),
+          module.default(Math.min(MAX_CALLS, settings.connections ?? Infinity)),
         );
         const either = unwanted ? AbortSignal.any([signal, unwanted]) : signal;
         return (await limit)(() => retry(what, attempt, { retryFor: this.patienceMs, signal: either, emit }));

@@ -76,7 +76,7 @@ export interface SourceContext {
   signal: AbortSignal;
   emit: Emit;
   /**
-   * Runs one call to the source, and again with back-off while it throws a `PassingFault` or a network error, or
+   * Runs one call to the source, and again with back-off while it throws a `TransientError` or a network error, or
    * hangs. Gives up with `UNAVAILABLE` after `retry_for`. `what` reads like "list s3://models/llama". `unwanted`
    * ends a call whose answer is no longer needed.
    */

@@ -1,10 +1,10 @@
 import { readState, replaceFile, statOf, unlessMissing } from "../disk/files.ts";
-import { nameFor } from "../disk/names.ts";
+import { hashKey } from "../disk/names.ts";
 import { type ModelRecord, readRecord, writeRecord } from "../disk/record.ts";
 import type { Declaration } from "../model/declaration.ts";
 import type { Plan } from "../model/plan.ts";
 import { isCommit } from "../model/plan.ts";
-import { askedRevision, requestOf } from "../plan/keys.ts";
+import { askedRevision, requestKey } from "../plan/keys.ts";
 import { isBlobId, type StorePaths } from "./paths.ts";
 
 /** One selection of one revision, as a store remembers it. */
@@ -17,11 +17,11 @@ export interface StoredModel extends ModelRecord {
 export type Question = Pick<ModelRecord, "request" | "asked">;
 
 export function questionOf(declaration: Declaration): Question {
-  return { request: requestOf(declaration), asked: askedRevision(declaration) };
+  return { request: requestKey(declaration), asked: askedRevision(declaration) };
 }
 
 export function modelKey({ request, revision }: Pick<ModelRecord, "request" | "revision">): string {
-  return nameFor(request, revision);
+  return hashKey(request, revision);
 }
 
 export function idsOf(files: { id?: string }[]): string[] {
@@ -39,7 +39,7 @@ export function ifSound(model: StoredModel | undefined, key: string): StoredMode
 }
 
 export function refName({ request, asked }: Question): string {
-  return nameFor(request, asked);
+  return hashKey(request, asked);
 }
 
 export function readRef(paths: StorePaths, name: string): string | undefined {

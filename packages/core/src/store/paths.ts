@@ -20,7 +20,7 @@ export function storePaths(root: string) {
     top,
     folders,
     blob,
-    seal: (id: string): string => `${blob(id)}.json`,
+    stamp: (id: string): string => `${blob(id)}.json`,
     partial: (id: string): string => join(folders.partial, id),
     lease: (id: string): string => join(folders.leases, id),
     /** Says that a replica waits for the blob whose lease another has. */

@@ -2,8 +2,8 @@ import { setMaxListeners } from "node:events";
 import type { PlacedFile } from "../disk/record.ts";
 import { WeightliftError } from "../model/error.ts";
 import type { Plan } from "../model/plan.ts";
-import type { Claim } from "../model/priority.ts";
-import { askedRevision, onceId, requestOf } from "../plan/keys.ts";
+import type { Priority } from "../model/priority.ts";
+import { askedRevision, onceId, requestKey } from "../plan/keys.ts";
 import type { ModelContext } from "../pull/context.ts";
 import type { StorableFile } from "./blobs.ts";
 import type { StoredModel } from "./models.ts";
@@ -14,7 +14,7 @@ export async function stockModel(plan: Plan, context: ModelContext): Promise<Sto
   const store = tiers?.store;
   if (!tiers || !store) throw new WeightliftError("INVALID_INPUT", "No store was given.", { hint: "Set --store." });
   const { source, revision, single, whole } = plan;
-  const request = requestOf(declaration);
+  const request = requestKey(declaration);
   const files = plan.files.map((file) => ({ ...file, id: file.id ?? onceId() }));
   await tiers.hold({ request, revision, files });
   if (store.unwritable && !files.every((file) => store.has(file))) throw store.unwritable;
@@ -28,7 +28,7 @@ export async function stockModel(plan: Plan, context: ModelContext): Promise<Sto
   const scope = { ...context, signal: AbortSignal.any([context.signal, control.signal]) };
   setMaxListeners(0, scope.signal);
   const stock = async (file: StorableFile): Promise<PlacedFile> => {
-    const claim: Claim = {
+    const priority: Priority = {
       size: file.size ?? 0,
       get rank() {
         return context.rank();
@@ -36,11 +36,11 @@ export async function stockModel(plan: Plan, context: ModelContext): Promise<Sto
     };
     const work = async (): Promise<{ at: string; file: PlacedFile }> => {
       const began = performance.now();
-      const stocked = await tiers.stock(file, claim, scope);
+      const stocked = await tiers.stock(file, priority, scope);
       announcer.placed(stocked.file, stocked.from, Math.round(performance.now() - began) / 1000);
       return { at: store.paths.blob(file.id), file: stocked.file };
     };
-    return (await tiers.inTurn(file, claim, scope, () => engine.gate.through(claim, scope.signal, work))).file;
+    return (await tiers.inTurn(file, priority, scope, () => engine.fileSlots.run(priority, scope.signal, work))).file;
   };
   const stop = (reason: unknown): [] => {
     control.abort(reason);

@@ -5,15 +5,15 @@ import { Lease, LeaseLost } from "../disk/lease.ts";
 import { BOOT, isSharedVolume } from "../disk/machine.ts";
 import { Partials } from "../disk/partials.ts";
 import type { PlacedFile } from "../disk/record.ts";
-import { isUntouched, sealNew } from "../disk/stamp.ts";
+import { isUntouched, stampNew } from "../disk/stamp.ts";
 import { messageOf, systemCode } from "../model/error.ts";
 import type { Tier } from "../model/events.ts";
 import type { PlannedFile } from "../model/plan.ts";
-import type { Claim } from "../model/priority.ts";
+import type { Priority } from "../model/priority.ts";
 import { confirm } from "../pull/confirm.ts";
 import type { ModelContext } from "../pull/context.ts";
 import type { Obtained, Order, Supply } from "../pull/obtain.ts";
-import { commitBlob, findBlob, isStorable, readSeal, type StorableFile, writeSeal } from "./blobs.ts";
+import { commitBlob, findBlob, isStorable, readStamp, type StorableFile, writeStamp } from "./blobs.ts";
 import { type Held, Hold } from "./holds.ts";
 import { linkBlob } from "./link.ts";
 import { findModel, questionOf, type StoredModel, writeModel } from "./models.ts";
@@ -42,13 +42,13 @@ export class Store {
 
   /** Whether a blob for the file is there, as far as can be told without reading it. */
   has(file: PlannedFile): boolean {
-    const sealed = isStorable(file) && this.#unlessUnreadable(() => readSeal(this.paths, file));
+    const sealed = isStorable(file) && this.#unlessUnreadable(() => readStamp(this.paths, file));
     return Boolean(sealed && isUntouched(this.paths.blob(file.id ?? ""), sealed.seal));
   }
 
   /** Whether a blob of the right length is there. It may have been touched, as by a copy of the whole store. */
   mayHave(file: PlannedFile): boolean {
-    const sealed = isStorable(file) && this.#unlessUnreadable(() => readSeal(this.paths, file));
+    const sealed = isStorable(file) && this.#unlessUnreadable(() => readStamp(this.paths, file));
     return Boolean(sealed && statOf(this.paths.blob(file.id ?? ""))?.size === sealed.seal.bytes);
   }
 
@@ -75,7 +75,12 @@ export class Store {
   }
 
   /** Sees to it that the store has a file, and counts its bytes. Nothing, where it lacks it and is not writable. */
-  async stock(file: StorableFile, claim: Claim, context: ModelContext, supply: Supply): Promise<Obtained | undefined> {
+  async stock(
+    file: StorableFile,
+    priority: Priority,
+    context: ModelContext,
+    supply: Supply,
+  ): Promise<Obtained | undefined> {
     const reuse = (found: PlacedFile): Obtained => {
       context.announcer.tally.gained(found.size ?? found.seal.bytes, "reused");
       return { file: found, from: this.#tier };
@@ -93,14 +98,14 @@ export class Store {
     try {
       const found = await this.#confirm(file, context);
       if (found) {
-        writeSeal(this.paths, id, found);
+        writeStamp(this.paths, id, found);
         return reuse(found);
       }
       mkdirSync(this.paths.partial(id), { recursive: true });
       const partials = new Partials(this.paths.partial(id));
       partials.keepOnly(new Set([id]));
       const sync = context.settings.sync || isSharedVolume(this.paths.top);
-      const { temporary, ...obtained } = await supply({ claim, partials, sync, staged: false });
+      const { temporary, ...obtained } = await supply({ priority, partials, sync, staged: false });
       lease.check();
       commitBlob(this.paths, id, obtained.file, temporary);
       rmSync(partials.folder, { recursive: true, force: true });
@@ -130,7 +135,7 @@ export class Store {
       await handle.datasync().finally(() => handle.close());
     }
     const unsyncedBoot = sync ? undefined : linked ? file.seal.unsyncedBoot : BOOT;
-    const seal = linked ? { ...file.seal, unsyncedBoot } : sealNew(temporary, { ...file.seal, unsyncedBoot });
+    const seal = linked ? { ...file.seal, unsyncedBoot } : stampNew(temporary, { ...file.seal, unsyncedBoot });
     return { file: { ...file, seal }, temporary, from };
   }
 
@@ -146,7 +151,7 @@ export class Store {
 
   /** Reads the blob where its seal does not vouch for it. */
   async #confirm(file: StorableFile, context: ModelContext): Promise<PlacedFile | undefined> {
-    const sealed = this.#unlessUnreadable(() => readSeal(this.paths, file));
+    const sealed = this.#unlessUnreadable(() => readStamp(this.paths, file));
     const blob = this.paths.blob(file.id);
     if (!sealed || !statOf(blob)) return undefined;
     const seal = await confirm(blob, sealed, sealed.seal, context);

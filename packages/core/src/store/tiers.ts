@@ -2,7 +2,7 @@ import { LeaseLost } from "../disk/lease.ts";
 import type { ModelRecord, PlacedFile } from "../disk/record.ts";
 import { messageOf } from "../model/error.ts";
 import type { PlannedFile } from "../model/plan.ts";
-import type { Claim } from "../model/priority.ts";
+import type { Priority } from "../model/priority.ts";
 import type { Layout } from "../publish/layout.ts";
 import type { OnDisk } from "../publish/on-disk.ts";
 import type { ModelContext } from "../pull/context.ts";
@@ -86,12 +86,12 @@ export class Tiers {
   /** Runs the work on a missing file when replicas that share a cache have agreed who downloads it. */
   inTurn<T extends { at: string; file: PlacedFile }>(
     file: PlannedFile,
-    claim: Claim,
+    priority: Priority,
     context: ModelContext,
     work: () => Promise<T>,
   ): Promise<T> {
     return this.#shared && isStorable(file) && !this.has(file)
-      ? this.#shared.inTurn(file, claim, context, work)
+      ? this.#shared.inTurn(file, priority, context, work)
       : work();
   }
 
@@ -106,9 +106,9 @@ export class Tiers {
   }
 
   /** Puts a file into the store, and no further. */
-  async stock(file: PlannedFile & { id: string }, claim: Claim, context: ModelContext): Promise<Obtained> {
+  async stock(file: PlannedFile & { id: string }, priority: Priority, context: ModelContext): Promise<Obtained> {
     const deliver: Deliver = async (supply, scope) =>
-      (await this.store?.stock(file, claim, scope, supply)) ?? Promise.reject(this.store?.unwritable);
+      (await this.store?.stock(file, priority, scope, supply)) ?? Promise.reject(this.store?.unwritable);
     return (await this.#contested(file, context, deliver)) ?? deliver(this.#supply(file, context), context);
   }
 
@@ -150,7 +150,7 @@ export class Tiers {
   async #throughStore(file: PlannedFile, order: Order, context: ModelContext, supply: Supply): Promise<Obtained> {
     const { store } = this;
     if (!store || !isStorable(file)) return supply(order);
-    const stocked = await store.stock(file, order.claim, context, supply);
+    const stocked = await store.stock(file, order.priority, context, supply);
     if (stocked) {
       this.#shared?.noteLink(file, store.paths.root);
       return store.handOn(stocked, order);

@@ -1,8 +1,8 @@
 import type { Hashers, Hashing } from "../checksum/hashers.ts";
 import type { RangeSet } from "../disk/ranges.ts";
 import type { Checksum } from "../model/checksum.ts";
-import { errorFrom } from "../model/error.ts";
-import { PassingFault } from "../net/faults.ts";
+import { toWeightliftError, unpackError } from "../model/error.ts";
+import { TransientError } from "../net/faults.ts";
 import { untilAborted } from "../runtime/abort.ts";
 import type { Refusal } from "../sources/source.ts";
 import { SourceChanged } from "../sources/source-changed.ts";
@@ -24,7 +24,7 @@ export class Download {
   readonly done: Promise<string | undefined>;
   /** The bytes that nobody is fetching. */
   pending: RangeSet;
-  /** Its claim's, as of the last reordering. */
+  /** Its priority's, as of the last reordering. */
   rank: number;
   /** Orders under way. */
   running = 0;
@@ -55,7 +55,7 @@ export class Download {
   /** `wake` is called when the download can take an order after all. */
   constructor(task: DownloadTask, hashers: Hashers, wake: () => void) {
     this.task = task;
-    this.rank = task.claim.rank;
+    this.rank = task.priority.rank;
     this.#size = task.file.size ?? Infinity;
     this.health = healthOf(task.source);
     this.#access = new Access(task);
@@ -158,7 +158,7 @@ export class Download {
     } else if (outcome.kind === "changed") {
       this.fail(new SourceChanged(this.task.name));
     } else if (outcome.kind === "failed") {
-      this.fail(errorFrom(outcome.error));
+      this.fail(toWeightliftError(unpackError(outcome.error)));
     } else if (outcome.kind === "refused") {
       this.#heedRefusal(outcome.refusal, order, attempt);
     } else if (outcome.kind === "no-ranges") {
@@ -172,7 +172,7 @@ export class Download {
       // A server that has given ranges would give one of a changed file too, so its wrong length is an error page.
       this.#heedWrongReply(outcome.message, order, attempt);
     } else {
-      this.#backOff(new PassingFault(outcome.message, outcome.waitMs), attempt);
+      this.#backOff(new TransientError(outcome.message, outcome.waitMs), attempt);
     }
   }
 
@@ -181,7 +181,7 @@ export class Download {
     const changed = refusal.status === 412 || refusal.status === 416;
     const again = changed ? "never" : this.#access.refused(order.request, refusal.status);
     if (again === "never") this.fail(changed ? new SourceChanged(name) : source.explain(file, refusal));
-    if (again === "later") this.#backOff(new PassingFault(`the server answered HTTP ${refusal.status}`), attempt);
+    if (again === "later") this.#backOff(new TransientError(`the server answered HTTP ${refusal.status}`), attempt);
   }
 
   /** A server that keeps answering with other bytes than those asked for can only be asked for the whole file. */
@@ -189,7 +189,8 @@ export class Download {
     // A body that turned out to have the wrong length was not this file's, so what it wrote cannot stay.
     if (attempt.served) this.#restart(0);
     if (attempt.began > this.#wrong.at) this.#wrong = { rounds: this.#wrong.rounds + 1, at: performance.now() };
-    if (this.#wrong.rounds < WRONG_ROUNDS_BORNE) this.#backOff(new PassingFault(reason), { ...attempt, served: false });
+    if (this.#wrong.rounds < WRONG_ROUNDS_BORNE)
+      this.#backOff(new TransientError(reason), { ...attempt, served: false });
     else if (order.ranged) this.#useOneStream(true);
     else this.fail(new SourceChanged(this.task.name, reason));
   }
@@ -210,7 +211,7 @@ export class Download {
     this.#restartAt = Math.min(bytes, this.#restartAt ?? Infinity);
   }
 
-  #backOff(fault: PassingFault, attempt: Attempt): void {
+  #backOff(fault: TransientError, attempt: Attempt): void {
     const error = this.#patience.failed(fault, attempt);
     if (error) this.fail(error);
   }

@@ -1,27 +1,28 @@
 import { Hashers } from "../checksum/hashers.ts";
-import { Writeback } from "../disk/flusher.ts";
+import { Flusher } from "../disk/flusher.ts";
 import type { Settings } from "../model/settings.ts";
-import { Gate } from "../runtime/semaphore.ts";
+import { PrioritySemaphore, smallFirst } from "../runtime/semaphore.ts";
 import { Scheduler } from "./scheduler.ts";
 
 /** The threads, connections and budgets that downloads share. Several pulls may use one engine at the same time. */
 export class Engine {
-  readonly gate = new Gate();
+  /** Bounds the files that are open at once. */
+  readonly fileSlots = new PrioritySemaphore(smallFirst(1024 ** 3));
   readonly hashers = new Hashers();
-  readonly writeback: Writeback = new Writeback(() => this.scheduler.msLeft);
+  readonly flusher: Flusher = new Flusher(() => this.scheduler.msLeft);
   readonly scheduler: Scheduler;
 
   constructor(settings: Pick<Settings, "connections" | "limitRate">) {
     this.scheduler = new Scheduler(settings, {
       hashers: this.hashers,
-      waitingBytes: () => this.gate.waitingBytes,
-      writeback: this.writeback,
+      waitingBytes: () => this.fileSlots.waitingBytes,
+      flusher: this.flusher,
     });
   }
 
-  /** Call it when a claim's rank has changed or its signal has aborted. */
+  /** Call it when a file's rank has changed or its signal has aborted. */
   reorder(): void {
-    this.gate.reorder();
+    this.fileSlots.reorder();
     this.scheduler.reorder();
   }
 
@@ -29,6 +30,6 @@ export class Engine {
   rest(): void {
     this.scheduler.stop();
     this.hashers.stop();
-    this.writeback.stop();
+    this.flusher.stop();
   }
 }

@@ -2,11 +2,11 @@ import { ftruncateSync, rmSync } from "node:fs";
 import { BOOT } from "../disk/machine.ts";
 import type { PartialFile, Sink } from "../disk/partial.ts";
 import { copyWhatFits, type Partials } from "../disk/partials.ts";
-import { FINGERPRINT, type Seal, sealNew, type Verdict } from "../disk/stamp.ts";
+import { FINGERPRINT, type FileStamp, stampNew, type Verdict } from "../disk/stamp.ts";
 import type { Checksum } from "../model/checksum.ts";
 import { WeightliftError } from "../model/error.ts";
 import type { PlannedFile } from "../model/plan.ts";
-import type { Claim } from "../model/priority.ts";
+import type { Priority } from "../model/priority.ts";
 import { isVersioned } from "../plan/keys.ts";
 import type { ModelContext } from "../pull/context.ts";
 import { untilAborted } from "../runtime/abort.ts";
@@ -20,7 +20,7 @@ export interface FetchOrder {
   file: PlannedFile;
   /** The file with its checksum, where the source has yet to tell that. */
   inspecting?: Promise<PlannedFile>;
-  claim: Claim;
+  priority: Priority;
   /** Where the unfinished file lives. The caller holds its lease. */
   partials: Partials;
   /** Flush the file to the disk before it is handed over. */
@@ -36,7 +36,7 @@ export interface Fetched {
   path: string;
   /** With what the source told of it beyond the listing. */
   file: PlannedFile;
-  seal: Seal;
+  seal: FileStamp;
 }
 
 export type FetchContext = Pick<ModelContext, "source" | "settings" | "signal" | "emit" | "engine"> & {
@@ -49,7 +49,7 @@ export async function fetchFile(order: FetchOrder, context: FetchContext): Promi
   const { partials } = order;
   const { id, size, servedVersion } = order.file;
   const engine = await context.engine();
-  const partial = await partials.open(id, size, engine.writeback, context.signal, servedVersion);
+  const partial = await partials.open(id, size, engine.flusher, context.signal, servedVersion);
   try {
     const mended = order.damaged === undefined ? undefined : await mend(order, partial, context);
     const verdict = mended ?? (await downloadVerified(order, partial, context));
@@ -70,7 +70,7 @@ export async function fetchFile(order: FetchOrder, context: FetchContext): Promi
     return {
       path: partial.path,
       file,
-      seal: sealNew(partial.path, { ...verdict, unsyncedBoot: sync ? undefined : BOOT }),
+      seal: stampNew(partial.path, { ...verdict, unsyncedBoot: sync ? undefined : BOOT }),
     };
   } catch (error) {
     partial.abandon();
@@ -90,11 +90,11 @@ async function mend(order: FetchOrder, partial: PartialFile, context: FetchConte
   const checksum = settings.verify === "checksum" && !file.checksum?.guessed ? file.checksum : undefined;
   const { size = 0 } = file;
   if (!damaged || !checksum || file.encoding || size <= MEND_ABOVE_BYTES || !partial.have.empty) return undefined;
-  const [source, { scheduler, writeback }] = await Promise.all([context.source.open(), context.engine()]);
+  const [source, { scheduler, flusher }] = await Promise.all([context.source.open(), context.engine()]);
   const { survivingRanges } = await import("../disk/surviving-ranges.ts");
   const written = await survivingRanges(damaged, size, signal).catch(() => []);
   if (written.length === 0) return undefined;
-  await copyWhatFits({ path: damaged, written }, partial, writeback, signal);
+  await copyWhatFits({ path: damaged, written }, partial, flusher, signal);
   const task = taskFor(order, partial, source, context);
   if ((await scheduler.download({ ...task, checksum })) === checksum.value) return { check: checksum.algorithm };
   task.sink.rewind(0);
@@ -142,7 +142,7 @@ async function downloadVerified(order: FetchOrder, partial: PartialFile, context
 }
 
 function taskFor(
-  { file, claim }: FetchOrder,
+  { file, priority }: FetchOrder,
   partial: PartialFile,
   source: Source,
   context: FetchContext,
@@ -150,7 +150,7 @@ function taskFor(
   const { settings, signal, emit } = context;
   const contentId = isVersioned(file) ? file.id : undefined;
   const sink = countingSink(partial, context.gained);
-  return { name: file.path, file, contentId, source, sink, claim, signal, emit, retryFor: settings.retryFor };
+  return { name: file.path, file, contentId, source, sink, priority, signal, emit, retryFor: settings.retryFor };
 }
 
 function countingSink(partial: PartialFile, gained: FetchContext["gained"]): Sink {

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 
-const MOST_THREADS = Math.min(8, availableParallelism());
+const MAX_THREADS = Math.min(8, availableParallelism());
 /** A thread takes this many connections before another is started. */
 const LANES_PER_THREAD = 8;
 export const LANES_AT_FIRST = 6;
@@ -8,7 +8,7 @@ const HEAD_START_MS = 50;
 
 /** How many threads a pool of this size is spread over. */
 export function threadsFor(connections: number): number {
-  return Math.min(MOST_THREADS, Math.max(2, Math.ceil(connections / LANES_PER_THREAD)));
+  return Math.min(MAX_THREADS, Math.max(2, Math.ceil(connections / LANES_PER_THREAD)));
 }
 
 /** Which thread each lane is on, and which lanes have no order. A lane is one connection's turn at the ranges. */

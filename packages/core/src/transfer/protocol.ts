@@ -1,5 +1,5 @@
 import type { Checksum } from "../model/checksum.ts";
-import type { ErrorData } from "../model/error.ts";
+import type { PackedError } from "../model/error.ts";
 import type { FileRequest, Refusal } from "../sources/source.ts";
 
 /** One range for a transfer thread to fetch and write. Threads share the process's file descriptors. */
@@ -34,7 +34,7 @@ export type Outcome =
   | { kind: "refused"; refusal: Refusal }
   | { kind: "changed" }
   | { kind: "no-ranges" }
-  | { kind: "failed"; error: ErrorData };
+  | { kind: "failed"; error: PackedError };
 
 export type ToTransferThread =
   | { type: "fetch"; order: Order }

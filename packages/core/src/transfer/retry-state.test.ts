@@ -1,16 +1,16 @@
 import { expect, test } from "vitest";
-import { PassingFault } from "../net/faults.ts";
+import { TransientError } from "../net/faults.ts";
 import { Patience } from "./retry-state.ts";
 import { SourceHealth } from "./source-health.ts";
 
 test("a wait that the server asks for is announced once for all files, even just after another retry", () => {
   const [health, said] = [new SourceHealth(), []];
-  const fail = (name: string, fault: PassingFault) => {
+  const fail = (name: string, fault: TransientError) => {
     const patience = new Patience({ name, retryFor: 600_000, emit: ({ message }) => said.push(message) }, health);
     patience.failed(fault, { began: performance.now(), served: false, silent: false });
   };
-  fail("a", new PassingFault("reset"));
-  fail("b", new PassingFault("too many requests", 30_000));
-  fail("c", new PassingFault("too many requests", 30_000));
+  fail("a", new TransientError("reset"));
+  fail("b", new TransientError("too many requests", 30_000));
+  fail("c", new TransientError("too many requests", 30_000));
   expect(said).toEqual([expect.stringContaining("fetch a: reset"), expect.stringContaining("fetch b: too many")]);
 });

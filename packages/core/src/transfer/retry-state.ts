@@ -1,7 +1,7 @@
 import type { WeightliftError } from "../model/error.ts";
 import type { Emit } from "../model/events.ts";
 import { formatSeconds } from "../model/format.ts";
-import { backoff, type PassingFault } from "../net/faults.ts";
+import { backoff, type TransientError } from "../net/faults.ts";
 import { allowedSilence, announceRetry, gaveUp } from "../net/retry.ts";
 import type { SourceHealth } from "./source-health.ts";
 
@@ -50,7 +50,7 @@ export class Patience {
   }
 
   /** Announces the next try, or gives the error to give up with. */
-  failed(fault: PassingFault, { began, served, silent }: Attempt): WeightliftError | undefined {
+  failed(fault: TransientError, { began, served, silent }: Attempt): WeightliftError | undefined {
     const [now, health] = [performance.now(), this.#health];
     if (!served || this.#failingSince !== undefined) {
       // The time for which this process was frozen is not held against the source.

@@ -1,5 +1,5 @@
 import { HASH_THREADS, type Hashers } from "../checksum/hashers.ts";
-import type { Writeback } from "../disk/flusher.ts";
+import type { Flusher } from "../disk/flusher.ts";
 import type { Settings } from "../model/settings.ts";
 import { ThreadPool } from "../runtime/thread-pool.ts";
 import { Download } from "./download.ts";
@@ -22,7 +22,7 @@ export interface Surroundings {
   /** The bytes of the files that have not begun. */
   waitingBytes(): number;
   /** While it is congested, the disk is behind and no new range may begin. */
-  writeback: Pick<Writeback, "congested" | "limit">;
+  flusher: Pick<Flusher, "congested" | "limit">;
 }
 
 /** Deals the ranges of all downloads out to one pool of connections. */
@@ -102,9 +102,9 @@ export class Scheduler {
     }
   }
 
-  /** Call it when a claim's rank has changed. */
+  /** Call it when a file's rank has changed. */
   reorder(): void {
-    for (const download of this.#downloads) download.rank = download.task.claim.rank;
+    for (const download of this.#downloads) download.rank = download.task.priority.rank;
     this.dealSoon();
   }
 
@@ -146,7 +146,7 @@ export class Scheduler {
   #deal(): void {
     const now = performance.now();
     for (const flight of this.#flights.values()) if (flight.download.halted) this.#cut(flight, 0);
-    const { congested, limit } = this.#around.writeback;
+    const { congested, limit } = this.#around.flusher;
     if (congested) return;
     let pendingBytes = this.#around.waitingBytes();
     const whole: Download[] = [];
@@ -263,7 +263,7 @@ export class Scheduler {
     this.#deal();
     this.#size.observe(now, this.#bytes, this.#saturated, this.msLeft);
     const flights = [...this.#flights.values()];
-    const { congested } = this.#around.writeback;
+    const { congested } = this.#around.flusher;
     for (const flight of flights) {
       // A range ends soon enough. One stream could outrun the disk for the length of a whole file.
       if (congested && flight.download.oneStream) this.#send(flight.order.lane, { type: "hold", id: flight.order.id });

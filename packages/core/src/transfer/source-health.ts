@@ -1,4 +1,4 @@
-import { backoff, PassingFault } from "../net/faults.ts";
+import { backoff, TransientError } from "../net/faults.ts";
 import type { Source } from "../sources/source.ts";
 
 /** This many failures with no byte between them are the source's, not one file's. */
@@ -32,7 +32,7 @@ export class SourceHealth {
     const outage = ++this.#failures >= OUTAGE_FAILURES && now >= this.pausedUntil;
     if (!outage && waitMs === undefined) return;
     if (outage) this.#pauses++;
-    this.pausedUntil = Math.max(this.pausedUntil, now + backoff(this.#pauses, new PassingFault("", waitMs)));
+    this.pausedUntil = Math.max(this.pausedUntil, now + backoff(this.#pauses, new TransientError("", waitMs)));
   }
 
   /** Notes the bytes a millisecond at which a range ran. */

@@ -3,7 +3,7 @@ import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
 import { startDigest } from "../checksum/digest.ts";
 import { BOOT } from "../disk/machine.ts";
-import { FINGERPRINT, type Seal, sealNew, type Verdict } from "../disk/stamp.ts";
+import { FINGERPRINT, type FileStamp, stampNew, type Verdict } from "../disk/stamp.ts";
 import { messageOf, systemCode, WeightliftError } from "../model/error.ts";
 
 /** The source's checksum is of the compressed bytes, so the unpacked ones get a fingerprint. */
@@ -13,7 +13,7 @@ export async function unpack(
   { check }: Verdict,
   flush: boolean,
   signal: AbortSignal,
-): Promise<{ path: string; seal: Seal }> {
+): Promise<{ path: string; seal: FileStamp }> {
   const digest = await startDigest(FINGERPRINT, 0);
   const gunzip = createGunzip({ chunkSize: 256 * 1024 }).on("data", (bytes: Buffer) => digest.update(bytes));
   try {
@@ -31,5 +31,5 @@ export async function unpack(
     );
   }
   const fingerprint = { ...FINGERPRINT, value: digest.hex() };
-  return { path, seal: sealNew(path, { check, fingerprint, unsyncedBoot: flush ? undefined : BOOT }) };
+  return { path, seal: stampNew(path, { check, fingerprint, unsyncedBoot: flush ? undefined : BOOT }) };
 }

@@ -1,6 +1,6 @@
 import { hubCachePath, pathBelow } from "../../disk/local-path.ts";
 import type { Address } from "../../model/address.ts";
-import type { Declaration, Destination, Selection } from "../../model/declaration.ts";
+import type { Declaration, DestinationSpec, Selection } from "../../model/declaration.ts";
 import { invalid } from "../../model/error.ts";
 import type { Settings } from "../../model/settings.ts";
 import { parseAddress } from "../../sources/address.ts";
@@ -45,7 +45,7 @@ export function declareCachedModel(
   values.kind = parsed.kind;
   values.revision = address.kind === "hf" ? address.revision : (revision ?? "main");
 
-  const destination: Destination | undefined = volume
+  const destination: DestinationSpec | undefined = volume
     ? { layout: "folder", path: volume }
     : problems.attempt(place("repo_id"), () => imageDestination(parsed, settings));
   const selection = selectionOf(values, useVolume ? "truss" : "hub");
@@ -67,7 +67,7 @@ function addressOf(repo: string, kind: Values["kind"]): RepoAddress {
 }
 
 /** Without `use_volume`, Truss fills the Hub cache, and keeps a bucket's name and whole keys. */
-function imageDestination(address: RepoAddress, settings: Settings): Destination {
+function imageDestination(address: RepoAddress, settings: Settings): DestinationSpec {
   if (address.kind === "hf") return { layout: "hub-cache", path: hubCachePath() };
   const bucket = address.kind === "azure" ? address.container : address.bucket;
   return {

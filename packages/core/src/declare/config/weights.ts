@@ -1,5 +1,5 @@
 import { absolutePath, pathBelow } from "../../disk/local-path.ts";
-import type { Artifact, Declaration, Destination } from "../../model/declaration.ts";
+import type { Artifact, Declaration, DestinationSpec } from "../../model/declaration.ts";
 import { invalid } from "../../model/error.ts";
 import type { Settings } from "../../model/settings.ts";
 import { parseAddress, parseUrl } from "../../sources/address.ts";
@@ -27,7 +27,7 @@ export function declareWeights(entry: Entry<"weights">, problems: Problems): Dec
   const path = absolutePath(mount);
   // For a URL, Truss means the file's own path. A final slash can only mean a folder.
   const isUrl = /^https?:/i.test(source ?? "") && !mount.endsWith("/");
-  const destination: Destination =
+  const destination: DestinationSpec =
     isUrl && address.kind === "url"
       ? { layout: "file", path }
       : { layout: "folder", path, ...(isUrl && address.kind === "azure" && { orFile: true }) };

@@ -3,7 +3,7 @@ import { hubCachePath, pathBelow } from "../../disk/local-path.ts";
 import type { Address } from "../../model/address.ts";
 import type { Checksum } from "../../model/checksum.ts";
 import { ALGORITHMS } from "../../model/checksum.ts";
-import type { Declaration, Destination } from "../../model/declaration.ts";
+import type { Declaration, DestinationSpec } from "../../model/declaration.ts";
 import { invalid } from "../../model/error.ts";
 import type { Settings } from "../../model/settings.ts";
 import type { Listing, SourceFile } from "../../model/source-file.ts";
@@ -88,7 +88,7 @@ function commitOf(model: Part): string {
   throw invalid("revision is not a commit.", "Give all 40 hex digits.");
 }
 
-function destinationOf(stored: Part, bases: Record<"cache_dir" | "data_dir", string>): Destination {
+function destinationOf(stored: Part, bases: Record<"cache_dir" | "data_dir", string>): DestinationSpec {
   const layout = stored.choice("layout", ["folder", "file", "hub-cache"]);
   if (layout === "hub-cache") return { layout, path: hubCachePath() };
   const base = stored.has("below") ? stored.choice("below", ["cache_dir", "data_dir"]) : undefined;

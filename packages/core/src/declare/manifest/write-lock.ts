@@ -1,7 +1,7 @@
 import { relative } from "node:path";
 import { isWithin } from "../../disk/local-path.ts";
 import type { Address } from "../../model/address.ts";
-import type { Declaration, Destination, Job } from "../../model/declaration.ts";
+import type { Declaration, DestinationSpec, Job } from "../../model/declaration.ts";
 import { invalid } from "../../model/error.ts";
 import type { Settings } from "../../model/settings.ts";
 import type { Listing, SourceFile } from "../../model/source-file.ts";
@@ -74,7 +74,7 @@ function sourceOf(address: Address): string {
 }
 
 /** A path below `cache_dir` or `data_dir` moves with that setting, and the Hub cache with its variables. */
-function storedDestination(destination: Destination, settings: Settings | undefined): object {
+function storedDestination(destination: DestinationSpec, settings: Settings | undefined): object {
   const { layout, path } = destination;
   if (layout === "hub-cache") return { layout };
   const bases = Object.entries(settings ? { cache_dir: settings.cacheDir, data_dir: settings.dataDir } : {});

@@ -1,5 +1,5 @@
 import { call } from "../../net/call.ts";
-import { PassingFault } from "../../net/faults.ts";
+import { TransientError } from "../../net/faults.ts";
 import { denied, reasonOf } from "../bucket/denied.ts";
 import { escapeStrictly, parseEndpoint } from "../bucket/endpoint.ts";
 import { parseJson } from "../bucket/json.ts";
@@ -56,7 +56,7 @@ export async function identityToken(context: SourceContext): Promise<AzureToken 
       });
     }
     const token = textField(fields, "access_token");
-    if (!token) throw new PassingFault(`${authority} sent no token`);
+    if (!token) throw new TransientError(`${authority} sent no token`);
     return { token, from, expiresAt: Date.now() + (Number(fields.expires_in) || 300) * 1000 };
   });
 }

@@ -1,6 +1,6 @@
 import { unescape as decodeLeniently } from "node:querystring";
 import { bareEtag } from "../../net/etag.ts";
-import { PassingFault } from "../../net/faults.ts";
+import { TransientError } from "../../net/faults.ts";
 import type { Page } from "../bucket/list-objects.ts";
 import { childrenOf, readXml, textOf } from "../bucket/xml.ts";
 import { statedChecksum } from "../stated-checksum.ts";
@@ -11,7 +11,7 @@ export function readPage(body: Buffer, host: string): Page {
   const objects = blobs.map((blob) => {
     const [properties] = childrenOf(blob, "Properties");
     const [name, size] = [textOf(blob, "Name"), textOf(properties, "Content-Length")];
-    if (name === "" || !/^\d+$/.test(size)) throw new PassingFault(`${host} listed a blob without its name or size`);
+    if (name === "" || !/^\d+$/.test(size)) throw new TransientError(`${host} listed a blob without its name or size`);
     return {
       // A name that XML cannot carry comes escaped.
       key: textOf(childrenOf(blob, "Name")[0], "Encoded") === "true" ? decodeLeniently(name) : name,

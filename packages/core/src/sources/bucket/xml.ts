@@ -1,6 +1,6 @@
 import { parseXML } from "@aws-sdk/xml-builder";
 import { WeightliftError } from "../../model/error.ts";
-import { PassingFault } from "../../net/faults.ts";
+import { TransientError } from "../../net/faults.ts";
 
 /** The children of a reply's root element. A page that was cut off is asked for again, never taken as short. */
 export function readXml(body: Buffer, root: string, host: string): unknown {
@@ -16,7 +16,7 @@ export function readXml(body: Buffer, root: string, host: string): unknown {
   } catch {
     // Reported below.
   }
-  throw new PassingFault(`${host} sent an incomplete listing`);
+  throw new TransientError(`${host} sent an incomplete listing`);
 }
 
 /** Every child of an element that has this name. */

@@ -1,7 +1,7 @@
 import type { GcsAddress } from "../../model/address.ts";
 import { WeightliftError } from "../../model/error.ts";
 import { call } from "../../net/call.ts";
-import { PassingFault } from "../../net/faults.ts";
+import { TransientError } from "../../net/faults.ts";
 import { formatAddress } from "../address.ts";
 import { denied, reasonOf } from "../bucket/denied.ts";
 import { escapeStrictly, queryOf } from "../bucket/endpoint.ts";
@@ -38,7 +38,7 @@ export function openSource(address: GcsAddress, context: SourceContext): Source 
         const reply = await call({ url, headers, signal });
         const body = reply.body.toString();
         const json = parseJson(body);
-        if (reply.status === 200 && !json) throw new PassingFault(`${endpoint} sent an incomplete listing`);
+        if (reply.status === 200 && !json) throw new TransientError(`${endpoint} sent an incomplete listing`);
         return { ...reply, body, json };
       },
       unwanted,

@@ -1,7 +1,7 @@
 import { type AuthClient, Compute, GoogleAuth, gcpMetadata } from "google-auth-library";
 import { messageOf, WeightliftError } from "../../model/error.ts";
 import { call } from "../../net/call.ts";
-import { classifyFault, PassingFault } from "../../net/faults.ts";
+import { classifyFault, TransientError } from "../../net/faults.ts";
 import { splitUrl } from "../../net/url.ts";
 import { untilAborted } from "../../runtime/abort.ts";
 import { denied, reasonOf } from "../bucket/denied.ts";
@@ -78,7 +78,7 @@ export async function machineToken(context: SourceContext): Promise<GcsToken> {
       const status = (error as { response?: { status?: number } }).response?.status;
       // The machine has no service account.
       if (status === 404) return {};
-      if (status !== 403) throw new PassingFault(messageOf(error));
+      if (status !== 403) throw new TransientError(messageOf(error));
       throw new WeightliftError("ACCESS_DENIED", "The metadata server refused to give a token (HTTP 403).", {
         hint: "Check the service account of this machine, or the workload identity binding of this pod.",
       });

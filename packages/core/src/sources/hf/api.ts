@@ -4,7 +4,7 @@ import { WeightliftError } from "../../model/error.ts";
 import { isCommit } from "../../model/plan.ts";
 import type { SourceFile } from "../../model/source-file.ts";
 import { call } from "../../net/call.ts";
-import { PassingFault } from "../../net/faults.ts";
+import { TransientError } from "../../net/faults.ts";
 import { MAX_FILES, tooManyFiles } from "../listing-limit.ts";
 import type { Hub } from "./hub.ts";
 import { explainRefusal } from "./refusal.ts";
@@ -26,7 +26,7 @@ function getJson<T>(
     const json = parseOrNothing(reply.body.toString());
     if (fits(json)) return { json, link: reply.headers.link };
     const reason = `${hub.endpoint} did not answer like a Hugging Face Hub`;
-    if (++oddReplies < ODD_REPLIES_BORNE) throw new PassingFault(reason);
+    if (++oddReplies < ODD_REPLIES_BORNE) throw new TransientError(reason);
     throw new WeightliftError("UNAVAILABLE", `Could not ${what}: ${reason}.`, {
       hint: "Check HF_ENDPOINT, and any proxy on the way.",
     });

@@ -5,7 +5,7 @@ import { getProfileName } from "@smithy/core/config";
 import { buildQueryString, type HttpRequest, HttpResponse } from "@smithy/core/protocols";
 import { messageOf, WeightliftError } from "../../model/error.ts";
 import { call } from "../../net/call.ts";
-import { classifyFault, PassingFault } from "../../net/faults.ts";
+import { classifyFault, TransientError } from "../../net/faults.ts";
 import type { SourceContext } from "../source.ts";
 import type { S3Credentials } from "./credentials.ts";
 import { readSharedFiles } from "./shared-files.ts";
@@ -40,9 +40,9 @@ export function chainCredentials(context: SourceContext, region: string, renewin
     } catch (error) {
       if (classifyFault(fault)) throw fault;
       const reason = messageOf(error).replace(/\.$/, "");
-      if (error instanceof Error && PASSING_ERRORS.test(error.name)) throw new PassingFault(reason);
+      if (error instanceof Error && PASSING_ERRORS.test(error.name)) throw new TransientError(reason);
       const exhausted = reason.includes("from any providers");
-      if (exhausted && renewing) throw new PassingFault("their provider has stopped answering");
+      if (exhausted && renewing) throw new TransientError("their provider has stopped answering");
       const expected = configuredOrigin();
       if (exhausted && !expected) return {};
       const from = expected ?? `the AWS profile ${getProfileName({})}`;

@@ -1,5 +1,5 @@
 import { bareEtag } from "../../net/etag.ts";
-import { PassingFault } from "../../net/faults.ts";
+import { TransientError } from "../../net/faults.ts";
 import type { Page } from "../bucket/list-objects.ts";
 import { childrenOf, readXml, textOf } from "../bucket/xml.ts";
 
@@ -15,13 +15,13 @@ export function readPage(body: Buffer, host: string): Page {
   const encoded = textOf(result, "EncodingType") === "url";
   const objects = childrenOf(result, "Contents").map((entry) => {
     const [key, size] = [textOf(entry, "Key"), textOf(entry, "Size")];
-    if (key === "" || !/^\d+$/.test(size)) throw new PassingFault(`${host} listed an object without its key or size`);
+    if (key === "" || !/^\d+$/.test(size)) throw new TransientError(`${host} listed an object without its key or size`);
     return { key: encoded ? decodeKey(key) : key, size: Number(size), version: bareEtag(textOf(entry, "ETag")) };
   });
   if (textOf(result, "IsTruncated").toLowerCase() !== "true") return { objects };
   const token = textOf(result, "NextContinuationToken");
   const last = objects.at(-1)?.key;
-  if (!token && !last) throw new PassingFault(`${host} sent an incomplete listing`);
+  if (!token && !last) throw new TransientError(`${host} sent an incomplete listing`);
   return { objects, next: token ? `token:${token}` : `key:${last}` };
 }
 

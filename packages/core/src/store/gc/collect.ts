@@ -55,7 +55,7 @@ export async function collect(root: string, options: CollectOptions): Promise<Co
       lease.check();
       unlessMissing(() => renameSync(path, join(paths.folders.trash, randomName() + TRASH)));
     };
-    const blobFiles = (ids: string[]): string[] => ids.flatMap((id) => [paths.blob(id), paths.seal(id)]);
+    const blobFiles = (ids: string[]): string[] => ids.flatMap((id) => [paths.blob(id), paths.stamp(id)]);
     for (const [index, { model, ids }] of garbage.models.entries()) {
       options.signal?.throwIfAborted();
       await options.onEvict?.(collection.removed[index] as Removal);

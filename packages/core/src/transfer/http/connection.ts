@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import { WeightliftError } from "../../model/error.ts";
-import { PassingFault } from "../../net/faults.ts";
+import { TransientError } from "../../net/faults.ts";
 import type { Target } from "../../net/url.ts";
 import { dial } from "./dial.ts";
 import type { Exchange, Receiver } from "./exchange.ts";
@@ -12,7 +12,7 @@ const BUFFER_BYTES = 128 * 1024;
 const SPARE_FOR_MS = 4000;
 
 /** The server had closed a kept-alive connection. That says nothing about the request, which is sent again. */
-export class StaleConnection extends PassingFault {}
+export class StaleConnection extends TransientError {}
 
 /**
  * One keep-alive socket that reads into one buffer, again and again. Node's streams allocate for every read, which
@@ -42,7 +42,7 @@ export class Connection {
     });
     this.#socket.on("error", (error) => this.#lost(error));
     for (const event of ["end", "close"]) {
-      this.#socket.on(event, () => this.#lost(new PassingFault(`${target.host} closed the connection`)));
+      this.#socket.on(event, () => this.#lost(new TransientError(`${target.host} closed the connection`)));
     }
   }
 

@@ -4,7 +4,7 @@ import { Connection } from "./connection.ts";
 import type { UndiciConnection } from "./through-undici.ts";
 
 /** A hub and its CDN. */
-const MOST_ORIGINS = 2;
+const MAX_ORIGINS = 2;
 
 /** The connections that one lane's orders take turns on: one for each origin that a redirect passes through. */
 export class Lane {
@@ -13,7 +13,7 @@ export class Lane {
   #undici?: UndiciConnection;
 
   constructor(oneConnection: boolean) {
-    this.#most = oneConnection ? 1 : MOST_ORIGINS;
+    this.#most = oneConnection ? 1 : MAX_ORIGINS;
   }
 
   direct(target: Target): Connection {

@@ -1,11 +1,11 @@
 import { writeSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Digest, startDigest } from "../../checksum/digest.ts";
-import { toWeightliftError } from "../../model/error.ts";
+import { packError } from "../../model/error.ts";
 import { formatSeconds } from "../../model/format.ts";
 import { USER_AGENT } from "../../model/version.ts";
 import { withDragonflyHeaders } from "../../net/dragonfly.ts";
-import { classifyFault, faultOfReply, isPassingStatus, PassingFault, proxyRefusal } from "../../net/faults.ts";
+import { classifyFault, faultOfReply, isTransientStatus, proxyRefusal, TransientError } from "../../net/faults.ts";
 import { proxyFor } from "../../net/proxy.ts";
 import { followRedirect, type Hop, isRedirect, splitUrl, type Target } from "../../net/url.ts";
 import type { Order, Outcome } from "../protocol.ts";
@@ -16,7 +16,7 @@ import type { Lane } from "./lane.ts";
 import type { Throttle } from "./rate-limit.ts";
 
 /** The most that is read of a reply that does not hold the file. */
-const MOST_REFUSAL_BYTES = 8192;
+const MAX_REFUSAL_BYTES = 8192;
 const HOLD_MS = 250;
 /** A connection that brings less than this within the allowed silence is as good as dead. */
 const SIGN_OF_LIFE_BYTES = 4096;
@@ -133,7 +133,7 @@ export class RangeFetch {
       head: (head, plain) => {
         const { status, headers } = head;
         const success = status === 200 || status === 206;
-        if (isPassingStatus(status)) {
+        if (isTransientStatus(status)) {
           const { message, waitMs } = faultOfReply(target.host, status, headers);
           const cause = status === 429 || status === 503 ? "overload" : undefined;
           this.#finish({ kind: "fault", message, waitMs, cause });
@@ -142,7 +142,7 @@ export class RangeFetch {
         } else if (isRedirect(status) && headers.location) {
           const next = followRedirect(hop, headers.location, ++this.#redirects);
           receiver.end = () => this.#guard(() => this.#send(next));
-          if (plain && Number(headers["content-length"]) <= MOST_REFUSAL_BYTES) return;
+          if (plain && Number(headers["content-length"]) <= MAX_REFUSAL_BYTES) return;
           this.#exchange?.abort();
           receiver.end();
         } else if (direct && (!plain || isRecoded(head, this.#order))) {
@@ -201,8 +201,8 @@ export class RangeFetch {
     const end = (): void => this.#finish({ kind: "refused", refusal: { status, headers, body: body.toString() } });
     return {
       body(bytes) {
-        body = Buffer.concat([body, bytes.subarray(0, MOST_REFUSAL_BYTES - body.length)]);
-        if (body.length === MOST_REFUSAL_BYTES) end();
+        body = Buffer.concat([body, bytes.subarray(0, MAX_REFUSAL_BYTES - body.length)]);
+        if (body.length === MAX_REFUSAL_BYTES) end();
       },
       end,
     };
@@ -222,8 +222,8 @@ export class RangeFetch {
 
   #fail(error: unknown): void {
     const fault = classifyFault(error);
-    if (fault instanceof PassingFault) this.#finish({ kind: "fault", message: fault.message, waitMs: fault.waitMs });
-    else this.#finish({ kind: "failed", error: toWeightliftError(fault ?? error).toJSON() });
+    if (fault instanceof TransientError) this.#finish({ kind: "fault", message: fault.message, waitMs: fault.waitMs });
+    else this.#finish({ kind: "failed", error: packError(fault ?? error) });
   }
 
   #finish(outcome: Outcome): void {

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { noise } from "../../../../../test/support/files.ts";
 import { WeightliftError } from "../../model/error.ts";
-import { PassingFault } from "../../net/faults.ts";
+import { TransientError } from "../../net/faults.ts";
 import { splitUrl } from "../../net/url.ts";
 import { Connection, StaleConnection } from "./connection.ts";
 import { ReplyParser } from "./reply-parser.ts";
@@ -43,7 +43,7 @@ function parse(pieces: string[]) {
   try {
     for (const piece of pieces) parser.feed(Buffer.from(piece, "latin1"));
   } catch (error) {
-    if (!(error instanceof PassingFault || error instanceof WeightliftError)) throw error;
+    if (!(error instanceof TransientError || error instanceof WeightliftError)) throw error;
     return { ...seen, error: error.message };
   }
   return { ...seen, state: parser.state, reusable: parser.reusable };
@@ -148,7 +148,7 @@ test("a socket that closes at any byte of a reply gives the bytes so far and a f
     await get([reply]);
     const { body, error } = await get([sent], true);
     expect(body).toBe(sent.slice(reply.length - BODY.length));
-    expect(error).toBeInstanceOf(PassingFault);
+    expect(error).toBeInstanceOf(TransientError);
     expect(error instanceof StaleConnection).toBe(sent === "");
   }
 });

@@ -1,4 +1,4 @@
-import { PassingFault, tooManyHeaders } from "../../net/faults.ts";
+import { TransientError, tooManyHeaders } from "../../net/faults.ts";
 import { MAX_HEADER_BYTES } from "../../net/url.ts";
 import type { Head, Receiver } from "./exchange.ts";
 
@@ -87,6 +87,6 @@ function bodyLength({ status, headers }: Head): number | undefined {
   return Number(length);
 }
 
-function malformed(reason: string): PassingFault {
-  return new PassingFault(`the reply is not valid HTTP: ${reason}`);
+function malformed(reason: string): TransientError {
+  return new TransientError(`the reply is not valid HTTP: ${reason}`);
 }

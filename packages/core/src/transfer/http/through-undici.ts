@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { createBrotliDecompress, createUnzip } from "node:zlib";
 import { messageOf, systemCode } from "../../model/error.ts";
 import { Dispatchers } from "../../net/dispatcher.ts";
-import { PassingFault } from "../../net/faults.ts";
+import { TransientError } from "../../net/faults.ts";
 import { flattenHeaders } from "../../net/headers.ts";
 import type { Target } from "../../net/url.ts";
 import type { Exchange, Head, Receiver } from "./exchange.ts";
@@ -18,7 +18,7 @@ const DECODERS: Record<string, () => Transform> = {
 /** A reply that Brotli cannot decode has no code that marks it as the network's. */
 function asFault(error: unknown): unknown {
   const garbled = systemCode(error)?.startsWith("ERR__ERROR_");
-  return garbled ? new PassingFault(`the reply is garbled: ${messageOf(error)}`) : error;
+  return garbled ? new TransientError(`the reply is garbled: ${messageOf(error)}`) : error;
 }
 
 /** What the direct reader does not take: a proxy, a body without a length, a body that was compressed on the way. */
