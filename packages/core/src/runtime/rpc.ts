@@ -1,0 +1,93 @@
+// Calls to an object that lives in another thread or process. Both ends are given a function that sends a message,
+// so the same code serves a `MessagePort` and a pipe. Arguments and results must be plain data.
+import type { PackedError } from "../model/error.ts";
+import { packError, unpackError } from "../model/error.ts";
+
+/** One without an `id` wants no reply. */
+export interface RpcRequest {
+  id?: number;
+  method: string;
+  args: unknown[];
+}
+
+export interface RpcReply {
+  replyTo: number;
+  result?: unknown;
+  error?: PackedError;
+}
+
+export type Method<Api> = { [Name in keyof Api]: Api[Name] extends Procedure ? Name : never }[keyof Api] & string;
+export type Arguments<Api, Name extends keyof Api> = Api[Name] extends (...args: infer Args) => unknown ? Args : never;
+export type Result<Api, Name extends keyof Api> = Api[Name] extends Procedure ? Awaited<ReturnType<Api[Name]>> : never;
+
+type Procedure = (...args: never[]) => unknown;
+
+export type Outcome<T> = { result: T } | { error: unknown };
+
+/** Tells replies from the other messages that share their channel. */
+export function isRpcReply(message: object): message is RpcReply {
+  return "replyTo" in message;
+}
+
+/** The calling end. Its owner passes each reply to `receive`, and calls `failAll` when the other end is gone. */
+export class RpcClient<Api> {
+  readonly #send: (request: RpcRequest) => void;
+  readonly #pending = new Map<number, (outcome: Outcome<never>) => void>();
+  #nextId = 0;
+
+  constructor(send: (request: RpcRequest) => void) {
+    this.#send = send;
+  }
+
+  /** How many calls have no reply yet. */
+  get pending(): number {
+    return this.#pending.size;
+  }
+
+  call<Name extends Method<Api>>(method: Name, ...args: Arguments<Api, Name>): Promise<Result<Api, Name>> {
+    return new Promise((resolve, reject) => {
+      this.request(method, args, (outcome) => ("error" in outcome ? reject(outcome.error) : resolve(outcome.result)));
+    });
+  }
+
+  /** `call` with a callback, for a caller that blocks its thread and so cannot wait for a promise. */
+  request<Name extends Method<Api>>(
+    method: Name,
+    args: Arguments<Api, Name>,
+    settle: (outcome: Outcome<Result<Api, Name>>) => void,
+  ): void {
+    const id = this.#nextId++;
+    this.#pending.set(id, settle);
+    this.#send({ id, method, args });
+  }
+
+  /** A call whose result, or failure, is of no interest. */
+  notify<Name extends Method<Api>>(method: Name, ...args: Arguments<Api, Name>): void {
+    this.#send({ method, args });
+  }
+
+  receive({ replyTo, result, error }: RpcReply): void {
+    const settle = this.#pending.get(replyTo);
+    this.#pending.delete(replyTo);
+    settle?.(error ? { error: unpackError(error) } : { result: result as never });
+  }
+
+  failAll(error: unknown): void {
+    const pending = [...this.#pending.values()];
+    this.#pending.clear();
+    for (const settle of pending) settle({ error });
+  }
+}
+
+/** The answering end. It gives the function that takes each request, which starts the method before it returns. */
+export function rpcServer(api: object, send: (reply: RpcReply) => void): (request: RpcRequest) => Promise<void> {
+  return async ({ id, method, args }) => {
+    let outcome: Omit<RpcReply, "replyTo">;
+    try {
+      outcome = { result: await Reflect.apply(Reflect.get(api, method), api, args) };
+    } catch (error) {
+      outcome = { error: packError(error) };
+    }
+    if (id !== undefined) send({ replyTo: id, ...outcome });
+  };
+}
