@@ -3,10 +3,12 @@ import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { scratch, writeTree } from "../support/files.ts";
 import { lacks } from "../support/tools.ts";
+import { type Build, buildAt, THIS_BUILD } from "./build.ts";
 import { install } from "./install.ts";
 import { smallFiles } from "./model.ts";
 import { race } from "./race.ts";
 import { writeDocs } from "./report/docs.ts";
+import { markdownOf } from "./report/table.ts";
 import type { Entrant, Standing } from "./scenario.ts";
 import { atLeast, atMost, fastestPeer, timeRatio } from "./targets.ts";
 
@@ -54,6 +56,37 @@ describe.skipIf(lacks("apt-get", "the benchmark's races"))("a race", () => {
     expect(standing.over).toBe(0.1);
     expect(lines).toEqual(["  1/3 slow: over 0.1 s"]);
   });
+
+  test("runs another build in turns with this one, and everything else once a round", async () => {
+    const other = buildAt(writeTree(scratch(), { "dist/weightlift.js": 'console.log("another version")' }));
+    const turns: string[] = [];
+    const version = (build: Build): Entrant => ({
+      name: "weightlift",
+      command: () => ({ argv: [...build.weightlift, "--version"] }),
+      check: (_, stdout) => turns.push(stdout.includes("another version") ? "other" : "this"),
+      cells: () => ({ Checkout: build.root }),
+    });
+    const peer = shell("peer", "true", { peer: true, check: () => turns.push("peer") });
+    const standings = await race([version, peer], { folder: scratch(), rounds: 2, beside: other, log() {} });
+
+    expect(turns).toEqual(["this", "other", "peer", "peer", "other", "this"]);
+    expect(standings).toMatchObject([
+      { cells: { Checkout: THIS_BUILD.root }, beside: { cells: { Checkout: other.root } } },
+      { name: "peer", beside: undefined },
+    ]);
+  });
+});
+
+test("the report shows both builds and this one's figures over the other's, or says that it has no pair", () => {
+  const median = { seconds: 4, cpuSeconds: 0.5, peakMiB: 80 };
+  const beside = { name: "weightlift (other build)", median, runs: [median] };
+  const report = (standing: Standing) =>
+    markdownOf("a", { setup: "", machine: "", targets: [], standings: [standing], beside: "old" });
+
+  const page = report({ ...finished("weightlift", 2), beside });
+  expect(page).toMatch(/\| weightlift \| 2\.00 s .*\n\| weightlift \(other build\) \| 4\.00 s /);
+  expect(page).toContain("| weightlift | 0.500× | 2.000× | 1.250× |");
+  expect(report(finished("peer", 2, true))).toContain("nothing is compared with old");
 });
 
 test("a peer that was cut off counts as finishing then, and one that failed leaves the target open", () => {

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { callDaemon } from "../support/call-daemon.ts";
-import { WEIGHTLIFT } from "./entrants.ts";
+import type { Build } from "./build.ts";
 import { MiB } from "./model.ts";
 import type { Bench } from "./scenario.ts";
 
@@ -18,9 +18,9 @@ export interface BenchDaemon {
 }
 
 /** A daemon with an empty store, until it is stopped or the scenario ends. */
-export async function startDaemon(bench: Bench, env: object, flags: string[] = []): Promise<BenchDaemon> {
+export async function startDaemon(bench: Bench, build: Build, env: object, flags: string[] = []): Promise<BenchDaemon> {
   const folder = mkdtempSync(join(bench.folder, "d"));
-  const [program, ...args] = [...WEIGHTLIFT, "daemon", "--store", folder, ...flags];
+  const [program, ...args] = [...build.weightlift, "daemon", "--store", folder, ...flags];
   const child = spawn(program, args, { env: { HOME: folder, ...env }, stdio: ["ignore", "ignore", "pipe"] });
   const [closed, kill] = [once(child, "close"), () => child.kill("SIGKILL")];
   const stop = async () => {

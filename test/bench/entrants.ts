@@ -1,10 +1,6 @@
-import { join } from "node:path";
-import { ROOT } from "../support/tools.ts";
+import type { Build } from "./build.ts";
 import type { Served } from "./origins/served.ts";
 import type { Command, Entrant } from "./scenario.ts";
-
-/** The start of a command line that runs the built CLI. */
-export const WEIGHTLIFT = [process.execPath, join(ROOT, "dist", "weightlift.js")];
 
 /** An entrant that downloads a served model into its `out` folder, where every file is then hashed. */
 export function downloader(served: Served, entrant: Omit<Entrant, "check">): Entrant {
@@ -20,10 +16,11 @@ export function downloader(served: Served, entrant: Omit<Entrant, "check">): Ent
 }
 
 /** `weightlift pull`, with its defaults apart from `flags`. */
-export function weightlift(served: Served, flags: string[] = [], name = ["weightlift", ...flags].join(" ")): Entrant {
-  return downloader(served, {
-    name,
-    verifies: flags.join(" ").includes("--verify size") ? "size" : "checksum",
-    command: (out) => ({ argv: [...WEIGHTLIFT, "pull", served.source, "--to", out, ...flags] }),
-  });
+export function weightlift(served: Served, flags: string[] = [], name = ["weightlift", ...flags].join(" ")) {
+  return (build: Build): Entrant =>
+    downloader(served, {
+      name,
+      verifies: flags.join(" ").includes("--verify size") ? "size" : "checksum",
+      command: (out) => ({ argv: [...build.weightlift, "pull", served.source, "--to", out, ...flags] }),
+    });
 }

@@ -1,12 +1,13 @@
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir, totalmem } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { ROOT } from "../support/tools.ts";
+import { buildAt } from "./build.ts";
 import { install } from "./install.ts";
 import { race } from "./race.ts";
 import { writeDocs } from "./report/docs.ts";
-import { markdownOf } from "./report/table.ts";
+import { bothBuilds, markdownOf } from "./report/table.ts";
 import type { Outcome, Scenario } from "./scenario.ts";
 
 const SCENARIOS = readdirSync(join(import.meta.dirname, "scenarios"))
@@ -21,7 +22,8 @@ Scenarios (all by default): ${SCENARIOS.join(", ")}
   --tools A,B   only the entrants whose names contain one of these
   --rounds N    runs of each entrant (default 3)
   --scale X     multiply sizes and counts, such as 0.1
-  --no-docs     only print. The three options above imply it
+  --beside DIR  also run the build of the checkout in DIR, in turns with this one, and compare them
+  --no-docs     only print. The four options above imply it
   --docs DIR    write performance.md and performance.svg there, whatever the other options
   --install     install every peer and server, and run nothing
 
@@ -34,7 +36,16 @@ function refuse(reason: string): never {
 
 function readOptions() {
   const [text, flag] = [{ type: "string" }, { type: "boolean" }] as const;
-  const options = { tools: text, rounds: text, scale: text, docs: text, "no-docs": flag, install: flag, help: flag };
+  const options = {
+    tools: text,
+    rounds: text,
+    scale: text,
+    beside: text,
+    docs: text,
+    "no-docs": flag,
+    install: flag,
+    help: flag,
+  };
   try {
     return parseArgs({ options, allowPositionals: true });
   } catch (error) {
@@ -48,7 +59,10 @@ const unknown = positionals.find((name) => !SCENARIOS.includes(name));
 if (unknown) refuse(`There is no scenario called ${unknown}.`);
 if (!Number.isInteger(rounds) || rounds < 1) refuse("--rounds takes a whole number of 1 or more.");
 if (!Number.isFinite(scale) || scale <= 0) refuse("--scale takes a number above 0.");
-const isTrial = values["no-docs"] || values.tools || values.rounds || values.scale;
+// npm runs a script in the project's root, and keeps the caller's folder in INIT_CWD.
+const beside = values.beside === undefined ? undefined : buildAt(resolve(process.env.INIT_CWD ?? "", values.beside));
+if (beside && !existsSync(beside.cli)) refuse(`--beside takes a built checkout, but ${beside.cli} does not exist.`);
+const isTrial = values["no-docs"] || values.tools || values.rounds || values.scale || beside;
 const docs = values.docs ?? (isTrial ? undefined : join(ROOT, "docs"));
 const memory = `${Math.round(totalmem() / 2 ** 30)} GiB of memory`;
 const machine = `${availableParallelism()} cores (${cpus()[0]?.model.trim()}), ${memory} and Node ${process.versions.node}`;
@@ -58,7 +72,7 @@ async function run(name: string): Promise<Outcome> {
   const folder = mkdtempSync(join(tmpdir(), "weightlift-bench-"));
   const removeFolder = () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   const cleanUps: (() => unknown)[] = [removeFolder];
-  const rules = { folder, rounds, tools: values.tools?.split(","), log: console.error };
+  const rules = { folder, rounds, beside, tools: values.tools?.split(","), log: console.error };
   process.once("exit", removeFolder);
   try {
     return await scenario({
@@ -75,10 +89,10 @@ async function run(name: string): Promise<Outcome> {
 
 async function report(name: string): Promise<void> {
   console.error(name);
-  const result = { ...(await run(name)), machine };
+  const result = { ...(await run(name)), machine, beside: beside?.root };
   console.log(`\n## ${name}\n\n${markdownOf(name, result)}\n`);
   if (docs) writeDocs(docs, name, result);
-  if (result.standings.some(({ failure, peer, over }) => failure || (over && !peer))) process.exitCode = 1;
+  if (bothBuilds(result.standings).some(({ failure, peer, over }) => failure || (over && !peer))) process.exitCode = 1;
 }
 
 // Exiting runs the listeners that stop the entrant and remove its gigabytes.

@@ -1,14 +1,22 @@
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { type Build, THIS_BUILD } from "./build.ts";
 import { measure } from "./measure.ts";
-import type { Entrant, Figures, RaceOptions, Standing } from "./scenario.ts";
+import type { Entrant, EntrantOf, Figures, RaceOptions, Standing } from "./scenario.ts";
 
 export interface Rules extends RaceOptions {
   folder: string;
   rounds: number;
   /** Only entrants whose name contains one of these take part. */
   tools?: string[];
+  /** Every entrant that runs a build also runs this one. */
+  beside?: Build;
   log(line: string): void;
+}
+
+interface Runner {
+  entrant: Entrant;
+  standing: Standing;
 }
 
 function medianOf(runs: Figures[]): Figures {
@@ -44,23 +52,36 @@ async function takeTurn(entrant: Entrant, standing: Standing, rules: Rules): Pro
   }
 }
 
-export async function race(entrants: Entrant[], rules: Rules): Promise<Standing[]> {
-  const standings = entrants.map(({ name, peer, verifies }): Standing => ({ name, peer, verifies, runs: [] }));
+/** The entrant of this build, and then that of the other, if there is one. */
+async function enter(entry: Entrant | EntrantOf, beside: Build | undefined): Promise<Runner[]> {
+  const entrants = [typeof entry === "function" ? await entry(THIS_BUILD) : entry];
+  if (beside && typeof entry === "function") entrants.push(await entry(beside));
+  return entrants.map((entrant, index) => {
+    const { name, peer, verifies } = entrant;
+    return { entrant, standing: { name: index === 0 ? name : `${name} (other build)`, peer, verifies, runs: [] } };
+  });
+}
+
+export async function race(entries: (Entrant | EntrantOf)[], rules: Rules): Promise<Standing[]> {
+  const groups: Runner[][] = [];
+  for (const entry of entries) groups.push(await enter(entry, rules.beside));
   const rounds = rules.rounds * (rules.repeat ?? 1);
   for (let round = 0; round < rounds; round++) {
-    for (const turn of entrants.keys()) {
-      // Each round starts one further on, so that nobody is always first.
-      const index = (turn + round) % entrants.length;
-      const standing = standings[index];
-      const chosen = rules.tools?.some((tool) => standing.name.includes(tool)) ?? true;
-      if (!chosen || standing.over || standing.failure) continue;
-      rules.log(`  ${round + 1}/${rounds} ${standing.name}: ${await takeTurn(entrants[index], standing, rules)}`);
+    for (const turn of groups.keys()) {
+      // Each round starts one further on, and two builds swap places, so that nobody is always first.
+      const group = groups[(turn + round) % groups.length];
+      for (const { entrant, standing } of round % 2 === 0 ? group : [...group].reverse()) {
+        const chosen = rules.tools?.some((tool) => entrant.name.includes(tool)) ?? true;
+        if (!chosen || standing.over || standing.failure) continue;
+        rules.log(`  ${round + 1}/${rounds} ${standing.name}: ${await takeTurn(entrant, standing, rules)}`);
+      }
     }
   }
-  for (const standing of standings) {
-    if (standing.failure || standing.runs.length === 0) continue;
+  for (const { entrant, standing } of groups.flat()) {
     // A peer that finished some rounds is judged by those: one unlucky round must not flatter weightlift.
-    if (standing.peer || !standing.over) standing.median = medianOf(standing.runs);
+    const counts = !standing.failure && standing.runs.length > 0 && (standing.peer || !standing.over);
+    if (counts) standing.median = medianOf(standing.runs);
+    standing.cells = entrant.cells?.(standing.median);
   }
-  return standings;
+  return groups.map(([own, other]) => ({ ...own.standing, beside: other?.standing }));
 }

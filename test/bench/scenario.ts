@@ -15,7 +15,10 @@
  *         targets: [atMost("Time with checksums, over the time without", timeRatio(plain, sized), 1.1)], // targets.ts
  *       };
  *     }
+ *
+ * An entrant that runs weightlift is a function of the build, so that `--beside` can enter it a second time.
  */
+import type { Build } from "./build.ts";
 
 export interface Bench {
   /** An empty folder, removed after the scenario. */
@@ -25,7 +28,7 @@ export interface Bench {
   /** Runs this after the scenario, whether or not it failed. */
   defer(cleanUp: () => unknown): void;
   /** Runs the entrants in turns, round after round. The standings are in the entrants' order. */
-  race(entrants: Entrant[], options?: RaceOptions): Promise<Standing[]>;
+  race(entrants: (Entrant | EntrantOf)[], options?: RaceOptions): Promise<Standing[]>;
 }
 
 export interface RaceOptions {
@@ -53,7 +56,15 @@ export interface Entrant {
   command(out: string): Command | Promise<Command>;
   /** Throws unless the run left the right bytes: `(out) => model.check(out)`. Untimed. */
   check?(out: string, stdout: string): unknown;
+  /** More cells for its row of the table, by heading. It is asked after the last round. */
+  cells?(median: Figures | undefined): Record<string, string>;
 }
+
+/**
+ * Makes the entrant that runs one build. Whatever it starts from, such as a warm cache, it prepares with that build
+ * and shares with no other.
+ */
+export type EntrantOf = (build: Build) => Entrant | Promise<Entrant>;
 
 export interface Figures {
   seconds: number;
@@ -68,6 +79,9 @@ export interface Standing extends Pick<Entrant, "name" | "peer" | "verifies"> {
   /** It was stopped after this many seconds. */
   over?: number;
   failure?: string;
+  cells?: Record<string, string>;
+  /** How the same entrant did with the build that `--beside` names. */
+  beside?: Standing;
 }
 
 export interface Target {

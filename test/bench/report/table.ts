@@ -1,8 +1,10 @@
-import type { Outcome, Standing } from "../scenario.ts";
+import type { Figures, Outcome, Standing } from "../scenario.ts";
 
 /** An outcome, and how it was measured. */
 export interface Result extends Outcome {
   machine: string;
+  /** The checkout that `--beside` names. */
+  beside?: string;
 }
 
 export function showSeconds(seconds: number): string {
@@ -16,6 +18,11 @@ export function wallOf({ median, over, failure }: Standing): string {
 
 export function tookPart({ runs, over, failure }: Standing): boolean {
   return Boolean(runs.length || over || failure);
+}
+
+/** Each standing, followed by that of the other build where there is one. */
+export function bothBuilds(standings: Standing[]): Standing[] {
+  return standings.flatMap((standing) => (standing.beside ? [standing, standing.beside] : [standing]));
 }
 
 function table(head: string[], rows: string[][]): string {
@@ -39,24 +46,42 @@ function standingsTable(standings: Standing[], idealSeconds?: number): string {
     "Peak memory": ({ median }) => median && `${Math.round(median.peakMiB).toLocaleString("en")} MiB`,
     Verifies: ({ verifies }) => verifies,
   };
+  for (const heading of standings.flatMap(({ cells }) => Object.keys(cells ?? {}))) {
+    columns[heading] = ({ cells }) => cells?.[heading];
+  }
   const filled = Object.keys(columns).filter((name) => standings.some(columns[name]));
   const rows = standings.map((standing) => filled.map((name) => columns[name](standing) ?? ""));
   return table(filled, rows);
 }
 
+function comparison(standings: Standing[], checkout: string): string {
+  const pairs = standings.filter((standing) => standing.beside && tookPart(standing));
+  if (pairs.length === 0) return `None of these runs can use another build, so nothing is compared with ${checkout}.`;
+  const figures: (keyof Figures)[] = ["seconds", "cpuSeconds", "peakMiB"];
+  const rows = pairs.map(({ name, median, beside }) => [
+    name,
+    ...figures.map((key) =>
+      median && beside?.median?.[key] ? `${(median[key] / beside.median[key]).toFixed(3)}×` : "no ratio",
+    ),
+  ]);
+  return `This build's medians over those of the other, in ${checkout}:\n\n${table(["Run", "Wall time", "CPU time", "Peak memory"], rows)}`;
+}
+
 /** A scenario's result as Markdown. */
-export function markdownOf(name: string, { setup, standings, idealSeconds, targets, notes, machine }: Result): string {
-  const rounds = Math.max(0, ...standings.map(({ runs }) => runs.length));
+export function markdownOf(name: string, result: Result): string {
+  const { setup, standings, idealSeconds, targets, notes, machine, beside } = result;
+  const ran = bothBuilds(standings).filter(tookPart);
+  const rounds = Math.max(0, ...ran.map(({ runs }) => runs.length));
   const verdicts = targets.map(({ what, wanted, measured, met }) => [
     what,
     wanted,
     measured,
     met === undefined ? "" : met ? "met" : "**missed**",
   ]);
-  const ran = standings.filter(tookPart);
   return [
     setup,
     ran.length > 0 && standingsTable(ran, idealSeconds),
+    beside && comparison(standings, beside),
     targets.length > 0 && table(["Target", "Wanted", "Measured", "Result"], verdicts),
     [...(notes ?? []), `Median of ${rounds}, from \`npm run bench -- ${name}\` on ${machine}.`].join(" "),
   ]

@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { THIS_BUILD } from "../build.ts";
 import { type BenchDaemon, startDaemon } from "../daemon.ts";
-import { WEIGHTLIFT } from "../entrants.ts";
 import { largeFiles, MiB } from "../model.ts";
 import { serveFromHub } from "../origins/hub.ts";
 import { CLOUD, CLOUD_IN_WORDS } from "../origins/served.ts";
@@ -19,19 +19,22 @@ export default async function daemonClients(bench: Bench): Promise<Outcome> {
   const drawn: number[] = [];
   let daemon: BenchDaemon | undefined;
   const standings = await bench.race([
-    {
+    (build) => ({
       name: `${CLIENTS} × weightlift pull --daemon`,
       verifies: "checksum",
       async command(out) {
         await daemon?.stop();
         await reset();
-        daemon = await startDaemon(bench, env);
-        return { argv: ["sh", "-c", ALL_AT_ONCE, out, ...WEIGHTLIFT, "pull", source, "--daemon", daemon.address], env };
+        daemon = await startDaemon(bench, build, env);
+        return {
+          argv: ["sh", "-c", ALL_AT_ONCE, out, ...build.weightlift, "pull", source, "--daemon", daemon.address],
+          env,
+        };
       },
       async check(out, said) {
         const gaveUp = /^.*Going on without it.*$/m.exec(said)?.[0];
         if (gaveUp) throw new Error(`a client did not use the daemon: ${gaveUp}`);
-        drawn.push(hub.traffic.fileBytes / model.bytes);
+        if (build === THIS_BUILD) drawn.push(hub.traffic.fileBytes / model.bytes);
         const folders = readdirSync(out).map((name) => join(out, name));
         if (folders.length !== CLIENTS) throw new Error(`only ${folders.length} clients have a folder`);
         // Folders that link to the same files need to be hashed only once.
@@ -40,7 +43,7 @@ export default async function daemonClients(bench: Bench): Promise<Outcome> {
           await model.check(folder);
         }
       },
-    },
+    }),
   ]);
   return {
     setup: `${CLIENTS} processes ask a daemon with an empty store for ${model.description} at the same moment. The link has ${CLOUD_IN_WORDS}.`,

@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { THIS_BUILD } from "../build.ts";
 import { type BenchDaemon, startDaemon } from "../daemon.ts";
-import { WEIGHTLIFT } from "../entrants.ts";
 import { largeFiles, MiB } from "../model.ts";
 import { serveFromHub } from "../origins/hub.ts";
 import type { Bench, Outcome } from "../scenario.ts";
@@ -19,7 +19,8 @@ export default async function daemonMemory(bench: Bench): Promise<Outcome> {
   const config = join(bench.folder, "config.yaml");
   writeFileSync(config, `weights:\n  - source: ${source}\n    mount_location: /models/model\n`);
 
-  const rounds: number[][] = [];
+  const jobs = all.toLocaleString("en");
+  const ownRounds: number[][] = [];
   let daemon: BenchDaemon | undefined;
   const idleAfter = async ({ run, residentMiB }: BenchDaemon, sources: string[]): Promise<number> => {
     const lane = async () => {
@@ -30,24 +31,30 @@ export default async function daemonMemory(bench: Bench): Promise<Outcome> {
     return residentMiB();
   };
   const standings = await bench.race([
-    {
-      name: "weightlift pull --daemon of the declared model, after all the jobs",
-      async command(out) {
-        await daemon?.stop();
-        daemon = await startDaemon(bench, env, ["--config", config]);
-        const sources = repos.map((repo) => repo.source);
-        rounds.push([
-          await idleAfter(daemon, [source]),
-          await idleAfter(daemon, sources.slice(0, early)),
-          await idleAfter(daemon, sources.slice(early)),
-        ]);
-        return { argv: [...WEIGHTLIFT, "pull", source, "--to", out, "--daemon", daemon.address] };
-      },
-      check: (out) => model.check(out),
+    (build) => {
+      const rounds = build === THIS_BUILD ? ownRounds : [];
+      const most = (step: number) =>
+        rounds.length ? `${Math.max(...rounds.map((round) => round[step])).toFixed(1)} MiB` : "";
+      return {
+        name: "weightlift pull --daemon of the declared model, after all the jobs",
+        async command(out) {
+          await daemon?.stop();
+          daemon = await startDaemon(bench, build, env, ["--config", config]);
+          const sources = repos.map((repo) => repo.source);
+          rounds.push([
+            await idleAfter(daemon, [source]),
+            await idleAfter(daemon, sources.slice(0, early)),
+            await idleAfter(daemon, sources.slice(early)),
+          ]);
+          return { argv: [...build.weightlift, "pull", source, "--to", out, "--daemon", daemon.address] };
+        },
+        check: (out) => model.check(out),
+        cells: () => ({ "Daemon after the preload": most(0), [`Daemon after ${jobs} jobs`]: most(2) }),
+      };
     },
   ]);
-  const worst = (figure: (round: number[]) => number) => (rounds.length ? Math.max(...rounds.map(figure)) : undefined);
-  const jobs = all.toLocaleString("en");
+  const worst = (figure: (round: number[]) => number) =>
+    ownRounds.length ? Math.max(...ownRounds.map(figure)) : undefined;
   return {
     setup: `A daemon preloads ${model.description} over TLS. Then it runs ${jobs} jobs, ${AT_ONCE} at a time, each of which downloads another small repo. Its resident memory is read after ${IDLE_MS / 1000} s without work, and the worst run counts.`,
     standings,

@@ -1,20 +1,19 @@
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { CLI } from "../../support/cli.ts";
-import { ROOT } from "../../support/tools.ts";
+import { type Build, THIS_BUILD } from "../build.ts";
 import { weightlift } from "../entrants.ts";
 import { measure } from "../measure.ts";
 import { largeFiles, MiB } from "../model.ts";
 import { serveFromHub } from "../origins/hub.ts";
 import { CLOUD, CLOUD_IN_WORDS } from "../origins/served.ts";
-import type { Bench, Entrant, Outcome, Standing } from "../scenario.ts";
+import type { Bench, Command, Entrant, EntrantOf, Outcome, Standing } from "../scenario.ts";
 import { atMost, ratio } from "../targets.ts";
 
 // Each program takes the seconds of its imports and, unless it only imports, a source and a folder.
 const TYPESCRIPT = `
 const [seconds, source, to] = process.argv.slice(2);
-const resolver = source && new (require(${JSON.stringify(ROOT)}).LazyDataResolver)({ source, to });
+const resolver = source && new (require(process.env.SDK).LazyDataResolver)({ source, to });
 for (const end = performance.now() + seconds * 1000; performance.now() < end; );
 if (resolver) {
   const report = resolver.blockUntilDownloadCompleteSync();
@@ -39,7 +38,7 @@ export default async function overlap(bench: Bench): Promise<Outcome> {
   const alone = weightlift(served);
   const timeAlone = async () => {
     const trial = mkdtempSync(join(bench.folder, "trial-"));
-    const run = await measure(await alone.command(join(trial, "out")), trial, 600);
+    const run = await measure(await alone(THIS_BUILD).command(join(trial, "out")), trial, 600);
     rmSync(trial, { recursive: true });
     if (!run) throw new Error("the download alone did not end");
     return run.figures.seconds;
@@ -47,31 +46,37 @@ export default async function overlap(bench: Bench): Promise<Outcome> {
   // The faster of two: a slow first run would lengthen the imports, behind which anything hides.
   const seconds = Math.min(await timeAlone(), await timeAlone()).toFixed(2);
 
-  symlinkSync(CLI, join(bench.folder, "weightlift"));
-  const env = {
-    ...served.env,
-    PATH: [bench.folder, dirname(process.execPath), process.env.PATH].join(":"),
-    PYTHONPATH: join(ROOT, "packages", "python"),
+  /** The command that runs a program with the SDK and the CLI of one build. */
+  const prepare = (build: Build, program: string, file: string, text: string): Command => {
+    const folder = mkdtempSync(join(bench.folder, "app-"));
+    writeFileSync(join(folder, file), text);
+    symlinkSync(build.cli, join(folder, "weightlift"));
+    const env = {
+      ...served.env,
+      PATH: [folder, dirname(process.execPath), process.env.PATH].join(":"),
+      PYTHONPATH: join(build.root, "packages", "python"),
+      SDK: build.root,
+    };
+    return { argv: [program, join(folder, file), seconds], env };
   };
   const hidden: Record<string, number[]> = {};
-  const pair = (name: string, program: string, file: string, text: string): Entrant[] => {
-    const argv = [program, join(bench.folder, file), seconds];
-    writeFileSync(argv[1], text);
+  const pair = (name: string, program: string, file: string, text: string): [Entrant, EntrantOf] => {
     hidden[name] = [];
     return [
-      { name: `imports alone, ${name}`, command: () => ({ argv, env }) },
-      {
+      { name: `imports alone, ${name}`, command: () => prepare(THIS_BUILD, program, file, text) },
+      (build) => ({
         name: `imports and weightlift, ${name}`,
-        verifies: alone.verifies,
+        verifies: "checksum",
         async command(out) {
           await served.reset();
+          const { argv, env } = prepare(build, program, file, text);
           return { argv: [...argv, served.source, out], env };
         },
         check(out, stdout) {
-          hidden[name].push(Number(stdout));
+          if (build === THIS_BUILD) hidden[name].push(Number(stdout));
           return model.check(out);
         },
-      },
+      }),
     ];
   };
   // The interpreter itself: a version manager's shim would pad both sides of the ratio.

@@ -1,6 +1,6 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { WEIGHTLIFT } from "../entrants.ts";
+import { THIS_BUILD } from "../build.ts";
 import { largeFiles, MiB } from "../model.ts";
 import { serveFromHub } from "../origins/hub.ts";
 import { CLOUD, CLOUD_IN_WORDS } from "../origins/served.ts";
@@ -18,20 +18,20 @@ export default async function replicas(bench: Bench): Promise<Outcome> {
   const { hub, source, env, reset } = await serveFromHub(bench, model, CLOUD);
   const drawn: number[] = [];
   const standings = await bench.race([
-    {
+    (build) => ({
       name: `weightlift, ${REPLICAS.length} replicas`,
       verifies: "checksum",
       async command(out) {
         await reset();
         const cache = join(out, "cache");
         mkdirSync(cache);
-        return { argv: ["sh", "-c", TOGETHER, out, ...WEIGHTLIFT, "pull", source, "--shared-cache", cache], env };
+        return { argv: ["sh", "-c", TOGETHER, out, ...build.weightlift, "pull", source, "--shared-cache", cache], env };
       },
       async check(out) {
-        drawn.push(hub.traffic.fileBytes / model.bytes);
+        if (build === THIS_BUILD) drawn.push(hub.traffic.fileBytes / model.bytes);
         for (const name of REPLICAS) await model.check(join(out, name));
       },
-    },
+    }),
   ]);
   const worst = standings[0].median ? Math.max(...drawn) : undefined;
   return {

@@ -9,7 +9,8 @@ const MEMORY = "/dev/shm";
 /** A volume on the destination's own disk is not measured, so the cache goes on another file system if there is one. */
 export default async function warmSharedCache(bench: Bench): Promise<Outcome> {
   const room = existsSync(MEMORY) ? statfsSync(MEMORY) : undefined;
-  const apart = room !== undefined && room.bavail * room.bsize > bench.scaled(1200 * MiB);
+  // With `--beside`, each of two builds fills caches of its own.
+  const apart = room !== undefined && room.bavail * room.bsize > bench.scaled(2400 * MiB);
   const folder = mkdtempSync(join(apart ? MEMORY : bench.folder, "weightlift-bench-"));
   bench.defer(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   const note = apart
