@@ -8,7 +8,7 @@ import { install } from "./install.ts";
 import { race } from "./race.ts";
 import { writeDocs } from "./report/docs.ts";
 import { bothBuilds, markdownOf } from "./report/table.ts";
-import type { Outcome, Scenario } from "./scenario.ts";
+import type { Outcome, Scenario, Skipped } from "./scenario.ts";
 
 const SCENARIOS = readdirSync(join(import.meta.dirname, "scenarios"))
   .filter((file) => /^[\w-]+\.ts$/.test(file))
@@ -67,7 +67,7 @@ const docs = values.docs ?? (isTrial ? undefined : join(ROOT, "docs"));
 const memory = `${Math.round(totalmem() / 2 ** 30)} GiB of memory`;
 const machine = `${availableParallelism()} cores (${cpus()[0]?.model.trim()}), ${memory} and Node ${process.versions.node}`;
 
-async function run(name: string): Promise<Outcome> {
+async function run(name: string): Promise<Outcome | Skipped> {
   const scenario: Scenario = (await import(`./scenarios/${name}.ts`)).default;
   const folder = mkdtempSync(join(tmpdir(), "weightlift-bench-"));
   const removeFolder = () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
@@ -89,7 +89,13 @@ async function run(name: string): Promise<Outcome> {
 
 async function report(name: string): Promise<void> {
   console.error(name);
-  const result = { ...(await run(name)), machine, beside: beside?.root };
+  const outcome = await run(name);
+  if ("skipped" in outcome) {
+    console.log(`\n## ${name}\n\nIt cannot run here: ${outcome.skipped}.\n`);
+    if (positionals.includes(name)) process.exitCode = 1;
+    return;
+  }
+  const result = { ...outcome, machine, beside: beside?.root };
   console.log(`\n## ${name}\n\n${markdownOf(name, result)}\n`);
   if (docs) writeDocs(docs, name, result);
   if (bothBuilds(result.standings).some(({ failure, peer, over }) => failure || (over && !peer))) process.exitCode = 1;

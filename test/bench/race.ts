@@ -4,6 +4,9 @@ import { type Build, THIS_BUILD } from "./build.ts";
 import { measure } from "./measure.ts";
 import type { Entrant, EntrantOf, Figures, RaceOptions, Standing } from "./scenario.ts";
 
+/** weightlift is stopped only after this many times a peer's cutoff. */
+export const OWN_CUTOFF_FACTOR = 5;
+
 export interface Rules extends RaceOptions {
   folder: string;
   rounds: number;
@@ -31,7 +34,7 @@ function medianOf(runs: Figures[]): Figures {
 async function takeTurn(entrant: Entrant, standing: Standing, rules: Rules): Promise<string> {
   const folder = mkdtempSync(join(rules.folder, "run-"));
   const out = join(folder, "out");
-  const cutoff = (rules.cutoffSeconds ?? 120) * (entrant.peer ? 1 : 5);
+  const cutoff = (rules.cutoffSeconds ?? 120) * (entrant.peer ? 1 : OWN_CUTOFF_FACTOR);
   mkdirSync(out);
   try {
     const run = await measure(await entrant.command(out), folder, cutoff);

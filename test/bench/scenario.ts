@@ -105,4 +105,9 @@ export interface Outcome {
   chart?: string;
 }
 
-export type Scenario = (bench: Bench) => Promise<Outcome>;
+export interface Skipped {
+  /** Why the scenario cannot run on this machine. */
+  skipped: string;
+}
+
+export type Scenario = (bench: Bench) => Promise<Outcome | Skipped>;

@@ -1,9 +1,10 @@
 import type { Standing, Target } from "./scenario.ts";
 
-export type Unit = "times" | "share" | "MiB";
+export type Unit = "times" | "share" | "MiB" | "s";
 
 function show(value: number, unit: Unit, digits: number): string {
   if (unit === "share") return `${Number((value * 100).toFixed(digits - 2))}%`;
+  if (unit === "s") return `${Number(value.toFixed(digits - 1))} s`;
   return unit === "MiB" ? `${Number(value.toFixed(digits - 2))} MiB` : `${Number(value.toFixed(digits))}×`;
 }
 
