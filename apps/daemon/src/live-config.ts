@@ -1,4 +1,5 @@
-import { type JobInput, loadJob } from "@weightlift/core/declare/load-job";
+import type { JobInput } from "@weightlift/core/declare/job-input";
+import { loadJob } from "@weightlift/core/declare/load-job";
 import { spellings } from "@weightlift/core/declare/settings";
 import type { Declaration, Job } from "@weightlift/core/model/declaration";
 import { type ErrorData, invalid, toWeightliftError } from "@weightlift/core/model/error";

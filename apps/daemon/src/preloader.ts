@@ -3,7 +3,7 @@ import type { Address } from "@weightlift/core/model/address";
 import type { Declaration } from "@weightlift/core/model/declaration";
 import type { ErrorData } from "@weightlift/core/model/error";
 import { askedRevision } from "@weightlift/core/plan/keys";
-import { formatAddress } from "@weightlift/core/sources/address";
+import { formatAddress, hasRevision } from "@weightlift/core/sources/address";
 import { Hold } from "@weightlift/core/store/holds";
 import { findModel, idsOf, modelKey, questionOf } from "@weightlift/core/store/models";
 import { storePaths } from "@weightlift/core/store/paths";
@@ -56,7 +56,7 @@ export class Preloader {
 
   /** The config's entry for the same source, at whatever revision. */
   declarationOf(address: Address): Declaration | undefined {
-    const anyRevision = (of: Address): Address => (of.kind === "hf" ? { ...of, revision: "" } : of);
+    const anyRevision = (of: Address) => (hasRevision(of) ? { ...of, revision: "" } : of);
     const declarations = [...this.#declared.values()].map(({ declaration }) => declaration);
     return declarations.find((known) => isDeepStrictEqual(anyRevision(known.address), anyRevision(address)));
   }

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
 import type { Declaration } from "../model/declaration.ts";
-import { formatAddress } from "../sources/address.ts";
+import { formatAddress, isHubAddress } from "../sources/address.ts";
 import type { Place, Problems } from "./problems.ts";
 
 /** A path that one entry writes to. */
@@ -13,7 +13,7 @@ export interface Claim {
 export function claimOf({ address, destination }: Declaration, place: Place): Claim {
   if (destination.layout !== "hub-cache")
     return { place, path: destination.path, isFile: destination.layout === "file" };
-  const revision = address.kind === "hf" ? address.revision : "";
+  const revision = isHubAddress(address) ? address.revision : "";
   return { place, path: `${formatAddress(address)} at ${revision} in the Hub cache` };
 }
 

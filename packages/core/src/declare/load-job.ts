@@ -8,8 +8,6 @@ import { Problems } from "./problems.ts";
 import { layerSettings, parseSettings } from "./settings.ts";
 import { declareSource } from "./source-declaration.ts";
 
-export type { JobInput };
-
 const DEFAULT_CONFIG = "config.yaml";
 
 /**

@@ -5,8 +5,8 @@ import type { Declaration, DestinationSpec, Selection } from "../model/declarati
 import { PRESETS } from "../model/declaration.ts";
 import { invalid } from "../model/error.ts";
 import { suggest } from "../model/suggest.ts";
-import { formatAddress, lastSegment, parseAddress } from "../sources/address.ts";
-import { checkRevision } from "../sources/hf/address.ts";
+import { formatAddress, hasRevision, lastSegment, parseAddress, sourceRowOf } from "../sources/address.ts";
+import { SOURCES } from "../sources/table.ts";
 import type { JobInput } from "./job-input.ts";
 
 /** The declaration of one source with its flags. */
@@ -23,16 +23,18 @@ export function declareSource(source: string, input: JobInput): Declaration {
 }
 
 /** Joins a revision that was given beside a source to the one that the source's text may hold. */
-export function withRevision(address: Address, text: string, revision: string | undefined): Address {
+export function withRevision<A extends Address>(address: A, text: string, revision: string | undefined): A {
   if (revision === undefined) return address;
-  if (address.kind !== "hf") {
-    throw invalid(`${formatAddress(address)} has no revisions.`, "Only a Hugging Face repo takes a revision.");
+  const rules = sourceRowOf(address).revisions;
+  if (!rules || !hasRevision(address)) {
+    const owners = SOURCES.flatMap(({ revisions }) => revisions?.owner ?? []).join(" or ");
+    throw invalid(`${formatAddress(address)} has no revisions.`, `Only ${owners} takes a revision.`);
   }
-  const named = address.revision !== "main" || /@main(\/|$)/.test(text);
+  const named = address.revision !== rules.default || `${text}/`.includes(`@${rules.default}/`);
   if (named && address.revision !== revision) {
     throw invalid(`Two revisions are given: ${address.revision} and ${revision}.`, "Leave one out.");
   }
-  return { ...address, revision: checkRevision(revision) };
+  return { ...address, revision: rules.check(revision) };
 }
 
 export function folderOf(to: string): string {
@@ -43,9 +45,10 @@ export function folderOf(to: string): string {
 
 function destinationOf(address: Address, to: string | undefined): DestinationSpec {
   if (to !== undefined) return { layout: "folder", path: folderOf(to) };
-  if (address.kind === "hf") return { layout: "hub-cache", path: hubCachePath() };
+  const layout = sourceRowOf(address).defaultLayout;
+  if (layout === "hub-cache") return { layout, path: hubCachePath() };
   const name = lastSegment(address);
   if (!name) throw invalid(`${formatAddress(address)} does not end in a usable name.`, "Name a folder with --to.");
   const path = resolve(name);
-  return address.kind === "url" ? { layout: "file", path } : { layout: "folder", path, orFile: true };
+  return layout === "file" ? { layout, path } : { layout, path, orFile: true };
 }

@@ -2,16 +2,16 @@ import { hashKey, randomName } from "../disk/names.ts";
 import type { Address } from "../model/address.ts";
 import type { Declaration } from "../model/declaration.ts";
 import type { SourceFile } from "../model/source-file.ts";
-import { formatAddress } from "../sources/address.ts";
+import { hasRevision, sourceRowOf } from "../sources/address.ts";
 
 /** The branch, tag or commit that a declaration asks for, where its source has such things. */
 export function askedRevision({ address }: Declaration): string | undefined {
-  return address.kind === "hf" ? address.revision : undefined;
+  return hasRevision(address) ? address.revision : undefined;
 }
 
 /** Stands for all that decides a declaration's files, apart from the revision. */
 export function requestKey({ address, selection, pinned }: Declaration): string {
-  const where = address.kind === "hf" || "key" in address ? formatAddress(address) : address;
+  const where = sourceRowOf(address).requestIdentity(address);
   const { allow, ignore, dialect, preset, wholeKey } = selection;
   const patterns = allow || ignore ? [allow, ignore, dialect, wholeKey === true] : null;
   return hashKey(
@@ -30,8 +30,7 @@ export function contentId(address: Address, file: SourceFile): string | undefine
     return `${checksum.algorithm}-${checksum.value}`;
   }
   if (version === "") return undefined;
-  // A URL's query may be all that tells two files apart.
-  const where = address.kind === "url" ? address.url : formatAddress(address);
+  const where = sourceRowOf(address).contentScope(address);
   return `version-${hashKey(where, key ?? path, version, size)}`;
 }
 

@@ -1,9 +1,7 @@
 import { hashKey } from "../disk/names.ts";
 import { STATE_FOLDER } from "../disk/state-folder.ts";
-import { decodeText } from "../disk/text-file.ts";
 import type { Declaration } from "../model/declaration.ts";
 import type { Plan } from "../model/plan.ts";
-import type { SourceFile } from "../model/source-file.ts";
 import { formatAddress } from "../sources/address.ts";
 import type { LazySource } from "../sources/lazy-source.ts";
 import { MAX_FILES, tooManyFiles } from "../sources/listing-limit.ts";
@@ -19,11 +17,10 @@ export async function makePlan(declaration: Declaration, source: LazySource, rev
   if (listing.files.length > MAX_FILES) throw tooManyFiles(name);
   // A folder that we filled may have been uploaded whole. Its records must not take the place of ours.
   const listed = listing.files.filter(({ path }) => !path.toLowerCase().split("/").includes(STATE_FOLDER));
-  const read = (path: string): Promise<string> =>
-    readSmallFile(
-      listed.find((file) => file.path === path),
-      source,
-    );
+  const read = async (path: string): Promise<string> => {
+    const file = listed.find((file) => file.path === path);
+    return file ? source.readText(file) : "";
+  };
   const { selected, skipped, advice } = await selectFiles(listed, selection, { source: name, read });
   checkPaths(selected, name);
   const versions = (): string[] => selected.map(({ path, version }) => `${path}\0${version}`).sort();
@@ -36,14 +33,4 @@ export async function makePlan(declaration: Declaration, source: LazySource, rev
     skipped,
     advice,
   };
-}
-
-async function readSmallFile(file: SourceFile | undefined, lazy: LazySource): Promise<string> {
-  if (!file) return "";
-  const source = await lazy.open();
-  const { call } = await import("../net/call.ts");
-  const { url, headers } = await source.request(file, { ranged: false, renew: false });
-  const reply = await lazy.context.retry(`read ${file.path}`, (signal) => call({ url, headers, signal }));
-  if (reply.status === 200) return decodeText(reply.body);
-  throw source.explain(file, { ...reply, body: reply.body.toString("utf8", 0, 8192) });
 }

@@ -4,7 +4,7 @@ import type { Declaration } from "../model/declaration.ts";
 import { WeightliftError } from "../model/error.ts";
 import type { Plan } from "../model/plan.ts";
 import { requestKey } from "../plan/keys.ts";
-import { formatAddress, lastSegment } from "../sources/address.ts";
+import { formatAddress, isHubAddress, lastSegment, subpathOf } from "../sources/address.ts";
 import { fileLayout, folderLayout } from "./folder.ts";
 import { hubCacheLayout } from "./hub-cache.ts";
 import type { Layout } from "./layout.ts";
@@ -14,7 +14,7 @@ export function layoutOf(declaration: Declaration, single: boolean): Layout {
   const { address, destination } = declaration;
   const { path } = destination;
   if (destination.layout === "hub-cache") {
-    if (address.kind === "hf") return hubCacheLayout(path, address, requestKey(declaration), declaration.pinnedFrom);
+    if (isHubAddress(address)) return hubCacheLayout(path, address, requestKey(declaration), declaration.pinnedFrom);
     throw new WeightliftError(
       "INVALID_INPUT",
       `Only a Hub repo fits the Hub cache, and ${formatAddress(address)} is none.`,
@@ -24,7 +24,7 @@ export function layoutOf(declaration: Declaration, single: boolean): Layout {
     return fileLayout(dirname(path), basename(path), basename(path));
   }
   if (single) return fileLayout(path, destination.slot ?? lastSegment(address));
-  const share = destination.slot ?? (address.kind === "hf" ? address.subpath : "");
+  const share = destination.slot ?? subpathOf(address);
   return folderLayout(path, share ? `tree-${hashKey(share)}` : "tree");
 }
 

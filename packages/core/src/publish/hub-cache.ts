@@ -13,9 +13,9 @@ import {
 import { randomName } from "../disk/names.ts";
 import { type ModelRecord, readJournal, readRecord } from "../disk/record.ts";
 import { statePaths } from "../disk/state-folder.ts";
-import type { HubAddress } from "../model/address.ts";
 import { systemCode } from "../model/error.ts";
 import type { PlannedFile } from "../model/plan.ts";
+import type { HubAddress } from "../sources/hf/address.ts";
 import { commitIn, readRef, refuseRefClash } from "./hub-refs.ts";
 import type { Layout } from "./layout.ts";
 import { giveName, removeEmptyFolder } from "./obstacles.ts";

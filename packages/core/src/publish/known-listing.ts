@@ -4,7 +4,7 @@ import type { Declaration } from "../model/declaration.ts";
 import type { Plan } from "../model/plan.ts";
 import { askedRevision, contentId, requestKey } from "../plan/keys.ts";
 import { selectFiles } from "../plan/select.ts";
-import { formatAddress } from "../sources/address.ts";
+import { formatAddress, isHubAddress, listingAddresses, subpathOf } from "../sources/address.ts";
 import { layoutOf } from "./choose-layout.ts";
 import { readHubListings } from "./hub-listings.ts";
 import type { KnownListing, Layout } from "./layout.ts";
@@ -21,7 +21,7 @@ export async function selectFromDisk(
 ): Promise<(OnDisk & Pick<Plan, "skipped" | "advice">) | undefined> {
   const { address, selection } = declaration;
   const source = formatAddress(address);
-  const subpath = address.kind === "hf" ? address.subpath : "";
+  const subpath = subpathOf(address);
   for (const { layout, revision, files } of knownListings(declaration)) {
     const listed = files.filter(({ path }) => !subpath || path === subpath || path.startsWith(`${subpath}/`));
     const read = async (path: string): Promise<string> =>
@@ -46,11 +46,10 @@ export async function selectFromDisk(
 
 function knownListings(declaration: Declaration): KnownListing[] {
   const { address, destination, pinned } = declaration;
-  if (pinned || destination.layout === "file" || !(address.kind === "hf" || "key" in address)) return [];
-  const wider = address.kind === "hf" && address.subpath ? [{ ...address, subpath: "" }] : [];
-  const addresses = [address, ...wider];
+  if (pinned || destination.layout === "file") return [];
+  const addresses = listingAddresses(address);
   const asked = askedRevision(declaration);
-  if (address.kind === "hf" && destination.layout === "hub-cache") {
+  if (isHubAddress(address) && destination.layout === "hub-cache") {
     const layout = layoutOf(declaration, false);
     const { records, trees } = readHubListings(layout, address.revision);
     const sources = addresses.map(formatAddress);

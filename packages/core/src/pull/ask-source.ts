@@ -19,10 +19,10 @@ export async function planUnlessCurrent(
   const { declaration, source, settings } = context;
   const revision = copy?.revision;
   const versioned = copy?.files.every(isVersioned);
-  if (copy && (source.forbiddenBy || (declaration.pinned && versioned) || askedRevision(declaration) === revision)) {
+  if (copy && (source.offlineReason || (declaration.pinned && versioned) || askedRevision(declaration) === revision)) {
     return undefined;
   }
-  source.patienceMs = copy ? Math.min(settings.retryFor, PATIENCE_WITH_A_COPY_MS) : settings.retryFor;
+  source.retryForMs = copy ? Math.min(settings.retryFor, PATIENCE_WITH_A_COPY_MS) : settings.retryFor;
   let preparing: NodeJS.Timeout | undefined;
   try {
     const opened = declaration.pinned ? undefined : await source.open();
@@ -37,7 +37,7 @@ export async function planUnlessCurrent(
     return undefined;
   } finally {
     clearTimeout(preparing);
-    source.patienceMs = settings.retryFor;
+    source.retryForMs = settings.retryFor;
   }
 }
 

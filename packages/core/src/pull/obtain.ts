@@ -69,7 +69,7 @@ async function beginInspection(
   { damaged }: Order,
   context: ModelContext,
 ): Promise<Pick<FetchOrder, "file" | "inspecting">> {
-  const source = context.source.forbiddenBy ? undefined : await context.source.open();
+  const source = context.source.offlineReason ? undefined : await context.source.open();
   const inspecting = inspect(file, context);
   if (!source?.inspectsChecksumOnly || file.version === "" || damaged !== undefined) return { file: await inspecting };
   // The download may fail before it looks.
@@ -79,7 +79,7 @@ async function beginInspection(
 
 async function inspect(file: PlannedFile, { source, signal }: ModelContext): Promise<PlannedFile> {
   // Offline, a manifest's checksums are enough to recognise what is on disk.
-  if (source.forbiddenBy) return file;
+  if (source.offlineReason) return file;
   // The source's calls end only with the model's pull, and this file's download may be given up sooner.
   const told = source.open().then((opened) => opened.inspect?.(file));
   return { ...file, ...(await untilAborted(told, signal)), id: file.id };

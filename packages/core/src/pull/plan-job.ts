@@ -26,7 +26,7 @@ export async function planJob(job: Job, options: { signal: AbortSignal; emit: Em
     (await import("../store/find-cached.ts")).planFromCache(declaration, job.settings, options.emit);
   const planOne = async (declaration: Declaration): Promise<PlannedModel> => {
     const source = new LazySource(declaration, { settings: job.settings, signal, emit: options.emit });
-    const known = source.forbiddenBy && !declaration.pinned ? await planOffline(declaration) : undefined;
+    const known = source.offlineReason && !declaration.pinned ? await planOffline(declaration) : undefined;
     return { declaration, source, plan: known ?? (await makePlan(declaration, source)) };
   };
   try {

@@ -81,12 +81,12 @@ async function keepOrUpdate(copy: OnDisk, context: ModelContext): Promise<void> 
 /** Neither the destination nor a cache has a record of this very declaration. */
 async function pullUncached(context: ModelContext): Promise<void> {
   const { source, storeOnly } = context;
-  if (!storeOnly && source.forbiddenBy && (await useOtherListing(context))) return;
+  if (!storeOnly && source.offlineReason && (await useOtherListing(context))) return;
   let plan: Plan | undefined;
   try {
     plan = await planUnlessCurrent(context);
   } catch (error) {
-    const down = isOutage(error, context) && !source.forbiddenBy;
+    const down = isOutage(error, context) && !source.offlineReason;
     if (!storeOnly && down && (await useOtherListing(context, error))) return;
     throw error;
   }

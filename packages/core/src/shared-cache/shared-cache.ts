@@ -85,7 +85,7 @@ export class SharedCache {
   measureAhead(files: PlannedFile[]): void {
     const { declaration, source } = this.#context;
     const [largest] = this.#largestFirst(files);
-    if (!largest?.seal.bytes || source.forbiddenBy) return;
+    if (!largest?.seal.bytes || source.offlineReason) return;
     const { layout, path } = declaration.destination;
     // A file's own name may be a link into the volume.
     const folder = layout === "file" ? dirname(path) : path;
@@ -96,7 +96,7 @@ export class SharedCache {
   async weigh(files: PlannedFile[], folder: string): Promise<void> {
     const hits = this.#largestFirst(files);
     const [largest] = hits;
-    if (!largest?.seal.bytes || this.#context.source.forbiddenBy) return;
+    if (!largest?.seal.bytes || this.#context.source.offlineReason) return;
     const rate = await untilAborted(this.#rate ?? this.#volume.ask("measure", largest, folder), this.#context.signal);
     if (!rate) return;
     const { bavail, bsize } = statfsSync(folder);
@@ -113,7 +113,7 @@ export class SharedCache {
     { signal, announcer, source }: ModelContext,
     work: () => Promise<T>,
   ): Promise<T> {
-    if (this.has(file) || !this.#writable || this.#volume.failure || source.forbiddenBy) return work();
+    if (this.has(file) || !this.#writable || this.#volume.failure || source.offlineReason) return work();
     const leave = await this.#turns.take(claim, signal);
     try {
       const answer = await untilAborted(this.#volume.ask("claim", file), signal);

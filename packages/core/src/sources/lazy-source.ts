@@ -1,12 +1,14 @@
 import { setMaxListeners } from "node:events";
 import type { LimitFunction } from "p-limit";
+import type { Address } from "../model/address.ts";
 import type { Declaration } from "../model/declaration.ts";
 import { WeightliftError } from "../model/error.ts";
 import type { Emit } from "../model/events.ts";
 import type { Settings } from "../model/settings.ts";
+import type { SourceFile } from "../model/source-file.ts";
 import { retry } from "../net/retry.ts";
-import { formatAddress } from "./address.ts";
-import { openSource } from "./open-source.ts";
+import { formatAddress, sourceRowOf } from "./address.ts";
+
 import type { Source, SourceContext } from "./source.ts";
 
 /** Calls that a source may have under way at once. */
@@ -18,13 +20,18 @@ export interface SourceScope {
   emit: Emit;
 }
 
+/** Gives the setting or environment variable that forbids requests to a source, or undefined if they are allowed. */
+export function offlineReason(address: Address, settings: Settings): string | undefined {
+  return settings.offline ? "offline" : sourceRowOf(address).offlineVariable(settings);
+}
+
 /** A declaration's source, which is loaded, with its vendor's SDK, only once something is asked of it. */
 export class LazySource {
   readonly context: SourceContext;
   /** How long a call that begins now may go on failing. */
-  patienceMs: number;
+  retryForMs: number;
   /** Why no request may be made, if so. */
-  readonly forbiddenBy: string | undefined;
+  readonly offlineReason: string | undefined;
   readonly #declaration: Declaration;
   readonly #closed = new AbortController();
   #source?: Promise<Source>;
@@ -35,12 +42,8 @@ export class LazySource {
     const signal = AbortSignal.any([scope.signal, this.#closed.signal]);
     setMaxListeners(0, signal);
     this.#declaration = declaration;
-    this.patienceMs = settings.retryFor;
-    this.forbiddenBy = settings.offline
-      ? "offline"
-      : declaration.address.kind === "hf"
-        ? settings.hubOffline
-        : undefined;
+    this.retryForMs = settings.retryFor;
+    this.offlineReason = offlineReason(declaration.address, settings);
     let limit: Promise<LimitFunction> | undefined;
     this.context = {
       ...{ settings, signal, emit, secretName: declaration.secretName },
@@ -49,21 +52,30 @@ export class LazySource {
           module.default(Math.min(MAX_CALLS, settings.connections ?? Infinity)),
         );
         const either = unwanted ? AbortSignal.any([signal, unwanted]) : signal;
-        return (await limit)(() => retry(what, attempt, { retryFor: this.patienceMs, signal: either, emit }));
+        return (await limit)(() => retry(what, attempt, { retryFor: this.retryForMs, signal: either, emit }));
       },
     };
   }
 
   open(): Promise<Source> {
-    if (this.forbiddenBy) return Promise.reject(this.#offlineError(this.forbiddenBy));
-    this.#source ??= openSource(this.#declaration.address, this.context).then((source) => {
-      this.#opened = source;
-      return source;
-    });
+    if (this.offlineReason) return Promise.reject(this.#offlineError(this.offlineReason));
+    const { address } = this.#declaration;
+    this.#source ??= sourceRowOf(address)
+      .open(address, this.context, sourceRowOf)
+      .then((source) => {
+        this.#opened = source;
+        return source;
+      });
     return this.#source;
   }
 
-  /** The source's, once it is open. */
+  /** Fetches a small file into memory, such as an index of shards that a preset has to read. */
+  async readText(file: SourceFile): Promise<string> {
+    const source = await this.open();
+    return (await import("./read-text.ts")).readSourceText(source, file, this.context);
+  }
+
+  /** Where requests for files are likely to go. It is undefined until the source is open. */
   get origin(): string | undefined {
     return this.#opened?.origin;
   }

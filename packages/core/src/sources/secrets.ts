@@ -2,9 +2,9 @@ import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import { isWithin } from "../disk/local-path.ts";
 import { readTextFile } from "../disk/text-file.ts";
-import type { Address } from "../model/address.ts";
 import { WeightliftError } from "../model/error.ts";
 import type { Settings } from "../model/settings.ts";
+import type { SourceRow } from "./descriptor.ts";
 
 export const DEFAULT_SECRET_NAME = "hf_access_token";
 
@@ -50,10 +50,9 @@ export function checkSecretName(name: string): string {
  * The `secretName` of a declaration. Truss gives every kind of source the default name `hf_access_token`, which a
  * bucket can use only where it holds JSON and not a Hub token.
  */
-export function secretNameFor(kind: Address["kind"], name: string, settings: SecretSettings): string | undefined {
+export function secretNameFor(source: SourceRow, name: string, settings: SecretSettings): string | undefined {
   if (name !== DEFAULT_SECRET_NAME) return name;
-  const isBucket = kind === "s3" || kind === "gcs" || kind === "azure";
-  return isBucket && readSecret(name, settings)?.value.startsWith("{") ? name : undefined;
+  return source.readsDefaultSecret && readSecret(name, settings)?.value.startsWith("{") ? name : undefined;
 }
 
 function readAllowedFile(path: string, secretsDir: string): Secret | undefined {

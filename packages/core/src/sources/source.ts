@@ -1,4 +1,3 @@
-import type { Address } from "../model/address.ts";
 import type { WeightliftError } from "../model/error.ts";
 import type { Emit } from "../model/events.ts";
 import type { Settings } from "../model/settings.ts";
@@ -67,8 +66,6 @@ export interface Source {
    */
   explain(file: SourceFile, refusal: Refusal): WeightliftError;
 }
-
-export type OpenSource = (address: Address, context: SourceContext) => Promise<Source>;
 
 export interface SourceContext {
   settings: Settings;

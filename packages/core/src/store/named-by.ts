@@ -1,4 +1,4 @@
-import { formatAddress, parseAddress } from "../sources/address.ts";
+import { formatAddress, isHubAddress, parseAddress } from "../sources/address.ts";
 import type { ModelEntry } from "./inventory.ts";
 
 /**
@@ -11,7 +11,7 @@ export function namedBy(typed: string): (model: ModelEntry) => boolean {
   const name = address ? formatAddress(address) : text;
   const isRevision = (model: ModelEntry, revision: string): boolean =>
     model.asked === revision || (revision.length >= 7 && model.revision.startsWith(revision));
-  if (address?.kind === "hf") {
+  if (address && isHubAddress(address)) {
     const every = !/@|\/(tree|blob|commit)\//.test(text);
     // A name without a slash, such as that of an organisation, takes nothing below it.
     const below = address.repo.includes("/");

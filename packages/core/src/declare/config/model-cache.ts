@@ -3,7 +3,11 @@ import type { Address } from "../../model/address.ts";
 import type { Declaration, DestinationSpec, Selection } from "../../model/declaration.ts";
 import { invalid } from "../../model/error.ts";
 import type { Settings } from "../../model/settings.ts";
-import { parseAddress } from "../../sources/address.ts";
+import { formatAddress, isUrlAddress, parseAddress, sourceRowOf } from "../../sources/address.ts";
+import type { AzureAddress } from "../../sources/azure/address.ts";
+import type { GcsAddress } from "../../sources/gcs/address.ts";
+import type { HubAddress } from "../../sources/hf/address.ts";
+import type { S3Address } from "../../sources/s3/address.ts";
 import { checkSecretName, DEFAULT_SECRET_NAME, secretNameFor } from "../../sources/secrets.ts";
 import type { Problems } from "../problems.ts";
 import { withRevision } from "../source-declaration.ts";
@@ -11,7 +15,10 @@ import type { Entry } from "./entries.ts";
 
 type Values = Entry<"model_cache">["values"];
 
-const FORMS = {
+/** Truss's `model_cache` has these kinds of source and no others. `weights` takes every source. */
+type RepoAddress = HubAddress | S3Address | GcsAddress | AzureAddress;
+
+const FORMS: Record<RepoAddress["kind"], string> = {
   hf: "org/name",
   s3: "s3://bucket/prefix",
   gcs: "gs://bucket/prefix",
@@ -50,20 +57,31 @@ export function declareCachedModel(
     : problems.attempt(place("repo_id"), () => imageDestination(parsed, settings));
   const selection = selectionOf(values, useVolume ? "truss" : "hub");
   if (!useVolume && address.kind !== "hf") selection.wholeKey = true;
-  return destination && { address, selection, destination, secretName: secretNameFor(address.kind, secret, settings) };
+  return (
+    destination && {
+      address,
+      selection,
+      destination,
+      secretName: secretNameFor(sourceRowOf(address), secret, settings),
+    }
+  );
 }
 
-type RepoAddress = Extract<Address, { kind: keyof typeof FORMS }>;
+function isRepoAddress(address: Address): address is RepoAddress {
+  return Object.hasOwn(FORMS, address.kind);
+}
 
 function addressOf(repo: string, kind: Values["kind"]): RepoAddress {
   const address = parseAddress(repo);
-  if (!Object.hasOwn(FORMS, address.kind))
-    throw invalid("A plain URL is no repo.", "Move it to weights or external_data.");
+  if (!isRepoAddress(address)) {
+    const what = isUrlAddress(address) ? "A plain URL" : formatAddress(address);
+    throw invalid(`${what} is no repo.`, "Move it to weights or external_data.");
+  }
   // As in Truss, `hf` gives way to a bucket's scheme.
   if (kind !== null && kind !== "hf" && kind !== address.kind) {
     throw invalid(`This is not a source of the kind ${kind}.`, `Write ${FORMS[kind]}, or change the kind.`);
   }
-  return address as RepoAddress;
+  return address;
 }
 
 /** Without `use_volume`, Truss fills the Hub cache, and keeps a bucket's name and whole keys. */

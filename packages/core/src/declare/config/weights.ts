@@ -2,8 +2,9 @@ import { absolutePath, pathBelow } from "../../disk/local-path.ts";
 import type { Artifact, Declaration, DestinationSpec } from "../../model/declaration.ts";
 import { invalid } from "../../model/error.ts";
 import type { Settings } from "../../model/settings.ts";
-import { parseAddress, parseUrl } from "../../sources/address.ts";
+import { parseAddress, sourceRowOf } from "../../sources/address.ts";
 import { checkSecretName } from "../../sources/secrets.ts";
+import { parseUrl } from "../../sources/url/address.ts";
 import type { Problems } from "../problems.ts";
 import type { Entry } from "./entries.ts";
 import { selectionOf } from "./model-cache.ts";
@@ -27,10 +28,11 @@ export function declareWeights(entry: Entry<"weights">, problems: Problems): Dec
   const path = absolutePath(mount);
   // For a URL, Truss means the file's own path. A final slash can only mean a folder.
   const isUrl = /^https?:/i.test(source ?? "") && !mount.endsWith("/");
+  const { defaultLayout } = sourceRowOf(address);
   const destination: DestinationSpec =
-    isUrl && address.kind === "url"
+    isUrl && defaultLayout === "file"
       ? { layout: "file", path }
-      : { layout: "folder", path, ...(isUrl && address.kind === "azure" && { orFile: true }) };
+      : { layout: "folder", path, ...(isUrl && defaultLayout === "folder" && { orFile: true }) };
   return { address, selection: selectionOf(values, "glob"), destination, secretName };
 }
 

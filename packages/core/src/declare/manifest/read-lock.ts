@@ -7,9 +7,10 @@ import type { Declaration, DestinationSpec } from "../../model/declaration.ts";
 import { invalid } from "../../model/error.ts";
 import type { Settings } from "../../model/settings.ts";
 import type { Listing, SourceFile } from "../../model/source-file.ts";
-import { parseAddress, parseUrl } from "../../sources/address.ts";
-import { checkRevision } from "../../sources/hf/address.ts";
+import { hasRevision, isHubAddress, parseAddress, sourceRowOf } from "../../sources/address.ts";
+import { checkHubRevision } from "../../sources/hf/address.ts";
 import { checkSecretName, DEFAULT_SECRET_NAME, secretNameFor } from "../../sources/secrets.ts";
+import { parseUrl } from "../../sources/url/address.ts";
 import type { Place } from "../problems.ts";
 import type { Part } from "./part.ts";
 
@@ -55,7 +56,7 @@ export function readLock(
     } else if (!stored.has("below") && folders.to) {
       throw invalid("--to cannot move this model: it has a place of its own.", "Leave --to out, or use --cache-dir.");
     }
-    if (destination.layout === "hub-cache" && address.kind !== "hf") {
+    if (destination.layout === "hub-cache" && !isHubAddress(address)) {
       throw invalid("Only a Hub repo can go into the Hub cache.", REWRITE);
     }
     const name = checkSecretName(model.text("secret_name", DEFAULT_SECRET_NAME));
@@ -63,9 +64,9 @@ export function readLock(
       address,
       selection: { dialect: "hub" },
       destination,
-      secretName: secretNameFor(address.kind, name, settings),
+      secretName: secretNameFor(sourceRowOf(address), name, settings),
       pinned: listingOf(model, address),
-      ...(model.has("ref") && { pinnedFrom: checkRevision(model.text("ref")) }),
+      ...(model.has("ref") && { pinnedFrom: checkHubRevision(model.text("ref")) }),
     };
     return { declaration, place: model.place };
   });
@@ -79,13 +80,10 @@ function absolute(part: Part, key: string): string {
 
 function addressOf(model: Part): Address {
   const source = model.text("source");
+  // A URL that was locked as a plain file stays one, even if another source would recognise its host.
   const address = model.text("kind") === "url" ? parseUrl(source) : parseAddress(source);
-  return address.kind === "hf" ? { ...address, revision: commitOf(model) } : address;
-}
-
-function commitOf(model: Part): string {
-  if (/^[0-9a-f]{40}$/.test(model.text("revision"))) return model.text("revision");
-  throw invalid("revision is not a commit.", "Give all 40 hex digits.");
+  const rules = sourceRowOf(address).revisions;
+  return { ...address, ...(rules && { revision: rules.checkPinned(model.text("revision")) }) };
 }
 
 function destinationOf(stored: Part, bases: Record<"cache_dir" | "data_dir", string>): DestinationSpec {
@@ -102,7 +100,7 @@ function listingOf(model: Part, address: Address): Listing {
     throw invalid("The model has no files.", REWRITE);
   }
   const listing: Listing = { files, ...(model.isTrue("single") && { single: true }) };
-  return address.kind === "hf" ? { ...listing, revision: address.revision } : listing;
+  return hasRevision(address) ? { ...listing, revision: address.revision } : listing;
 }
 
 function fileOf(file: Part): SourceFile {

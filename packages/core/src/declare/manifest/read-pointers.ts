@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { absolutePath, isWithin, pathBelow } from "../../disk/local-path.ts";
-import type { Pointer, PointersAddress } from "../../model/address.ts";
 import type { Declaration } from "../../model/declaration.ts";
 import { invalid } from "../../model/error.ts";
 import type { Settings } from "../../model/settings.ts";
-import { parseUrl } from "../../sources/address.ts";
+import type { Pointer, PointersAddress } from "../../sources/pointers/address.ts";
 import { checkSecretName, DEFAULT_SECRET_NAME } from "../../sources/secrets.ts";
+import { parseUrl } from "../../sources/url/address.ts";
 import type { Claim } from "../claims.ts";
 import type { Place, Problems } from "../problems.ts";
 import type { Part } from "./part.ts";

@@ -1,44 +1,21 @@
 import { relative } from "node:path";
 import { isWithin } from "../../disk/local-path.ts";
-import type { Address } from "../../model/address.ts";
 import type { Declaration, DestinationSpec, Job } from "../../model/declaration.ts";
-import { invalid } from "../../model/error.ts";
 import type { Settings } from "../../model/settings.ts";
 import type { Listing, SourceFile } from "../../model/source-file.ts";
-import { escapePath } from "../../net/url.ts";
-import { formatAddress } from "../../sources/address.ts";
+import { formatAddress, hasRevision, sourceRowOf } from "../../sources/address.ts";
 import { LOCK_VERSION } from "./read-lock.ts";
-
-/** The parameters of a query that are known to grant nothing. A lock cannot tell what any other one is. */
-const HARMLESS = /^(download|dl|raw|inline|alt|format|export|id|v|ver|version|versionid|generation|ref|rev|revision)$/i;
 
 /** Refuses, before anything is listed, a job whose lock would need a credential to be of use. */
 export function checkLockable({ declarations }: Job): void {
-  for (const { address } of declarations) {
-    if (address.kind === "pointers") {
-      throw invalid(
-        `${address.manifest} is a Truss manifest, which cannot be locked.`,
-        "Lock the config that it came from.",
-      );
-    }
-    if (address.kind !== "url") continue;
-    const { username, password, searchParams } = new URL(address.url);
-    if (username || password || [...searchParams.keys()].some((name) => !HARMLESS.test(name))) {
-      throw invalid(
-        `The URL of ${formatAddress(address)} has a user name or a query that may grant access, and a lock holds none.`,
-        "Name the object by s3://, gs:// or azure://, or pull this URL without a lock.",
-      );
-    }
-  }
+  for (const { address } of declarations) sourceRowOf(address).checkLockable(address);
 }
 
 /** What will be different when the lock is pulled. */
 export function lockWarnings({ address }: Declaration, { files }: Listing): string[] {
   const source = formatAddress(address);
-  const warnings: string[] = [];
-  if (address.kind === "azure" && address.sas) {
-    warnings.push(`The SAS token of ${source} is left out of the lock. The pull needs credentials of its own.`);
-  }
+  const ownWarning = sourceRowOf(address).lockWarning(address);
+  const warnings = ownWarning ? [ownWarning] : [];
   if (files.some(({ version, checksum }) => version === "" && !checksum)) {
     warnings.push(`The server of ${source} gives no version or checksum to pin. End the URL with #sha256=HEX.`);
   }
@@ -55,9 +32,9 @@ export function formatLock(models: { declaration: Declaration; listing: Listing 
     cache_dir: settings.cacheDir,
     data_dir: settings.dataDir,
     models: models.map(({ declaration: { address, destination, secretName, pinnedFrom }, listing }) => ({
-      source: sourceOf(address),
+      source: sourceRowOf(address).formatForLock(address),
       kind: address.kind,
-      ...(address.kind === "hf" && { ref: pinnedFrom ?? address.revision, revision: listing.revision }),
+      ...(hasRevision(address) && { ref: pinnedFrom ?? address.revision, revision: listing.revision }),
       destination: storedDestination(destination, bases),
       secret_name: secretName,
       single: listing.single || undefined,
@@ -65,12 +42,6 @@ export function formatLock(models: { declaration: Declaration; listing: Listing 
     })),
   };
   return `${JSON.stringify(lock, null, 2)}\n`;
-}
-
-function sourceOf(address: Address): string {
-  if (address.kind === "url") return address.url;
-  if (address.kind !== "azure" || !address.endpoint) return formatAddress(address);
-  return `${address.endpoint}/${address.container}/${escapePath(address.key)}`;
 }
 
 /** A path below `cache_dir` or `data_dir` moves with that setting, and the Hub cache with its variables. */

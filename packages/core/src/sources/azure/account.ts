@@ -1,8 +1,8 @@
-import type { AzureAddress } from "../../model/address.ts";
 import { parseEndpoint } from "../bucket/endpoint.ts";
 import { badSecret, findSecret, secretFields, textField } from "../bucket/secret.ts";
 import type { Secret } from "../secrets.ts";
 import type { SourceContext } from "../source.ts";
+import type { AzureAddress } from "./address.ts";
 
 const SECRET_FORM = 'Write a connection string, {"account_key": "..."} or {"sas_token": "..."}.';
 /** What `UseDevelopmentStorage=true` stands for. Microsoft publishes this key; every emulator has it. */

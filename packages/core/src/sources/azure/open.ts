@@ -1,8 +1,6 @@
-import type { AzureAddress } from "../../model/address.ts";
 import { WeightliftError } from "../../model/error.ts";
 import { call } from "../../net/call.ts";
 import { bareEtag } from "../../net/etag.ts";
-import { formatAddress } from "../address.ts";
 import { denied, reasonOf } from "../bucket/denied.ts";
 import { escapeKey, escapeStrictly, queryOf } from "../bucket/endpoint.ts";
 import { type Bucket, listObjects, type Page } from "../bucket/list-objects.ts";
@@ -13,6 +11,7 @@ import type { FileRequest, Refusal, Source, SourceContext } from "../source.ts";
 import { SourceChanged } from "../source-changed.ts";
 import { statedChecksum } from "../stated-checksum.ts";
 import { findAccount } from "./account.ts";
+import { AZURE_SOURCE, type AzureAddress } from "./address.ts";
 import { identityToken } from "./identity.ts";
 import { readPage } from "./page.ts";
 
@@ -27,10 +26,10 @@ interface Grant {
 }
 
 /** Azure Blob Storage. A listing holds each blob's ETag, and its MD5 where the uploader gave one. */
-export function openSource(address: AzureAddress, context: SourceContext): Source {
+export function openAzureSource(address: AzureAddress, context: SourceContext): Source {
   const account = findAccount(address, context);
   const { endpoint } = account;
-  const name = formatAddress(address);
+  const name = AZURE_SOURCE.format(address);
   const container = `${endpoint}/${escapeStrictly(address.container)}`;
   let from: string | undefined;
 
@@ -139,6 +138,6 @@ export function openSource(address: AzureAddress, context: SourceContext): Sourc
       return { ...request, headers, expect: etag ? { etag } : undefined, asStored: true };
     },
 
-    explain: (file, refusal) => explain(formatAddress({ ...address, key: file.key ?? file.path }), refusal),
+    explain: (file, refusal) => explain(AZURE_SOURCE.format({ ...address, key: file.key ?? file.path }), refusal),
   };
 }

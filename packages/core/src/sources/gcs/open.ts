@@ -1,8 +1,6 @@
-import type { GcsAddress } from "../../model/address.ts";
 import { WeightliftError } from "../../model/error.ts";
 import { call } from "../../net/call.ts";
 import { TransientError } from "../../net/faults.ts";
-import { formatAddress } from "../address.ts";
 import { denied, reasonOf } from "../bucket/denied.ts";
 import { escapeStrictly, queryOf } from "../bucket/endpoint.ts";
 import { parseJson } from "../bucket/json.ts";
@@ -10,6 +8,7 @@ import { type Bucket, listObjects, type StoredObject } from "../bucket/list-obje
 import type { Refusal, Source, SourceContext } from "../source.ts";
 import { SourceChanged } from "../source-changed.ts";
 import { statedChecksum } from "../stated-checksum.ts";
+import { GCS_SOURCE, type GcsAddress } from "./address.ts";
 import { findAccess } from "./credentials.ts";
 
 const FIELDS = "name,size,generation,crc32c,md5Hash,contentEncoding";
@@ -17,9 +16,9 @@ const FIELDS = "name,size,generation,crc32c,md5Hash,contentEncoding";
 type ObjectRecord = Partial<Record<"name" | "size" | "generation" | "crc32c" | "md5Hash" | "contentEncoding", string>>;
 
 /** Google Cloud Storage, through its JSON API. A listing holds each object's checksum and generation. */
-export function openSource(address: GcsAddress, context: SourceContext): Source {
+export function openGcsSource(address: GcsAddress, context: SourceContext): Source {
   const { endpoint, userProject, token } = findAccess(context);
-  const name = formatAddress(address);
+  const name = GCS_SOURCE.format(address);
   const objects = `${endpoint}/storage/v1/b/${escapeStrictly(address.bucket)}/o`;
   let from: string | undefined;
 
@@ -122,6 +121,6 @@ export function openSource(address: GcsAddress, context: SourceContext): Source 
       };
     },
 
-    explain: (file, refusal) => explain(formatAddress({ ...address, key: file.key ?? file.path }), refusal),
+    explain: (file, refusal) => explain(GCS_SOURCE.format({ ...address, key: file.key ?? file.path }), refusal),
   };
 }

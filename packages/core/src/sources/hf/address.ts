@@ -1,8 +1,18 @@
 import { unescape as decodeEscapes } from "node:querystring";
-import type { HubAddress, RepoType } from "../../model/address.ts";
-import { WeightliftError } from "../../model/error.ts";
+import { invalid, WeightliftError } from "../../model/error.ts";
+import { isCommit } from "../../model/plan.ts";
+import { joinUri, type RefuseSource, type RevisionedAddress, type SourceDescriptor } from "../descriptor.ts";
 
-type Refuse = (reason: string, hint?: string) => never;
+export type RepoType = "model" | "dataset" | "space";
+
+export interface HubAddress extends RevisionedAddress {
+  kind: "hf";
+  repoType: RepoType;
+  /** The repo's `org/name` as it was typed, because the Hub cache is keyed by the spelling. */
+  repo: string;
+  /** A file or folder in the repo, without outer slashes, or "". Files keep their paths from the repo's root. */
+  subpath: string;
+}
 
 const REPO_TYPES = new Map<string, RepoType>([
   ["models", "model"],
@@ -15,8 +25,32 @@ const NAME = /^\w([\w.-]{0,94}\w)?$/;
 /** A revision is one segment, unless it is a whole ref such as `refs/pr/3`. */
 const REVISION_THEN_PATH = /^(refs\/(?:pr|convert|heads|tags)\/[^/]+|[^/]*)\/?(.*)$/s;
 
+export const HUB_SOURCE: SourceDescriptor<HubAddress> = {
+  kind: "hf",
+  schemes: ["hf"],
+  foreignSchemes: ["huggingface"],
+  example: "hf://org/name",
+  allowedByDefault: true,
+  defaultLayout: "hub-cache",
+  revisions: { owner: "a Hugging Face repo", default: "main", check: checkHubRevision, checkPinned: checkCommit },
+
+  parse: ({ rest }, refuse) => parseHubPath(rest, refuse),
+  parseWebUrl: parseHubPage,
+
+  format({ repoType, repo, subpath }) {
+    // A second slash tells a folder of `gpt2`, which has no org, from a repo of the org `gpt2`.
+    const path = subpath && !repo.includes("/") ? `/${subpath}` : subpath;
+    return joinUri(`hf://${repoType === "model" ? "" : `${repoType}s/`}${repo}`, path);
+  },
+
+  // The short form could be read as another repo: the folder `onnx` of `gpt2` is not the repo `gpt2/onnx`.
+  formatForDaemon: ({ repoType, repo, subpath }) => `hf://${repoType}s/${repo}//${subpath}`,
+  listingAddresses: (address) => (address.subpath ? [address, { ...address, subpath: "" }] : [address]),
+  offlineVariable: (settings) => settings.hubOffline,
+};
+
 /** Reads `[datasets/]org/name[@revision][/subpath]`. A few old repos, such as `gpt2`, have no `org`. */
-export function parseHubPath(text: string, refuse: Refuse): HubAddress {
+export function parseHubPath(text: string, refuse: RefuseSource): HubAddress {
   const [prefix = "", ...others] = text.split("/");
   const repoType = others.length > 0 ? REPO_TYPES.get(prefix) : undefined;
   const path = repoType ? others.join("/") : text;
@@ -35,13 +69,13 @@ export function parseHubPath(text: string, refuse: Refuse): HubAddress {
     kind: "hf",
     repoType: repoType ?? "model",
     repo,
-    revision: checkRevision(decodeEscapes(revision)),
+    revision: checkHubRevision(decodeEscapes(revision)),
     subpath: segments.join("/"),
   };
 }
 
-/** The repo, folder or file that a page of the Hub's website shows. Undefined for any other URL. */
-export function parseHubPage(url: URL, refuse: Refuse): HubAddress | undefined {
+/** Gives the repo, folder or file that a page of the Hub's website shows, or undefined for any other URL. */
+function parseHubPage(url: URL, refuse: RefuseSource): HubAddress | undefined {
   if (!HUB_HOST.test(url.host)) return undefined;
   const path = url.pathname.replace(/^\/+|\/+$/g, "");
   const page = /^((?:datasets\/|spaces\/)?[^/]+(?:\/[^/]+)??)(?:\/(?:tree|blob|commit)\/(.+))?$/.exec(path);
@@ -53,10 +87,15 @@ export function parseHubPage(url: URL, refuse: Refuse): HubAddress | undefined {
   return { ...address, subpath };
 }
 
-/** Refuses what git allows in no ref. A revision also names a file below `refs/` in the Hub cache. */
-export function checkRevision(revision: string): string {
+/** Refuses a name that git allows for no ref. This matters because a revision also names a file below `refs/` in the Hub cache. */
+export function checkHubRevision(revision: string): string {
   if (/^[^\p{Cc}\s~^:?*[\\]{1,255}$/u.test(revision) && !/\.\.|(^|\/)(\.|\/|$)/.test(revision)) return revision;
   throw new WeightliftError("INVALID_INPUT", `"${revision.slice(0, 200)}" is not a revision.`, {
     hint: "Give a branch, a tag, refs/pr/N or a commit.",
   });
+}
+
+function checkCommit(revision: string): string {
+  if (isCommit(revision)) return revision;
+  throw invalid("revision is not a commit.", "Give all 40 hex digits.");
 }

@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { unescape as unescapeLeniently } from "node:querystring";
-import type { HubAddress } from "../../model/address.ts";
 import { WeightliftError } from "../../model/error.ts";
 import { DEFAULT_SECRET_NAME, type Secret } from "../secrets.ts";
 import type { SourceContext } from "../source.ts";
+import type { HubAddress } from "./address.ts";
 import { findToken } from "./token.ts";
 
 /** One repo on one endpoint, and the credentials for it. */

@@ -1,18 +1,17 @@
-import type { HubAddress } from "../../model/address.ts";
 import { WeightliftError } from "../../model/error.ts";
 import type { SourceFile } from "../../model/source-file.ts";
 import { call, type Reply } from "../../net/call.ts";
 import { bareEtag } from "../../net/etag.ts";
 import { escapePath, followRedirect, isRedirect, splitUrl } from "../../net/url.ts";
-import { formatAddress } from "../address.ts";
 import type { FileRequest, Source, SourceContext } from "../source.ts";
+import { HUB_SOURCE, type HubAddress } from "./address.ts";
 import { listCommit, resolveRevision, sound } from "./api.ts";
 import { type Hub, hubFor, repoUrl } from "./hub.ts";
 import { explainRefusal } from "./refusal.ts";
 import { type Shortcut, shortcutFor } from "./shortcut.ts";
 
 /** A Hub repo. The commit is that of the last listing, or else the address's revision, as a manifest pins it. */
-export function openSource(address: HubAddress, context: SourceContext): Source {
+export function openHubSource(address: HubAddress, context: SourceContext): Source {
   const hub = hubFor(address, context);
   let commit = address.revision;
   let shortcut: Shortcut | undefined;
@@ -31,7 +30,7 @@ export function openSource(address: HubAddress, context: SourceContext): Source 
       if (files.length > 0) return { revision: commit, files };
       throw new WeightliftError(
         "NOT_FOUND",
-        `${formatAddress(address)} holds no files at revision ${address.revision}.`,
+        `${HUB_SOURCE.format(address)} holds no files at revision ${address.revision}.`,
         {
           hint: "Check the path, in which case counts, and the revision.",
         },

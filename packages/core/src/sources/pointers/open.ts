@@ -1,13 +1,17 @@
 import { createHash } from "node:crypto";
-import type { Address, Pointer, PointersAddress } from "../../model/address.ts";
+import { unescape as decodeEscapes } from "node:querystring";
+import type { Address } from "../../model/address.ts";
 import { WeightliftError } from "../../model/error.ts";
 import type { SourceFile } from "../../model/source-file.ts";
-import { formatAddress } from "../address.ts";
+import type { BucketAddress } from "../bucket/address.ts";
+import type { RowOf } from "../descriptor.ts";
+import type { HubAddress, RepoType } from "../hf/address.ts";
 import { secretNameFor } from "../secrets.ts";
-import type { OpenSource, Source, SourceContext } from "../source.ts";
-import { bucketOf, commonPrefixes } from "./common-prefixes.ts";
-import { parseHubUrl } from "./hub-url.ts";
+import type { Source, SourceContext } from "../source.ts";
+import type { Pointer, PointersAddress } from "./address.ts";
 
+const HUB = /^https:\/\/(?:www\.)?(?:huggingface|hf)\.co(?=\/)/i;
+const RESOLVE = /^\/(?:(dataset|space)s\/)?([\w.-]+(?:\/[\w.-]+)??)\/resolve\/(refs\/\w+\/[^/]+|[^/]+)\/(.+)$/s;
 const REBUILD = "The file has changed since the manifest was written. Build the manifest again.";
 
 /** A file as the source that holds it lists it. */
@@ -20,18 +24,21 @@ interface Found {
  * The files of a Truss manifest. Listing them takes no request. Since a pointer's hash is rarely one of the content,
  * a file that has to be fetched is looked up at its own source, which knows its true checksum and how to sign for it.
  */
-export function openSource(address: PointersAddress, context: SourceContext, openOther: OpenSource): Source {
+export function openPointersSource(address: PointersAddress, context: SourceContext, rowOf: RowOf): Source {
+  const format = <A extends Address>(target: A): string => rowOf(target).format(target);
+  const bucketOf = (target: BucketAddress): string => format({ ...target, key: "" });
   const pointers = new Map(address.pointers.map((pointer) => [pointer.path, pointer]));
-  const prefixes = commonPrefixes(address.pointers);
+  const prefixes = commonPrefixes(address.pointers, bucketOf);
   const listings = new Map<string, Promise<Map<string, Found>>>();
   const lookups = new Map<string, Promise<Found>>();
   const found = new Map<string, Found>();
 
   /** A source's files by their whole keys. A URL's one file is under "". */
-  function listOnce(target: Address, name: string): Promise<Map<string, Found>> {
+  function listOnce(target: Pointer["target"] | HubAddress, name: string): Promise<Map<string, Found>> {
     return remember(listings, JSON.stringify([target, name]), async () => {
-      const secretName = secretNameFor(target.kind, name, context.settings);
-      const source = await openOther(target, { ...context, secretName });
+      const row = rowOf(target);
+      const secretName = secretNameFor(row, name, context.settings);
+      const source = await row.open(target, { ...context, secretName }, rowOf);
       const { files } = await source.list(await source.pin?.());
       return new Map(files.map((file) => [target.kind === "url" ? "" : (file.key ?? file.path), { source, file }]));
     });
@@ -43,7 +50,7 @@ export function openSource(address: PointersAddress, context: SourceContext, ope
       const hub = parseHubUrl(target.url);
       const { hubOffline } = context.settings;
       if (hub && hubOffline) {
-        const message = `${formatAddress(target)} is not on disk, and ${hubOffline} forbids requests.`;
+        const message = `${format(target)} is not on disk, and ${hubOffline} forbids requests.`;
         throw new WeightliftError("UNAVAILABLE", message, { hint: `Unset ${hubOffline} for this command.` });
       }
       return (await listOnce(hub?.repo ?? target, secretName)).get(hub?.path ?? "");
@@ -60,7 +67,7 @@ export function openSource(address: PointersAddress, context: SourceContext, ope
   }
 
   async function lookUp(pointer: Pointer): Promise<Found> {
-    const name = formatAddress(pointer.target);
+    const name = format(pointer.target);
     const listed = await findListed(pointer);
     if (!listed) throw new WeightliftError("NOT_FOUND", `There is no file at ${name}.`, { hint: REBUILD });
     const { source, file } = listed;
@@ -88,7 +95,7 @@ export function openSource(address: PointersAddress, context: SourceContext, ope
     async list() {
       listings.clear();
       lookups.clear();
-      return { files: address.pointers.map(fileOf) };
+      return { files: address.pointers.map((pointer) => fileOf(pointer, format(pointer.target))) };
     },
 
     async inspect(file) {
@@ -115,9 +122,9 @@ export function openSource(address: PointersAddress, context: SourceContext, ope
 }
 
 /** A hash may be made up, so the version also tells where the file comes from. A signature is no part of it. */
-function fileOf({ path, size, hash, target }: Pointer): SourceFile {
+function fileOf({ path, size, hash }: Pointer, targetUri: string): SourceFile {
   if (hash === "") return { path, size, version: "" };
-  const version = createHash("sha256").update(`${formatAddress(target)}\n${hash}\n${size}`);
+  const version = createHash("sha256").update(`${targetUri}\n${hash}\n${size}`);
   return { path, size, version: `pointer:${version.digest("hex").slice(0, 32)}` };
 }
 
@@ -129,4 +136,32 @@ function remember<T>(memory: Map<string, Promise<T>>, key: string, make: () => P
   memory.set(key, made);
   made.catch(() => memory.delete(key));
   return made;
+}
+
+/** For each bucket with several pointers, the folder that holds them all. A bucket's root is not worth listing. */
+function commonPrefixes(pointers: Pointer[], bucketOf: (target: BucketAddress) => string): Map<string, string> {
+  const folders = new Map<string, string>();
+  const prefixes = new Map<string, string>();
+  for (const { target } of pointers) {
+    if (target.kind === "url") continue;
+    const bucket = bucketOf(target);
+    let folder = folders.get(bucket) ?? target.key.replace(/[^/]*$/, "");
+    while (!target.key.startsWith(folder)) folder = folder.replace(/[^/]*\/$/, "");
+    if (folders.has(bucket)) prefixes.set(bucket, folder);
+    folders.set(bucket, folder);
+  }
+  return prefixes;
+}
+
+/** The repo and the file that a `/resolve/` URL of the Hub, or of the mirror at `HF_ENDPOINT`, names. */
+function parseHubUrl(url: string): { repo: HubAddress; path: string } | undefined {
+  const mirror = process.env.HF_ENDPOINT?.trim().replace(/\/+$/, "");
+  const origin = mirror && url.startsWith(`${mirror}/`) ? mirror : HUB.exec(url)?.[0];
+  if (!origin) return undefined;
+  const [, type = "model", repo, revision, path] = RESOLVE.exec(url.slice(origin.length).replace(/\?.*/s, "")) ?? [];
+  if (!repo || !revision || !path) return undefined;
+  return {
+    repo: { kind: "hf", repoType: type as RepoType, repo, revision: decodeEscapes(revision), subpath: "" },
+    path: decodeEscapes(path),
+  };
 }

@@ -1,8 +1,8 @@
 import { isIP } from "node:net";
 import { getProfileName } from "@smithy/core/config";
-import type { S3Address } from "../../model/address.ts";
 import { WeightliftError } from "../../model/error.ts";
 import { parseEndpoint } from "../bucket/endpoint.ts";
+import type { S3Address } from "./address.ts";
 import type { S3Secret } from "./credentials.ts";
 import { readSharedFiles } from "./shared-files.ts";
 

@@ -1,12 +1,11 @@
-import type { S3Address } from "../../model/address.ts";
 import { WeightliftError } from "../../model/error.ts";
 import type { SourceFile } from "../../model/source-file.ts";
 import { bareEtag } from "../../net/etag.ts";
-import { formatAddress } from "../address.ts";
 import { type Bucket, listObjects } from "../bucket/list-objects.ts";
 import { isWebPage } from "../bucket/web-page.ts";
 import type { Refusal, Source, SourceContext } from "../source.ts";
 import { SourceChanged } from "../source-changed.ts";
+import { S3_SOURCE, type S3Address } from "./address.ts";
 import { measureEach, measureParts, offeredChecksum, partCount } from "./checksum.ts";
 import { readS3Secret } from "./credentials.ts";
 import { locate } from "./location.ts";
@@ -15,12 +14,12 @@ import { explainRefusal } from "./refusal.ts";
 import { type S3Reply, S3Session } from "./session.ts";
 
 /** Amazon S3 and the stores that speak its protocol. Needs only `s3:ListBucket` and `s3:GetObject`. */
-export async function openSource(address: S3Address, context: SourceContext): Promise<Source> {
+export async function openS3Source(address: S3Address, context: SourceContext): Promise<Source> {
   const secret = readS3Secret(context);
   const location = await locate(address, secret);
   const session = new S3Session(location, secret, context);
-  const name = formatAddress(address);
-  const nameOf = (key: string): string => formatAddress({ ...address, key });
+  const name = S3_SOURCE.format(address);
+  const nameOf = (key: string): string => S3_SOURCE.format({ ...address, key });
   const keyOf = (file: SourceFile): string => file.key ?? file.path;
   const { requesterPays } = context.settings;
   /** The reply that showed the address to be one object. It also holds that object's checksum. */

@@ -1,12 +1,11 @@
 import { unescape as decodeLeniently } from "node:querystring";
-import type { UrlAddress } from "../../model/address.ts";
 import { WeightliftError } from "../../model/error.ts";
 import type { SourceFile } from "../../model/source-file.ts";
 import type { Reply } from "../../net/call.ts";
 import { type Hop, splitUrl } from "../../net/url.ts";
-import { formatAddress, lastSegment } from "../address.ts";
 import { denied } from "../bucket/denied.ts";
 import type { Source, SourceContext } from "../source.ts";
+import { URL_SOURCE, type UrlAddress, urlFileName } from "./address.ts";
 import { checksumOf, probe, sizeOf } from "./probe.ts";
 import { pinOf, versionOf } from "./version.ts";
 
@@ -16,15 +15,15 @@ const PACKED = /gzip|deflate|\bbr\b|zstd|compress/i;
 const UNPACKED = /^(x-gzip|gzip|deflate|br)$/i;
 
 /** One file on any HTTP server. */
-export function openSource(address: UrlAddress, context: SourceContext): Source {
-  const name = formatAddress(address);
+export function openUrlSource(address: UrlAddress, context: SourceContext): Source {
+  const name = URL_SOURCE.format(address);
   const { username, password, search } = new URL(address.url);
   const start: Hop = { url: address.url.replace(/^(https?:\/\/)[^/?]*@/i, "$1"), headers: {} };
   if (username || password) {
     const pair = `${decodeLeniently(username)}:${decodeLeniently(password)}`;
     start.headers.authorization = `Basic ${Buffer.from(pair).toString("base64")}`;
   }
-  const path = lastSegment(address) || "download";
+  const path = urlFileName(address) || "download";
   // Servers often label a .gz file with Content-Encoding, though its user wants it packed.
   const asStored = /\.t?gz$/i.test(path);
   const hashes = context.settings.verify === "checksum";

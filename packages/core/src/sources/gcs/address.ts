@@ -1,0 +1,25 @@
+import { type BucketAddress, checkBucketName, splitBucketPath } from "../bucket/address.ts";
+import { joinUri, type SourceDescriptor } from "../descriptor.ts";
+
+export interface GcsAddress extends BucketAddress {
+  kind: "gcs";
+  bucket: string;
+}
+
+const EXAMPLE = "gs://bucket/prefix";
+
+export const GCS_SOURCE: SourceDescriptor<GcsAddress> = {
+  kind: "gcs",
+  schemes: ["gs"],
+  foreignSchemes: ["gcs"],
+  example: EXAMPLE,
+  allowedByDefault: true,
+  readsDefaultSecret: true,
+
+  parse({ rest }, refuse) {
+    const [bucket, key] = splitBucketPath(rest);
+    return { kind: "gcs", bucket: checkBucketName(bucket, "bucket", EXAMPLE, refuse), key };
+  },
+
+  format: ({ bucket, key }) => joinUri(`gs://${bucket}`, key),
+};
