@@ -11,7 +11,7 @@ import type { Job } from "./jobs/job.ts";
 import { type Jobs, keyOf } from "./jobs/jobs.ts";
 
 const FIRST_RETRY_MS = 2000;
-const LONGEST_RETRY_MS = 300_000;
+const MAX_RETRY_MS = 300_000;
 
 export interface DeclaredStatus {
   source: string;
@@ -116,7 +116,7 @@ export class Preloader {
       declared.failures++;
       if (status.state !== "ready") status.state = "failed";
     }
-    const retryMs = Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** (declared.failures - 1));
+    const retryMs = Math.min(MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** (declared.failures - 1));
     const waitMs = Math.min(refreshEveryMs, job.report ? Infinity : retryMs);
     // Spread, so that the nodes of a fleet do not ask the source at the same moment.
     declared.timer = setTimeout(() => this.#load(declared), waitMs * (0.9 + Math.random() / 5));

@@ -2,7 +2,7 @@ import { invalid, WeightliftError } from "../model/error.ts";
 import { printable } from "../model/format.ts";
 
 const MAX_SHOWN = 50;
-const MAX_SOUGHT = 1000;
+const MAX_COLLECTED = 1000;
 
 /** Where something was written. */
 export interface Place {
@@ -23,7 +23,7 @@ export class Problems {
 
   /** Only the first problem of a path counts: the others follow from it. After very many, the search ends here. */
   add(place: Place, message: string, fix: string): void {
-    if (this.#found.size >= MAX_SOUGHT) this.throwIfAny();
+    if (this.#found.size >= MAX_COLLECTED) this.throwIfAny();
     const key = place.path || `${place.at} ${message}`;
     if (this.#found.has(key)) return;
     this.#found.set(key, {
@@ -56,7 +56,7 @@ export class Problems {
     found.sort((a, b) => a.at.localeCompare(b.at, "en", { numeric: true }));
     const lines = found.slice(0, MAX_SHOWN).map(({ message, fix }) => `  ${message} ${fix}`);
     if (found.length > MAX_SHOWN) lines.push(`  and ${found.length - MAX_SHOWN} more`);
-    const count = found.length < MAX_SOUGHT ? found.length : `at least ${found.length}`;
+    const count = found.length < MAX_COLLECTED ? found.length : `at least ${found.length}`;
     throw invalid(`The input has ${count} problems:\n${lines.join("\n")}`, "Nothing was downloaded or changed.");
   }
 }

@@ -21,7 +21,7 @@ export interface Setting<T = unknown> extends Kind<T> {
 }
 
 /** Node's timers fire at once when they are set for longer than this. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 const FOLDER: Kind<string> = {
   placeholder: "dir",
@@ -43,7 +43,7 @@ const SWITCH: Kind<boolean> = {
 };
 const WAIT: Kind<number> = {
   placeholder: "time",
-  parse: (text) => Math.min(parseTime(text), LONGEST_TIMER_MS),
+  parse: (text) => Math.min(parseTime(text), MAX_TIMER_MS),
 };
 const DEADLINE: Kind<number> = {
   placeholder: "time",
@@ -53,12 +53,12 @@ const DEADLINE: Kind<number> = {
   },
 };
 
-function count(least: number, most: number): Kind<number> {
+function count(min: number, max: number): Kind<number> {
   return {
     placeholder: "n",
     parse(text) {
-      if (/^\d+(\.0+)?$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-      throw invalid(`"${text}" is out of range.`, `Write a whole number from ${least} to ${most}.`);
+      if (/^\d+(\.0+)?$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+      throw invalid(`"${text}" is out of range.`, `Write a whole number from ${min} to ${max}.`);
     },
   };
 }

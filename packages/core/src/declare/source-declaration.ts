@@ -37,14 +37,14 @@ export function withRevision<A extends Address>(address: A, text: string, revisi
   return { ...address, revision: rules.check(revision) };
 }
 
-export function folderOf(to: string): string {
+export function targetFolderOf(to: string): string {
   if (to.trim() === "") throw invalid("The folder to fill is empty text.", "Give --to a path; . is the current one.");
   if (to.includes("\0") || /^\w+:\/\//.test(to)) throw invalid("--to takes a local folder.", "Give it a path.");
   return absolutePath(to);
 }
 
 function destinationOf(address: Address, to: string | undefined): DestinationSpec {
-  if (to !== undefined) return { layout: "folder", path: folderOf(to) };
+  if (to !== undefined) return { layout: "folder", path: targetFolderOf(to) };
   const layout = sourceRowOf(address).defaultLayout;
   if (layout === "hub-cache") return { layout, path: hubCachePath() };
   const name = lastSegment(address);

@@ -3,10 +3,10 @@ export function nearest(typed: string, names: readonly string[]): string | undef
   const fold = (name: string): string => name.toLowerCase().replace(/[-_ ]/g, "");
   const word = fold(typed.slice(0, 64));
   let best: string | undefined;
-  let least = Math.max(1, Math.floor(word.length / 3)) + 1;
+  let bestDistance = Math.max(1, Math.floor(word.length / 3)) + 1;
   for (const name of names) {
     const distance = editDistance(word, fold(name));
-    if (distance < least) [best, least] = [name, distance];
+    if (distance < bestDistance) [best, bestDistance] = [name, distance];
   }
   return best ?? names.find((name) => word.length >= 3 && fold(name).includes(word));
 }

@@ -4,7 +4,7 @@ import type { Declaration } from "../model/declaration.ts";
 import type { Plan } from "../model/plan.ts";
 import { formatAddress } from "../sources/address.ts";
 import type { LazySource } from "../sources/lazy-source.ts";
-import { MAX_FILES, tooManyFiles } from "../sources/listing-limit.ts";
+import { MAX_FILES, tooManyFiles } from "../sources/source.ts";
 import { contentId } from "./keys.ts";
 import { checkPaths } from "./path-safety.ts";
 import { selectFiles } from "./select.ts";

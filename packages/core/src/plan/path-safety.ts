@@ -2,7 +2,7 @@ import { WeightliftError } from "../model/error.ts";
 import { printable } from "../model/format.ts";
 import type { SourceFile } from "../model/source-file.ts";
 
-const LONGEST_NAME_BYTES = 255;
+const MAX_NAME_BYTES = 255;
 
 function faultOf(path: string): string | undefined {
   if (/^([/\\]|[a-z]:[/\\])/i.test(path)) return "is absolute";
@@ -10,7 +10,7 @@ function faultOf(path: string): string | undefined {
   if (path.includes("\0") || /\p{Surrogate}/u.test(path)) return "holds a character that no file name can";
   const names = path.split("/");
   if (names.some((name) => name === "" || name === ".")) return "has an empty or . segment";
-  if (names.some((name) => Buffer.byteLength(name) > LONGEST_NAME_BYTES)) return "has a name of more than 255 bytes";
+  if (names.some((name) => Buffer.byteLength(name) > MAX_NAME_BYTES)) return "has a name of more than 255 bytes";
   return undefined;
 }
 

@@ -1,5 +1,19 @@
+import { Minimatch, type MinimatchOptions } from "minimatch";
 import type { Selection } from "../model/declaration.ts";
-import { compileFnmatch, compileGlob, compileStars, type Matcher } from "./wildcard.ts";
+
+type Matcher = (path: string) => boolean;
+
+/** One character of a pattern, or a class as Python's `fnmatch` finds its end: a `]` in first place is a member. */
+const FNMATCH_TOKEN = /\[(?:!\][^\]]*|![^\]]+|\][^\]]*|[^!\]][^\]]*)\]|./gsu;
+/** Stands for `/`, at which minimatch's `*` would stop. No path holds it. */
+const SLASH = "\0";
+const PLAIN: MinimatchOptions = { dot: true, noext: true, nonegate: true, nocomment: true, platform: "linux" };
+
+const COMPILERS = { hub: compileHub, truss: compileStars, glob: compileGlob };
+
+export function compilePattern(pattern: string, dialect: Selection["dialect"]): Matcher {
+  return COMPILERS[dialect](pattern);
+}
 
 /** As `huggingface_hub` filters: Python's `fnmatch` on the whole path, and `dir/` for all that is in a folder. */
 function compileHub(pattern: string): Matcher {
@@ -8,8 +22,55 @@ function compileHub(pattern: string): Matcher {
   return (path) => matches(path.replaceAll("\\", "/"));
 }
 
-const COMPILERS = { hub: compileHub, truss: compileStars, glob: compileGlob };
+/** Shell patterns: `*` stops at `/`, `**` does not, braces expand, and `dir/` is a whole folder. */
+function compileGlob(pattern: string): Matcher {
+  const glob = new Minimatch(pattern.replace(/^\.\//, "").replace(/\/$/, "/**"), { ...PLAIN, braceExpandMax: 1000 });
+  return (path) => glob.match(path);
+}
 
-export function compilePattern(pattern: string, dialect: Selection["dialect"]): Matcher {
-  return COMPILERS[dialect](pattern);
+/** Python's `fnmatch`: `*` crosses `/`, and only `?`, `[a-c]` and `[!a]` are special besides. */
+function compileFnmatch(pattern: string): Matcher {
+  const tokens = (pattern.match(FNMATCH_TOKEN) ?? []).map(translate);
+  return tokens.includes(undefined) ? () => false : compileSegment(tokens.join(""));
+}
+
+/** `*` crosses `/`, and nothing else is special. */
+function compileStars(pattern: string): Matcher {
+  return compileSegment([...pattern].map((character) => (character === "*" ? "*" : literal(character))).join(""));
+}
+
+/** Takes the whole path for one segment. The leading letter keeps minimatch's rules for `.`, `..` and "" out of it. */
+function compileSegment(segment: string): Matcher {
+  const glob = new Minimatch(`x${segment}`, { ...PLAIN, nobrace: true, noglobstar: true, normalize: false });
+  return (path) => glob.match(`x${path.replaceAll("/", SLASH)}`);
+}
+
+function literal(character: string): string {
+  return character === "/" ? SLASH : character.replace(/[\\*?[\]!^:-]/, "\\$&");
+}
+
+/** Undefined for a class that no character is in. */
+function translate(token: string): string | undefined {
+  const [, ...rest] = token;
+  if (rest.length === 0) return token === "*" || token === "?" ? token : literal(token);
+  const mark = rest[0] === "!" ? "!" : "";
+  const members = [
+    ...rest
+      .slice(mark.length, -1)
+      .join("")
+      .matchAll(/(.)(?:-(.))?/gsu),
+  ];
+  // Python drops the ranges that run backwards first, and looks for the `!` of a negation in what is left.
+  const ranges = members
+    .filter(([, low = "", high = low]) => (low.codePointAt(0) ?? 0) <= (high.codePointAt(0) ?? 0))
+    .map(([, low = "", high]) => range(low, high));
+  const set = mark ? `!${ranges.join("")}` : ranges.join("").replace(/^\\!-/, "!\\-").replace(/^\\!/, "!");
+  if (set === "") return undefined;
+  return set === "!" ? "?" : `[${set}]`;
+}
+
+function range(low: string, high: string | undefined): string {
+  if (high === undefined || (low === "/" && high === "/")) return literal(low);
+  const slash = low <= "/" && high >= "/" ? SLASH : "";
+  return `${literal(low === "/" ? "0" : low)}-${literal(high === "/" ? "." : high)}${slash}`;
 }

@@ -1,17 +1,17 @@
 import type { Preset } from "../model/declaration.ts";
-import { type Folder, firstOf } from "./presets-folder.ts";
-import { formatOf } from "./presets-formats.ts";
+import { firstWeightSet, type ModelFolder } from "./presets-folder.ts";
+import { weightFormatOf } from "./presets-formats.ts";
 
 /** The classes, or folders, of a pipeline's components that consist of settings alone. */
 const WEIGHTLESS = /scheduler|tokenizer|processor|feature_?extractor|guider|guidance/i;
 
 /** The weight files that each engine loads from a model's folder, in the order in which it looks for them. */
-export const ENGINES: Record<Preset, (root: Folder) => Promise<string[]>> = {
+export const PRESET_WEIGHTS: Record<Preset, (root: ModelFolder) => Promise<string[]>> = {
   vllm: (root) => withModules(root, vllm(root)),
   tei: (root) =>
     withModules(
       root,
-      firstOf(
+      firstWeightSet(
         () => pretrained(root),
         () => root.matching(/^model\.onnx/),
         () => root.below("onnx").matching(/^model\.onnx/),
@@ -21,22 +21,22 @@ export const ENGINES: Record<Preset, (root: Folder) => Promise<string[]>> = {
   diffusers,
 };
 
-function pretrained(folder: Folder, variant?: string): Promise<string[]> {
-  return firstOf(
+function pretrained(folder: ModelFolder, variant?: string): Promise<string[]> {
+  return firstWeightSet(
     () => folder.pretrained("model", "safetensors", variant),
     () => folder.pretrained("pytorch_model", "bin", variant),
   );
 }
 
-function adapter(folder: Folder): Promise<string[]> {
-  return firstOf(
+function adapter(folder: ModelFolder): Promise<string[]> {
+  return firstWeightSet(
     () => folder.pretrained("adapter_model", "safetensors"),
     () => folder.pretrained("adapter_model", "bin"),
   );
 }
 
-async function transformers(root: Folder): Promise<string[]> {
-  const model = await firstOf(
+async function transformers(root: ModelFolder): Promise<string[]> {
+  const model = await firstWeightSet(
     () => pretrained(root),
     () => pretrained(root, "fp16"),
     () => pretrained(root, "bf16"),
@@ -45,10 +45,10 @@ async function transformers(root: Folder): Promise<string[]> {
 }
 
 /** vLLM prefers Mistral's own format, and loads every top-level file of a format that has no index. */
-function vllm(root: Folder): Promise<string[]> {
+function vllm(root: ModelFolder): Promise<string[]> {
   const withIndex = (weights: string[], index: RegExp): string[] =>
     weights.length > 0 ? [...weights, ...root.matching(index)] : [];
-  return firstOf(
+  return firstWeightSet(
     () => withIndex(root.matching(/^consolidated.*\.safetensors$/), /^consolidated\.safetensors\.index\.json$/),
     () => root.indexed("model.safetensors.index.json"),
     () => root.pretrained("model", "safetensors"),
@@ -65,7 +65,7 @@ function vllm(root: Folder): Promise<string[]> {
 }
 
 /** Adds the weights of a sentence-transformers model's further layers, such as `2_Dense/`. */
-async function withModules(root: Folder, main: Promise<string[]>): Promise<string[]> {
+async function withModules(root: ModelFolder, main: Promise<string[]>): Promise<string[]> {
   const weights = [...(await main)];
   const modules = await root.json("modules.json");
   const listed = Array.isArray(modules) ? modules.map((module) => String(module?.path ?? "")) : [];
@@ -79,7 +79,7 @@ async function withModules(root: Folder, main: Promise<string[]>): Promise<strin
 }
 
 /** One set for each component of the pipeline. Checkpoints of the whole pipeline in one file are left. */
-async function diffusers(root: Folder): Promise<string[]> {
+async function diffusers(root: ModelFolder): Promise<string[]> {
   if (!root.has("model_index.json")) {
     const own = await component(root);
     return own.length > 0 ? own : root.matching(/^pytorch_lora_weights\.safetensors$/);
@@ -87,7 +87,7 @@ async function diffusers(root: Folder): Promise<string[]> {
   const weights: string[] = [];
   for (const name of (await componentsOf(root)).keys()) {
     const folder = root.below(name);
-    const set = await firstOf(
+    const set = await firstWeightSet(
       () => component(folder),
       () => folder.matching(/\.safetensors(\.index\.json)?$/),
       () => folder.matching(/^(?!openvino).*\.(bin|pt|pth|ckpt)$/),
@@ -98,7 +98,7 @@ async function diffusers(root: Folder): Promise<string[]> {
 }
 
 /** A pipeline's components, each with its class. Where its index cannot be read, every folder counts. */
-async function componentsOf(root: Folder): Promise<Map<string, string>> {
+async function componentsOf(root: ModelFolder): Promise<Map<string, string>> {
   const index = await root.json("model_index.json");
   if (!index) return new Map(root.subfolders().map((name) => [name, ""]));
   const named = Object.entries(index).filter(
@@ -109,7 +109,7 @@ async function componentsOf(root: Folder): Promise<Map<string, string>> {
 
 /** The components of a pipeline that need weights and have none among `chosen`: those with other files, and without. */
 export async function componentsLacking(
-  root: Folder,
+  root: ModelFolder,
   chosen: Set<string>,
 ): Promise<{ broken: string[]; absent: string[] }> {
   const lacking = { broken: [] as string[], absent: [] as string[] };
@@ -118,17 +118,17 @@ export async function componentsLacking(
     const folder = root.below(name);
     const files = folder.matching(/./);
     if (WEIGHTLESS.test(type || name) || files.some((path) => chosen.has(path))) continue;
-    if (folder.has("config.json") || files.some(formatOf)) lacking.broken.push(name);
+    if (folder.has("config.json") || files.some(weightFormatOf)) lacking.broken.push(name);
     else if (files.length === 0 && folder.subfolders().length === 0) lacking.absent.push(name);
   }
   return lacking;
 }
 
-function component(folder: Folder): Promise<string[]> {
+function component(folder: ModelFolder): Promise<string[]> {
   const sets = [undefined, "fp16", "bf16"].flatMap((variant) => [
     () => folder.pretrained("diffusion_pytorch_model", "safetensors", variant),
     () => folder.pretrained("diffusion_pytorch_model", "bin", variant),
     () => pretrained(folder, variant),
   ]);
-  return firstOf(...sets);
+  return firstWeightSet(...sets);
 }

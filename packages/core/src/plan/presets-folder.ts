@@ -1,25 +1,25 @@
 import { isTrainingState } from "./presets-formats.ts";
 
 /** Gives a small file's text, or undefined where names alone have to do. */
-export type Read = (path: string) => Promise<string | undefined>;
+export type ReadSmallFile = (path: string) => Promise<string | undefined>;
 
 /** One folder of a model, and the sets of weights in it. Each method gives whole paths, and [] for no such set. */
-export class Folder {
+export class ModelFolder {
   readonly #paths: ReadonlySet<string>;
   readonly #prefix: string;
-  readonly #read: Read;
+  readonly #read: ReadSmallFile;
   readonly #names: string[];
 
   /** `prefix` is "" or ends in `/`. */
-  constructor(paths: ReadonlySet<string>, prefix: string, read: Read) {
+  constructor(paths: ReadonlySet<string>, prefix: string, read: ReadSmallFile) {
     this.#paths = paths;
     this.#prefix = prefix;
     this.#read = read;
     this.#names = [...paths].filter((path) => path.startsWith(prefix)).map((path) => path.slice(prefix.length));
   }
 
-  below(name: string): Folder {
-    return new Folder(this.#paths, `${this.#prefix}${name}/`, this.#read);
+  below(name: string): ModelFolder {
+    return new ModelFolder(this.#paths, `${this.#prefix}${name}/`, this.#read);
   }
 
   has(name: string): boolean {
@@ -68,7 +68,7 @@ export class Folder {
 }
 
 /** The first set that is there. Later ones are not looked for, which spares reading their indexes. */
-export async function firstOf(...sets: (() => string[] | Promise<string[]>)[]): Promise<string[]> {
+export async function firstWeightSet(...sets: (() => string[] | Promise<string[]>)[]): Promise<string[]> {
   for (const find of sets) {
     const set = await find();
     if (set.length > 0) return set;

@@ -15,12 +15,12 @@ const FORMATS: [string, RegExp][] = [
 const INDEX = /\.index(\.\w+)?\.json$/;
 
 /** The format of a weight file, or of the weights that an index lists. Undefined for any other file. */
-export function formatOf(path: string): string | undefined {
+export function weightFormatOf(path: string): string | undefined {
   const name = path.replace(INDEX, "");
   return FORMATS.find(([, pattern]) => pattern.test(name))?.[0];
 }
 
-export function isIndex(path: string): boolean {
+export function isWeightIndex(path: string): boolean {
   return INDEX.test(path);
 }
 

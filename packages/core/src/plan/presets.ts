@@ -2,9 +2,9 @@ import type { Preset } from "../model/declaration.ts";
 import { WeightliftError } from "../model/error.ts";
 import { formatBytes, formatList, printable } from "../model/format.ts";
 import type { SourceFile } from "../model/source-file.ts";
-import { componentsLacking, ENGINES } from "./presets-engines.ts";
-import { Folder, type Read } from "./presets-folder.ts";
-import { formatOf, isIndex, isTrainingState, isWholeModel } from "./presets-formats.ts";
+import { componentsLacking, PRESET_WEIGHTS } from "./presets-engines.ts";
+import { ModelFolder, type ReadSmallFile } from "./presets-folder.ts";
+import { isTrainingState, isWeightIndex, isWholeModel, weightFormatOf } from "./presets-formats.ts";
 
 /** Folders that hold the whole model again for another runtime, with its own config and tokenizer. */
 const OTHER_RUNTIME = /^(original|metal|coreml)\//;
@@ -24,7 +24,7 @@ interface Choice {
 export async function applyPreset(
   files: SourceFile[],
   preset: Preset,
-  context: { source: string; read: Read },
+  context: { source: string; read: ReadSmallFile },
 ): Promise<{ reasons: Choice["reasons"]; advice: string[] }> {
   const choice = await choose(files, preset, readingOnce(context.read));
   if (choice?.broken.length) {
@@ -62,22 +62,22 @@ export async function adviseOnPreset(files: SourceFile[], source: string): Promi
     if (weightsOf(skipped).length > 0) savings.push(`--preset ${preset} would save ${formatBytes(bytesOf(skipped))}`);
   }
   if (savings.length === 0) return undefined;
-  const formats = [...new Set(weights.map(({ path }) => formatOf(path)))];
+  const formats = [...new Set(weights.map(({ path }) => weightFormatOf(path)))];
   const how = formats.length > 1 ? `in several formats (${formats.join(", ")})` : "more than once";
   return `${source} holds its weights ${how}. Of ${formatBytes(bytesOf(files))}, ${savings.join(", and ")}.`;
 }
 
-async function choose(files: SourceFile[], preset: Preset, read: Read): Promise<Choice | undefined> {
+async function choose(files: SourceFile[], preset: Preset, read: ReadSmallFile): Promise<Choice | undefined> {
   const root = commonFolder(files);
-  const folder = new Folder(new Set(files.map(({ path }) => path)), root, read);
-  const chosen = new Set(await ENGINES[preset](folder));
+  const folder = new ModelFolder(new Set(files.map(({ path }) => path)), root, read);
+  const chosen = new Set(await PRESET_WEIGHTS[preset](folder));
   if (chosen.size === 0) return undefined;
   const small = bytesOf(files.filter(({ path }) => chosen.has(path))) * SMALL_SHARE;
   const reasons = new Map<SourceFile, string>();
   for (const file of files) {
     if (chosen.has(file.path)) continue;
     const name = file.path.slice(root.length);
-    const format = formatOf(name);
+    const format = weightFormatOf(name);
     const isExtra = /\.(safetensors|bin|pt|pth)$/.test(name) && format !== "OpenVINO" && !isWholeModel(name);
     if (OTHER_RUNTIME.test(name)) reasons.set(file, `a copy for another runtime, which ${preset} does not load`);
     else if (isTrainingState(name)) reasons.set(file, `training state, which ${preset} does not load`);
@@ -88,8 +88,8 @@ async function choose(files: SourceFile[], preset: Preset, read: Read): Promise<
   return { reasons, broken: [], absent: [], ...(preset === "diffusers" && (await componentsLacking(folder, chosen))) };
 }
 
-function readingOnce(read: Read): Read {
-  const texts = new Map<string, ReturnType<Read>>();
+function readingOnce(read: ReadSmallFile): ReadSmallFile {
+  const texts = new Map<string, ReturnType<ReadSmallFile>>();
   return (path) => {
     const text = texts.get(path) ?? read(path);
     texts.set(path, text);
@@ -107,7 +107,7 @@ function commonFolder(files: SourceFile[]): string {
 }
 
 function weightsOf(files: SourceFile[]): SourceFile[] {
-  return files.filter(({ path }) => formatOf(path) && !isIndex(path) && !isTrainingState(path));
+  return files.filter(({ path }) => weightFormatOf(path) && !isWeightIndex(path) && !isTrainingState(path));
 }
 
 function bytesOf(files: SourceFile[]): number {

@@ -5,7 +5,7 @@ import type { WeightliftError } from "../model/error.ts";
 import type { Plan } from "../model/plan.ts";
 import { findOnDisk, type OnDisk } from "../publish/on-disk.ts";
 import { pause } from "../runtime/abort.ts";
-import { SourceChanged } from "../sources/source-changed.ts";
+import { SourceChanged } from "../sources/source.ts";
 import { isOutage, planUnlessCurrent, warnOfOutage } from "./ask-source.ts";
 import type { ModelContext } from "./context.ts";
 import { announceCopy, confirmIntact } from "./copy-in-place.ts";

@@ -47,11 +47,11 @@ export class LazySource {
     let limit: Promise<LimitFunction> | undefined;
     this.context = {
       ...{ settings, signal, emit, secretName: declaration.secretName },
-      retry: async (what, attempt, unwanted) => {
+      retry: async (what, attempt, cancel) => {
         limit ??= import("p-limit").then((module) =>
           module.default(Math.min(MAX_CALLS, settings.connections ?? Infinity)),
         );
-        const either = unwanted ? AbortSignal.any([signal, unwanted]) : signal;
+        const either = cancel ? AbortSignal.any([signal, cancel]) : signal;
         return (await limit)(() => retry(what, attempt, { retryFor: this.retryForMs, signal: either, emit }));
       },
     };

@@ -1,4 +1,4 @@
-import type { WeightliftError } from "../model/error.ts";
+import { WeightliftError } from "../model/error.ts";
 import type { Emit } from "../model/events.ts";
 import type { Settings } from "../model/settings.ts";
 import type { Listing, SourceFile } from "../model/source-file.ts";
@@ -74,8 +74,25 @@ export interface SourceContext {
   emit: Emit;
   /**
    * Runs one call to the source, and again with back-off while it throws a `TransientError` or a network error, or
-   * hangs. Gives up with `UNAVAILABLE` after `retry_for`. `what` reads like "list s3://models/llama". `unwanted`
+   * hangs. Gives up with `UNAVAILABLE` after `retry_for`. `what` reads like "list s3://models/llama". `cancel`
    * ends a call whose answer is no longer needed.
    */
-  retry<T>(what: string, attempt: (signal: AbortSignal) => Promise<T>, unwanted?: AbortSignal): Promise<T>;
+  retry<T>(what: string, attempt: (signal: AbortSignal) => Promise<T>, cancel?: AbortSignal): Promise<T>;
+}
+
+/** A file is no longer the version that was listed. The pull lists again, a few times, before it reports this. */
+export class SourceChanged extends WeightliftError {
+  constructor(name: string, detail?: string) {
+    super("INTEGRITY", `${name} is no longer the version that was listed${detail ? `: ${detail}` : ""}.`, {
+      hint: "Pull again once nothing is writing to the source. If a manifest pins the old version, lock again.",
+    });
+  }
+}
+
+export const MAX_FILES = 1_000_000;
+
+export function tooManyFiles(source: string): WeightliftError {
+  return new WeightliftError("INVALID_INPUT", `${source} holds more than ${MAX_FILES.toLocaleString("en")} files.`, {
+    hint: "Name a folder within it.",
+  });
 }

@@ -5,7 +5,7 @@ import { toWeightliftError, unpackError } from "../model/error.ts";
 import { TransientError } from "../net/faults.ts";
 import { untilAborted } from "../runtime/abort.ts";
 import type { Refusal } from "../sources/source.ts";
-import { SourceChanged } from "../sources/source-changed.ts";
+import { SourceChanged } from "../sources/source.ts";
 import { Access } from "./access.ts";
 import type { Order, Outcome } from "./protocol.ts";
 import { type Attempt, Patience } from "./retry-state.ts";

@@ -63,7 +63,7 @@ export const BLOCKS = {
 
 export type BlockName = keyof typeof BLOCKS;
 
-export const OUR_KEYS = [...Object.keys(BLOCKS), "weightlift", "secrets"];
+export const TOP_LEVEL_KEYS = [...Object.keys(BLOCKS), "weightlift", "secrets"];
 
 type ValueOf<F extends Field> = F["type"] extends Fields
   ? Values<F["type"]>

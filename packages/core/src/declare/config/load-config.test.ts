@@ -212,6 +212,7 @@ weightlift:
     ["deep brackets", `a: ${"[".repeat(500_000)}`, /nested more than 64/],
     ["65 levels", `a: ${"[".repeat(65)}${"]".repeat(65)}`, /nested more than 64/],
     ["deep TOML", { "c.toml": `a = ${"[".repeat(100_000)}` }, /nested more than 64/],
+    ["broken TOML that says nested", { "c.toml": "nested = [" }, /not valid TOML/],
     ["a long dotted key", { "c.toml": `${"a.".repeat(100)}a = 1` }, /nested more than 64/],
     ["an alias bomb", `a0: &a0 [x]\n${bomb}`, /aliases expand/],
     ["an alias of itself", "a: &a [*a]", /none of that name ends before it/],

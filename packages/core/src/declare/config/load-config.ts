@@ -1,13 +1,13 @@
 import type { Artifact, Declaration, Job } from "../../model/declaration.ts";
 import { invalid } from "../../model/error.ts";
 import { nearest } from "../../model/suggest.ts";
-import { type Claim, checkClaims, claimOf } from "../claims.ts";
 import type { JobInput } from "../job-input.ts";
+import { checkOutputPaths, type OutputPath, outputPathOf } from "../output-paths.ts";
 import type { Place } from "../problems.ts";
 import { Problems } from "../problems.ts";
 import { layerSettings, parseSettings, type SettingTexts } from "../settings.ts";
 import { readBlock, readConfigSecrets, readSettingTexts } from "./entries.ts";
-import { type BlockName, OUR_KEYS } from "./fields.ts";
+import { type BlockName, TOP_LEVEL_KEYS } from "./fields.ts";
 import { declareCachedModel } from "./model-cache.ts";
 import { readConfig } from "./read-config.ts";
 import { isNull, type Mapping } from "./tree.ts";
@@ -35,11 +35,11 @@ export async function loadConfig(input: JobInput, { allowEmpty = false } = {}): 
 
   const declarations: Declaration[] = [];
   const artifacts: Artifact[] = [];
-  const claims: Claim[] = [];
+  const outputs: OutputPath[] = [];
   const declare = (declaration: Declaration | undefined, place: Place): void => {
     if (!declaration) return;
     declarations.push(declaration);
-    claims.push(claimOf(declaration, place));
+    outputs.push(outputPathOf(declaration, place));
   };
   const blocks = {
     model_cache: readBlock(config, "model_cache", problems).map((entry) => {
@@ -58,37 +58,37 @@ export async function loadConfig(input: JobInput, { allowEmpty = false } = {}): 
     artifacts: readBlock(config, "artifacts", problems).map((entry) => {
       const artifact = declareArtifact(entry, problems);
       if (artifact) artifacts.push(artifact);
-      if (artifact) claims.push({ place: entry.place("path"), path: artifact.path });
+      if (artifact) outputs.push({ place: entry.place("path"), path: artifact.path });
       return entry.values;
     }),
   };
-  checkClaims(claims, problems);
+  checkOutputPaths(outputs, problems);
   for (const key of ENTRY_KEYS) {
     const stray = config.entries.get(key);
     if (!isNull(stray)) {
       problems.warn({ at: stray.at, path: key }, "This key is ignored at the top level. Indent it into its entry.");
     }
   }
-  const slips = findSlips(config);
+  const typos = findTypos(config);
   problems.throwIfAny();
 
   if (!allowEmpty && declarations.length + artifacts.length === 0) {
     const files = input.config?.filter((config) => typeof config === "string").join(" with ");
     throw invalid(
       `${files || "The config"} declares nothing to download.`,
-      slips.map(({ place, fix }) => `${place.at}: ${place.path}: ${fix}`).join("\n") ||
+      typos.map(({ place, fix }) => `${place.at}: ${place.path}: ${fix}`).join("\n") ||
         "Add an entry to model_cache, weights or external_data.",
     );
   }
-  for (const { place, fix } of slips) problems.warn(place, `This key is ignored. ${fix}`);
+  for (const { place, fix } of typos) problems.warn(place, `This key is ignored. ${fix}`);
   const job = { declarations, artifacts, settings, baseDir: settings.cacheDir, warnings: problems.warnings };
   return { job, blocks, settingTexts };
 }
 
 /** Top-level keys that are nearly ours. Any other belongs to Truss. */
-function findSlips(config: Mapping): { place: Place; fix: string }[] {
+function findTypos(config: Mapping): { place: Place; fix: string }[] {
   return [...config.entries].slice(0, 1000).flatMap(([key, { at }]) => {
-    const meant = OUR_KEYS.includes(key) ? undefined : nearest(key, [...TRUSS_KEYS, ...OUR_KEYS]);
-    return meant && OUR_KEYS.includes(meant) ? [{ place: { at, path: key }, fix: `Did you mean ${meant}?` }] : [];
+    const meant = TOP_LEVEL_KEYS.includes(key) ? undefined : nearest(key, [...TRUSS_KEYS, ...TOP_LEVEL_KEYS]);
+    return meant && TOP_LEVEL_KEYS.includes(meant) ? [{ place: { at, path: key }, fix: `Did you mean ${meant}?` }] : [];
   });
 }

@@ -4,7 +4,7 @@ import { invalid } from "../../model/error.ts";
 import { suggest } from "../../model/suggest.ts";
 import type { JobInput } from "../job-input.ts";
 import type { Problems } from "../problems.ts";
-import { OUR_KEYS } from "./fields.ts";
+import { TOP_LEVEL_KEYS } from "./fields.ts";
 import { isNull, type Mapping, merge, splitPath, type Tree, treeOf, withValue } from "./tree.ts";
 
 const MAX_CONFIG_BYTES = 1024 * 1024;
@@ -67,8 +67,8 @@ async function assign(tree: Tree, assignment: string, at: string, problems: Prob
     if (text === undefined) throw invalid("No value is given.", "Write PATH=VALUE.");
     const [first = "", ...rest] = splitPath(path.trim());
     const key = first === "hf_cache" ? "model_cache" : first;
-    if (!OUR_KEYS.includes(key) && !(tree.kind === "mapping" && tree.entries.has(key))) {
-      throw invalid(`The config has no key ${key}.`, suggest(key, OUR_KEYS));
+    if (!TOP_LEVEL_KEYS.includes(key) && !(tree.kind === "mapping" && tree.entries.has(key))) {
+      throw invalid(`The config has no key ${key}.`, suggest(key, TOP_LEVEL_KEYS));
     }
     return value && withValue(tree, [key, ...rest], value);
   });

@@ -1,6 +1,6 @@
 import { parse, TomlError } from "smol-toml";
 import type { Problems } from "../problems.ts";
-import { syntaxFix } from "./syntax-fix.ts";
+import { syntaxHint } from "./syntax-hint.ts";
 import { MAX_DEPTH, type Tree, tooDeep, treeOf } from "./tree.ts";
 
 /** A string, a comment, a line's end, a bare word (a date with its time is one) or a mark. */
@@ -11,31 +11,48 @@ const TOKEN =
 export function readToml(text: string, name: string, problems: Problems): Tree | undefined {
   let value: unknown;
   try {
-    value = parse(text, { maxDepth: MAX_DEPTH, integersAsBigInt: "asNeeded" });
+    value = parseToml(text, MAX_DEPTH);
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     const at = `${name}:${error.line}`;
-    if (error.message.includes("nested")) throw tooDeep(at);
+    if (hitDepthLimit(text, error)) throw tooDeep(at);
     // The rest of the message quotes the file, which may hold a secret.
     const reason = error.message.split("\n")[0]?.replace("Invalid TOML document: ", "");
-    problems.add({ at, path: "" }, `This is not valid TOML: ${reason}.`, syntaxFix(text, error.line));
+    problems.add({ at, path: "" }, `This is not valid TOML: ${reason}.`, syntaxHint(text, error.line));
     return undefined;
   }
-  const spots = findSpots(text, name);
+  const positions = findPositions(text, name);
   return treeOf(value, (path) => {
-    const spot = spots.get(path.join("\0"));
-    return { at: `${name}:${spot?.line ?? 1}`, text: spot?.text };
+    const position = positions.get(path.join("\0"));
+    return { at: `${name}:${position?.line ?? 1}`, text: position?.text };
   });
 }
 
-interface Spot {
+function parseToml(text: string, maxDepth: number): unknown {
+  return parse(text, { maxDepth, integersAsBigInt: "asNeeded" });
+}
+
+/**
+ * The parser has one type of error and no codes. The limit on depth caused an error if, with room for one more level,
+ * the parser does not fail in the same way.
+ */
+function hitDepthLimit(text: string, error: TomlError): boolean {
+  try {
+    parseToml(text, MAX_DEPTH + 1);
+    return true;
+  } catch (again) {
+    return String(again) !== String(error);
+  }
+}
+
+interface Position {
   line: number;
   text?: string;
 }
 
 /** The line and the spelling of each value of a valid document, by its path. The parser keeps neither. */
-function findSpots(text: string, name: string): Map<string, Spot> {
-  const spots = new Map<string, Spot>();
+function findPositions(text: string, name: string): Map<string, Position> {
+  const positions = new Map<string, Position>();
   const lengths = new Map<string, number>();
   const open: { path: string[]; index?: number }[] = [];
   let table: string[] = [];
@@ -47,7 +64,7 @@ function findSpots(text: string, name: string): Map<string, Spot> {
     if (path.length > MAX_DEPTH) throw tooDeep(`${name}:${line}`);
     for (let length = path.length; length > 0; length--) {
       const id = path.slice(0, length).join("\0");
-      if (!spots.has(id)) spots.set(id, { line, text: length === path.length ? text : undefined });
+      if (!positions.has(id)) positions.set(id, { line, text: length === path.length ? text : undefined });
     }
   };
   const enterTable = (): void => {
@@ -81,5 +98,5 @@ function findSpots(text: string, name: string): Map<string, Spot> {
     else key = key.concat(/^["']/.test(token) ? token.slice(1, -1) : token.split(".").filter(Boolean));
     line += token.split("\n").length - 1;
   }
-  return spots;
+  return positions;
 }

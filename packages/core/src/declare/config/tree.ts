@@ -50,10 +50,10 @@ export function treeOf(value: unknown, locate: Locate, path: string[] = []): Tre
 }
 
 /** The tree as plain data whose scalars are text or null. */
-export function plainOf(tree: Tree): unknown {
+export function plainValueOf(tree: Tree): unknown {
   if (tree.kind === "scalar") return tree.isNull ? null : tree.text;
-  if (tree.kind === "list") return tree.items.map(plainOf);
-  return Object.fromEntries([...tree.entries].map(([key, value]) => [key, plainOf(value)]));
+  if (tree.kind === "list") return tree.items.map(plainValueOf);
+  return Object.fromEntries([...tree.entries].map(([key, value]) => [key, plainValueOf(value)]));
 }
 
 /** Mappings merge key by key. Anything else, a list too, is replaced. A heading with nothing below changes nothing. */

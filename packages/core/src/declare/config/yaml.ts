@@ -1,7 +1,7 @@
 import { Composer, type CST, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, Parser, type YAMLMap } from "yaml";
 import { invalid } from "../../model/error.ts";
 import type { Problems } from "../problems.ts";
-import { syntaxFix } from "./syntax-fix.ts";
+import { syntaxHint } from "./syntax-hint.ts";
 import { isNull, MAX_DEPTH, type Mapping, type Tree, tooDeep } from "./tree.ts";
 
 /** How large a file may grow through its aliases, in characters, with each value counted as a few more. */
@@ -28,7 +28,7 @@ export function readYaml(text: string, name: string, problems: Problems): Tree |
   if (error) {
     const reason = OWN_REASONS[error.code] ?? error.message.split(/\n|: /)[0];
     const fix =
-      error.code === "TAB_AS_INDENT" ? "Indent with spaces." : syntaxFix(text, lines.linePos(error.pos[0]).line);
+      error.code === "TAB_AS_INDENT" ? "Indent with spaces." : syntaxHint(text, lines.linePos(error.pos[0]).line);
     problems.add({ at: at(error.pos[0]), path: "" }, `This is not valid YAML or JSON: ${reason}.`, fix);
     return undefined;
   }

@@ -2,16 +2,16 @@ import { absolutePath } from "../../disk/local-path.ts";
 import { readTextFile } from "../../disk/text-file.ts";
 import type { Declaration, Job } from "../../model/declaration.ts";
 import { invalid } from "../../model/error.ts";
-import { type Claim, checkClaims, claimOf } from "../claims.ts";
-import { plainOf } from "../config/tree.ts";
+import { plainValueOf } from "../config/tree.ts";
 import type { JobInput } from "../job-input.ts";
+import { checkOutputPaths, type OutputPath, outputPathOf } from "../output-paths.ts";
 import type { Place } from "../problems.ts";
 import { Problems } from "../problems.ts";
 import { layerSettings, parseSettings } from "../settings.ts";
-import { folderOf } from "../source-declaration.ts";
-import { Part } from "./part.ts";
+import { targetFolderOf } from "../source-declaration.ts";
+import { ManifestMapping } from "./mapping.ts";
 import { isLock, readLock } from "./read-lock.ts";
-import { declarePointers, readModels, readPointers } from "./read-pointers.ts";
+import { declarePointers, readManifestModels, readPointers } from "./read-pointers.ts";
 
 const MAX_MANIFEST_BYTES = 64 * 1024 * 1024;
 /** Finding the line of a fault takes about a second for each megabyte. */
@@ -22,8 +22,8 @@ export async function loadManifests(input: JobInput, { allowEmpty = false } = {}
   const problems = new Problems();
   const texts = layerSettings(input, {}, problems);
   const settings = parseSettings(texts, problems);
-  const to = input.to === undefined ? undefined : folderOf(input.to);
-  const manifests: Part[] = [];
+  const to = input.to === undefined ? undefined : targetFolderOf(input.to);
+  const manifests: ManifestMapping[] = [];
   for (const name of new Set(input.manifest)) {
     const manifest = await readManifest(name, problems);
     if (manifest) manifests.push(manifest);
@@ -41,10 +41,10 @@ export async function loadManifests(input: JobInput, { allowEmpty = false } = {}
   const pointers = trussManifests.flatMap(
     (manifest) => problems.attempt(manifest.place, () => readPointers(manifest, to ?? process.cwd(), settings)) ?? [],
   );
-  for (const manifest of trussManifests) placed.push(...(await readModels(manifest, settings, problems)));
-  const { declarations, claims } = declarePointers(pointers, problems);
-  const modelClaims: Claim[] = placed.map(({ declaration, place }) => claimOf(declaration, place));
-  checkClaims([...modelClaims, ...claims], problems);
+  for (const manifest of trussManifests) placed.push(...(await readManifestModels(manifest, settings, problems)));
+  const { declarations, outputs } = declarePointers(pointers, problems);
+  const modelOutputs: OutputPath[] = placed.map(({ declaration, place }) => outputPathOf(declaration, place));
+  checkOutputPaths([...modelOutputs, ...outputs], problems);
   problems.throwIfAny();
 
   declarations.push(...placed.map(({ declaration }) => declaration));
@@ -57,7 +57,7 @@ export async function loadManifests(input: JobInput, { allowEmpty = false } = {}
   return { declarations, artifacts: [], settings, baseDir: baseDir ?? settings.cacheDir, warnings: problems.warnings };
 }
 
-async function readManifest(name: string, problems: Problems): Promise<Part | undefined> {
+async function readManifest(name: string, problems: Problems): Promise<ManifestMapping | undefined> {
   const text = problems.attempt({ at: "", path: "" }, () => readTextFile(absolutePath(name), MAX_MANIFEST_BYTES));
   if (text === undefined) return undefined;
   const place = { at: name, path: "" };
@@ -72,10 +72,10 @@ async function readManifest(name: string, problems: Problems): Promise<Part | un
     // Truss's first location holds YAML. For broken JSON this parser tells the line, and quotes no signed URL.
     const tree = (await import("../config/yaml.ts")).readYaml(text, name, problems);
     if (!tree) return undefined;
-    value = plainOf(tree);
+    value = plainValueOf(tree);
   }
   return problems.attempt(place, () => {
-    const manifest = new Part(value, place, problems);
+    const manifest = new ManifestMapping(value, place, problems);
     if (isLock(manifest) || manifest.has("pointers")) return manifest;
     throw invalid(
       "This is no manifest: it has neither weightlift_manifest nor pointers.",

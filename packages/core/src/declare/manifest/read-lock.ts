@@ -12,7 +12,7 @@ import { checkHubRevision } from "../../sources/hf/address.ts";
 import { checkSecretName, DEFAULT_SECRET_NAME, secretNameFor } from "../../sources/secrets.ts";
 import { parseUrl } from "../../sources/url/address.ts";
 import type { Place } from "../problems.ts";
-import type { Part } from "./part.ts";
+import type { ManifestMapping } from "./mapping.ts";
 
 export const LOCK_VERSION = 1;
 
@@ -26,12 +26,12 @@ interface Folders {
   data_dir?: string;
 }
 
-export function isLock(manifest: Part): boolean {
+export function isLock(manifest: ManifestMapping): boolean {
   return manifest.has("weightlift_manifest");
 }
 
 export function readLock(
-  lock: Part,
+  lock: ManifestMapping,
   folders: Folders,
   settings: Settings,
 ): { models: { declaration: Declaration; place: Place }[]; baseDir: string } {
@@ -73,12 +73,12 @@ export function readLock(
   return { models, baseDir };
 }
 
-function absolute(part: Part, key: string): string {
+function absolute(part: ManifestMapping, key: string): string {
   if (isAbsolute(part.text(key))) return join(part.text(key));
   throw invalid(`${key} is not an absolute path.`, "Start it with /.");
 }
 
-function addressOf(model: Part): Address {
+function addressOf(model: ManifestMapping): Address {
   const source = model.text("source");
   // A URL that was locked as a plain file stays one, even if another source would recognise its host.
   const address = model.text("kind") === "url" ? parseUrl(source) : parseAddress(source);
@@ -86,7 +86,7 @@ function addressOf(model: Part): Address {
   return { ...address, ...(rules && { revision: rules.checkPinned(model.text("revision")) }) };
 }
 
-function destinationOf(stored: Part, bases: Record<"cache_dir" | "data_dir", string>): DestinationSpec {
+function destinationOf(stored: ManifestMapping, bases: Record<"cache_dir" | "data_dir", string>): DestinationSpec {
   const layout = stored.choice("layout", ["folder", "file", "hub-cache"]);
   if (layout === "hub-cache") return { layout, path: hubCachePath() };
   const base = stored.has("below") ? stored.choice("below", ["cache_dir", "data_dir"]) : undefined;
@@ -94,7 +94,7 @@ function destinationOf(stored: Part, bases: Record<"cache_dir" | "data_dir", str
   return layout === "folder" && stored.isTrue("or_file") ? { layout, path, orFile: true } : { layout, path };
 }
 
-function listingOf(model: Part, address: Address): Listing {
+function listingOf(model: ManifestMapping, address: Address): Listing {
   const files = model.each("files", fileOf);
   if (Array.isArray(model.fields.files) && model.fields.files.length === 0) {
     throw invalid("The model has no files.", REWRITE);
@@ -103,7 +103,7 @@ function listingOf(model: Part, address: Address): Listing {
   return hasRevision(address) ? { ...listing, revision: address.revision } : listing;
 }
 
-function fileOf(file: Part): SourceFile {
+function fileOf(file: ManifestMapping): SourceFile {
   const version = file.text("version", "");
   // It is sent in a header.
   if (/[^ -~\x80-\xff]/.test(version)) throw invalid("version is no ETag, generation or digest.", REWRITE);
@@ -117,7 +117,7 @@ function fileOf(file: Part): SourceFile {
   };
 }
 
-function checksumOf(checksum: Part): Checksum {
+function checksumOf(checksum: ManifestMapping): Checksum {
   const algorithm = checksum.choice("algorithm", ALGORITHMS);
   const value = checksum.text("value").toLowerCase();
   const digits = HEX_DIGITS[algorithm.replace("-parts", "") as keyof typeof HEX_DIGITS];

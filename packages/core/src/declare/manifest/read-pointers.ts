@@ -7,9 +7,9 @@ import type { Settings } from "../../model/settings.ts";
 import type { Pointer, PointersAddress } from "../../sources/pointers/address.ts";
 import { checkSecretName, DEFAULT_SECRET_NAME } from "../../sources/secrets.ts";
 import { parseUrl } from "../../sources/url/address.ts";
-import type { Claim } from "../claims.ts";
+import type { OutputPath } from "../output-paths.ts";
 import type { Place, Problems } from "../problems.ts";
-import type { Part } from "./part.ts";
+import type { ManifestMapping } from "./mapping.ts";
 
 const TRUSS_CACHE_DIR = "/app/model_cache";
 
@@ -21,7 +21,7 @@ export interface PlacedPointer {
 }
 
 /** The pointers of a Truss manifest. Relative names start at `downloadDir`. */
-export function readPointers(manifest: Part, downloadDir: string, settings: Settings): PlacedPointer[] {
+export function readPointers(manifest: ManifestMapping, downloadDir: string, settings: Settings): PlacedPointer[] {
   return manifest.each("pointers", (entry) => {
     const { path, folder } = locate(entry.text("file_name"), downloadDir, settings.cacheDir);
     const hash = entry.text("hash", "");
@@ -45,7 +45,7 @@ function locate(name: string, downloadDir: string, cacheDir: string): { path: st
   return { path: join(cacheDir, below), folder: rest.length > 0 ? join(cacheDir, volume) : cacheDir };
 }
 
-function targetOf(resolution: Part): Pointer["target"] {
+function targetOf(resolution: ManifestMapping): Pointer["target"] {
   // These become part of a host's name, to which credentials are sent.
   const name = (key: string): string => {
     if (/^[\w$][\w.-]*$/.test(resolution.text(key))) return resolution.text(key);
@@ -69,7 +69,7 @@ function targetOf(resolution: Part): Pointer["target"] {
 export function declarePointers(
   all: PlacedPointer[],
   problems: Problems,
-): { declarations: Declaration[]; claims: Claim[] } {
+): { declarations: Declaration[]; outputs: OutputPath[] } {
   const byPath = new Map<string, PlacedPointer>();
   for (const placed of all) {
     const { path, hash } = placed.pointer;
@@ -96,12 +96,12 @@ export function declarePointers(
     const slot = `pointers-${createHash("sha256").update(address.manifest).digest("hex").slice(0, 16)}`;
     return { address, selection: { dialect: "truss" }, destination: { layout: "folder", path: address.folder, slot } };
   });
-  return { declarations, claims: [...byPath].map(([path, { place }]) => ({ place, path, isFile: true })) };
+  return { declarations, outputs: [...byPath].map(([path, { place }]) => ({ place, path, isFile: true })) };
 }
 
 /** A manifest's `models`, which are entries of `model_cache` that are listed at run time. */
-export async function readModels(
-  manifest: Part,
+export async function readManifestModels(
+  manifest: ManifestMapping,
   settings: Settings,
   problems: Problems,
 ): Promise<{ declaration: Declaration; place: Place }[]> {
@@ -112,7 +112,7 @@ export async function readModels(
     import("../config/model-cache.ts"),
     import("../config/tree.ts"),
   ]);
-  const read = (model: Part): object => ({
+  const read = (model: ManifestMapping): object => ({
     ...Object.fromEntries(Object.keys(BLOCKS.model_cache).map((key) => [key, model.fields[key]])),
     kind: model.text("kind", "hf").replace(/^http$/, "hf"),
     volume_folder: model.text("volume_folder", "") || ".",

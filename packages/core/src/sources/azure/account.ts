@@ -1,5 +1,5 @@
 import { parseEndpoint } from "../bucket/endpoint.ts";
-import { badSecret, findSecret, secretFields, textField } from "../bucket/secret.ts";
+import { badSecret, findBucketSecret, secretFields, textField } from "../bucket/secret.ts";
 import type { Secret } from "../secrets.ts";
 import type { SourceContext } from "../source.ts";
 import type { AzureAddress } from "./address.ts";
@@ -13,7 +13,7 @@ const EMULATOR = {
 };
 
 /** A storage account as one secret or variable describes it. */
-export interface Account {
+export interface AzureAccount {
   name?: string;
   endpoint?: string;
   key?: string;
@@ -22,13 +22,13 @@ export interface Account {
 }
 
 /** The account's endpoint, and its key or SAS if there is one. Those of another account are never used. */
-export function findAccount(address: AzureAddress, context: SourceContext): Account & { endpoint: string } {
+export function findAzureAccount(address: AzureAddress, context: SourceContext): AzureAccount & { endpoint: string } {
   const standard = address.endpoint ?? `https://${address.account}.blob.core.windows.net`;
   if (address.sas && /(^|&)sig=/.test(address.sas)) {
     return { endpoint: standard, sas: address.sas, from: "the SAS token in the URL" };
   }
-  const secret = findSecret(context);
-  const isOurs = ({ name }: Account): boolean => !name || name.toLowerCase() === address.account.toLowerCase();
+  const secret = findBucketSecret(context);
+  const isOurs = ({ name }: AzureAccount): boolean => !name || name.toLowerCase() === address.account.toLowerCase();
   const named = secret && fromSecret(secret, address.account);
   if (named && !isOurs(named)) {
     throw badSecret(named, `are for the account ${named.name}, not ${address.account}`, "Name another secret.");
@@ -46,7 +46,7 @@ export function findAccount(address: AzureAddress, context: SourceContext): Acco
   return { ...account, endpoint, sas: account.sas?.replace(/^\?/, "") };
 }
 
-function fromSecret(secret: Secret, accountName: string): Account {
+function fromSecret(secret: Secret, accountName: string): AzureAccount {
   const { value, from } = secret;
   if (!value.startsWith("{")) return parseConnectionString(value, from);
   const fields = secretFields(secret, SECRET_FORM);
@@ -57,7 +57,7 @@ function fromSecret(secret: Secret, accountName: string): Account {
   return { key, sas, from, endpoint: fields.use_emulator === true ? `${EMULATOR.origin}/${accountName}` : undefined };
 }
 
-function fromEnvironment(): Account[] {
+function fromEnvironment(): AzureAccount[] {
   const variable = (name: string): string | undefined => textField(process.env, name);
   const connectionString = variable("AZURE_STORAGE_CONNECTION_STRING");
   const name = variable("AZURE_STORAGE_ACCOUNT") ?? variable("AZURE_STORAGE_ACCOUNT_NAME");
@@ -68,7 +68,7 @@ function fromEnvironment(): Account[] {
   ];
 }
 
-function parseConnectionString(text: string, from: string): Account {
+function parseConnectionString(text: string, from: string): AzureAccount {
   const fields = new Map<string, string>();
   for (const pair of text.replace(/^(["'])(.*)\1$/s, "$2").split(";")) {
     const [, name, value = ""] = /^\s*(\w+)=(.*)$/s.exec(pair) ?? [];

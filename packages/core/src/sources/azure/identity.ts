@@ -1,19 +1,18 @@
 import { call } from "../../net/call.ts";
 import { TransientError } from "../../net/faults.ts";
-import { denied, reasonOf } from "../bucket/denied.ts";
 import { escapeStrictly, parseEndpoint } from "../bucket/endpoint.ts";
-import { parseJson } from "../bucket/json.ts";
+import { accessDenied, parseJsonObject, refusalReason } from "../bucket/reply.ts";
 import { readCredentialsFile, textField } from "../bucket/secret.ts";
 import type { SourceContext } from "../source.ts";
 
-export interface AzureToken {
+interface AzureToken {
   token: string;
   from: string;
   expiresAt: number;
 }
 
 /** A Microsoft Entra token for the workload identity or the service principal that the environment names, if any. */
-export async function identityToken(context: SourceContext): Promise<AzureToken | undefined> {
+export async function azureIdentityToken(context: SourceContext): Promise<AzureToken | undefined> {
   const variable = (name: string): string | undefined => textField(process.env, `AZURE_${name}`);
   const [tenant, client, tokenFile, secret] = ["TENANT_ID", "CLIENT_ID", "FEDERATED_TOKEN_FILE", "CLIENT_SECRET"].map(
     variable,
@@ -45,12 +44,12 @@ export async function identityToken(context: SourceContext): Promise<AzureToken 
       signal,
     });
     const text = reply.body.toString();
-    const fields = parseJson(text) ?? {};
+    const fields = parseJsonObject(text) ?? {};
     if (reply.status !== 200) {
-      throw denied({
+      throw accessDenied({
         name: "a token",
         endpoint: authority,
-        reason: reasonOf(reply.status, /AADSTS\d+/.exec(text)?.[0] ?? textField(fields, "error")),
+        reason: refusalReason(reply.status, /AADSTS\d+/.exec(text)?.[0] ?? textField(fields, "error")),
         from,
         hint: "Check AZURE_TENANT_ID, AZURE_CLIENT_ID, and the identity's federated credential or secret.",
       });

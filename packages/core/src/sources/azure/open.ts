@@ -1,19 +1,17 @@
 import { WeightliftError } from "../../model/error.ts";
 import { call } from "../../net/call.ts";
 import { bareEtag } from "../../net/etag.ts";
-import { denied, reasonOf } from "../bucket/denied.ts";
-import { escapeKey, escapeStrictly, queryOf } from "../bucket/endpoint.ts";
-import { type Bucket, listObjects, type Page } from "../bucket/list-objects.ts";
-import { renewable } from "../bucket/renewable.ts";
-import { isWebPage } from "../bucket/web-page.ts";
-import { errorField } from "../bucket/xml.ts";
+import { escapeKey, escapeStrictly, formatQuery } from "../bucket/endpoint.ts";
+import { type BucketLister, listObjects, type ObjectPage } from "../bucket/list-objects.ts";
+import { renewableCredentials } from "../bucket/renewable.ts";
+import { accessDenied, isWebPage, refusalReason, statedChecksum } from "../bucket/reply.ts";
+import { xmlErrorField } from "../bucket/xml.ts";
 import type { FileRequest, Refusal, Source, SourceContext } from "../source.ts";
-import { SourceChanged } from "../source-changed.ts";
-import { statedChecksum } from "../stated-checksum.ts";
-import { findAccount } from "./account.ts";
+import { SourceChanged } from "../source.ts";
+import { findAzureAccount } from "./account.ts";
 import { AZURE_SOURCE, type AzureAddress } from "./address.ts";
-import { identityToken } from "./identity.ts";
-import { readPage } from "./page.ts";
+import { azureIdentityToken } from "./identity.ts";
+import { readAzurePage } from "./page.ts";
 
 const API_VERSION = "2021-12-02";
 
@@ -27,17 +25,17 @@ interface Grant {
 
 /** Azure Blob Storage. A listing holds each blob's ETag, and its MD5 where the uploader gave one. */
 export function openAzureSource(address: AzureAddress, context: SourceContext): Source {
-  const account = findAccount(address, context);
+  const account = findAzureAccount(address, context);
   const { endpoint } = account;
   const name = AZURE_SOURCE.format(address);
   const container = `${endpoint}/${escapeStrictly(address.container)}`;
   let from: string | undefined;
 
-  const grant = renewable<Grant>(async (previous) => {
+  const grant = renewableCredentials<Grant>(async (previous) => {
     // A mounted secret is replaced when its key or SAS is rotated.
-    const { key, sas, from } = previous?.sas ? findAccount(address, context) : account;
+    const { key, sas, from } = previous?.sas ? findAzureAccount(address, context) : account;
     if (sas) return { sas, from };
-    if (!key) return (await identityToken(context)) ?? {};
+    if (!key) return (await azureIdentityToken(context)) ?? {};
     const { sasFromKey } = await import("./key-sas.ts");
     return { ...sasFromKey(address.account, key, address.container, API_VERSION), from };
   });
@@ -58,25 +56,25 @@ export function openAzureSource(address: AzureAddress, context: SourceContext): 
   async function send(
     method: "HEAD" | "GET",
     target: string,
-    unwanted?: AbortSignal,
+    cancel?: AbortSignal,
     renew = false,
-  ): Promise<Refusal & { page?: Page }> {
+  ): Promise<Refusal & { page?: ObjectPage }> {
     const { url, headers } = await authorize(target, renew);
     const reply = await context.retry(
       `list ${name}`,
       async (signal) => {
         const { status, body, ...reply } = await call({ url, method, headers, signal });
-        const page = method === "GET" && status === 200 ? readPage(body, endpoint) : undefined;
+        const page = method === "GET" && status === 200 ? readAzurePage(body, endpoint) : undefined;
         return { status, headers: reply.headers, body: page ? "" : body.toString(), page };
       },
-      unwanted,
+      cancel,
     );
-    return reply.status === 401 && headers.authorization && !renew ? send(method, target, unwanted, true) : reply;
+    return reply.status === 401 && headers.authorization && !renew ? send(method, target, cancel, true) : reply;
   }
 
   function explain(name: string, { status, headers, body }: Refusal): WeightliftError {
-    const code = headers["x-ms-error-code"] ?? errorField(body, "Code");
-    const reason = reasonOf(status, code);
+    const code = headers["x-ms-error-code"] ?? xmlErrorField(body, "Code");
+    const reason = refusalReason(status, code);
     if (code === "BlobArchived" || code === "BlobBeingRehydrated") {
       return new WeightliftError("UNAVAILABLE", `${name} is archived and cannot be read.`, {
         hint: "Rehydrate it with `az storage blob set-tier` and pull again once that has finished, or exclude it.",
@@ -88,7 +86,7 @@ export function openAzureSource(address: AzureAddress, context: SourceContext): 
       const hint = from
         ? "Check that they are current and may read and list. An identity needs the role Storage Blob Data Reader."
         : "Set AZURE_STORAGE_CONNECTION_STRING, AZURE_STORAGE_KEY or AZURE_STORAGE_SAS_TOKEN, or name a secret.";
-      return denied({ name, endpoint, reason, from, hint });
+      return accessDenied({ name, endpoint, reason, from, hint });
     }
     if (code === "BlobNotFound") return new SourceChanged(name);
     if (status === 404) {
@@ -101,7 +99,7 @@ export function openAzureSource(address: AzureAddress, context: SourceContext): 
     });
   }
 
-  const bucket: Bucket = {
+  const bucket: BucketLister = {
     name,
     async find(key) {
       const reply = await send("HEAD", `${container}/${escapeKey(key)}`);
@@ -118,9 +116,9 @@ export function openAzureSource(address: AzureAddress, context: SourceContext): 
         checksum,
       };
     },
-    async page(prefix, marker, unwanted) {
-      const query = queryOf({ restype: "container", comp: "list", include: "metadata", prefix, marker });
-      const reply = await send("GET", container + query, unwanted);
+    async page(prefix, marker, cancel) {
+      const query = formatQuery({ restype: "container", comp: "list", include: "metadata", prefix, marker });
+      const reply = await send("GET", container + query, cancel);
       if (!reply.page) throw explain(name, reply);
       return reply.page;
     },

@@ -22,7 +22,7 @@ export function escapeKey(key: string): string {
 }
 
 /** `?a=b&c=d` of the fields that have a value, or "". */
-export function queryOf(fields: Record<string, string | undefined>): string {
+export function formatQuery(fields: Record<string, string | undefined>): string {
   const pairs = Object.entries(fields).flatMap(([name, value]) => (value ? [`${name}=${escapeStrictly(value)}`] : []));
   return pairs.length > 0 ? `?${pairs.join("&")}` : "";
 }

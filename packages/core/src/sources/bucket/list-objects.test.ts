@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { type Bucket, listObjects } from "./list-objects.ts";
+import { type BucketLister, listObjects } from "./list-objects.ts";
 
-function bucketOf(sizes: Record<string, number>): Bucket {
+function bucketOf(sizes: Record<string, number>): BucketLister {
   const objects = Object.entries(sizes).map(([key, size]) => ({ key, size, version: "1" }));
   return {
     name: "s3://bucket",

@@ -1,36 +1,36 @@
 import { WeightliftError } from "../../model/error.ts";
 import type { Listing, SourceFile } from "../../model/source-file.ts";
-import { MAX_FILES, tooManyFiles } from "../listing-limit.ts";
+import { MAX_FILES, tooManyFiles } from "../source.ts";
 
 /** An object under its whole key. */
 export type StoredObject = Omit<SourceFile, "path"> & { key: string };
 
-export interface Page {
+export interface ObjectPage {
   objects: StoredObject[];
   /** The token of the next page, if there is one. */
   next?: string;
 }
 
-export interface Bucket {
+export interface BucketLister {
   /** The source's URI, for messages. */
   name: string;
   /** The object with exactly this key, if there is one. */
   find(key: string): Promise<StoredObject | undefined>;
-  page(prefix: string, token: string | undefined, unwanted?: AbortSignal): Promise<Page>;
+  page(prefix: string, token: string | undefined, cancel?: AbortSignal): Promise<ObjectPage>;
 }
 
 /** The files that a key stands for: the object of that name, or else all that is below `key/`. */
-export async function listObjects(bucket: Bucket, key: string): Promise<Listing> {
-  const over = new AbortController();
+export async function listObjects(bucket: BucketLister, key: string): Promise<Listing> {
+  const finished = new AbortController();
   // A listing that nobody waits for would go on retrying, and keep the process alive.
-  return findOrList(bucket, key, over.signal).finally(() => over.abort());
+  return findOrList(bucket, key, finished.signal).finally(() => finished.abort());
 }
 
-async function findOrList(bucket: Bucket, key: string, over: AbortSignal): Promise<Listing> {
+async function findOrList(bucket: BucketLister, key: string, finished: AbortSignal): Promise<Listing> {
   const prefix = key === "" || key.endsWith("/") ? key : `${key}/`;
   // Asking both at once saves a round trip. Credentials often allow only the one that applies.
   const finding = prefix === key ? undefined : bucket.find(key);
-  const paging = bucket.page(prefix, undefined, over);
+  const paging = bucket.page(prefix, undefined, finished);
   paging.catch(() => {});
   let denial: unknown;
   const exact = await finding?.catch((error: unknown) => {
@@ -41,7 +41,7 @@ async function findOrList(bucket: Bucket, key: string, over: AbortSignal): Promi
   if (single && exact.size !== 0) return single;
 
   // An empty object may be a folder marker without its slash.
-  const first = await paging.catch((error: unknown): Page => {
+  const first = await paging.catch((error: unknown): ObjectPage => {
     if (single && isDenial(error)) return { objects: [] };
     throw error;
   });
@@ -58,7 +58,7 @@ function isDenial(error: unknown): boolean {
   return error instanceof WeightliftError && error.code === "ACCESS_DENIED";
 }
 
-async function collect(bucket: Bucket, prefix: string, first: Page): Promise<SourceFile[]> {
+async function collect(bucket: BucketLister, prefix: string, first: ObjectPage): Promise<SourceFile[]> {
   const files = new Map<string, SourceFile>();
   const tokens = new Set<string>();
   for (let page = first; ; page = await bucket.page(prefix, page.next)) {

@@ -1,7 +1,7 @@
 /** A value is replaced this long before it expires, or half-way through its life if that is shorter. */
 const MARGIN_MS = 5 * 60_000;
 
-export interface Expiring {
+interface Expiring {
   /** Epoch milliseconds. */
   expiresAt?: number;
 }
@@ -10,7 +10,9 @@ export interface Expiring {
  * Keeps credentials until they near their end or a store refuses them. The `expiresAt` of what it gives is when to
  * ask again. Callers that ask at the same time share one `load`.
  */
-export function renewable<T extends Expiring>(load: (previous?: T) => Promise<T>): (renew?: boolean) => Promise<T> {
+export function renewableCredentials<T extends Expiring>(
+  load: (previous?: T) => Promise<T>,
+): (renew?: boolean) => Promise<T> {
   let current: T | undefined;
   let loading: Promise<T> | undefined;
   const replace = async (): Promise<T> => {

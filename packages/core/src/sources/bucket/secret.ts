@@ -4,12 +4,12 @@ import { readTextFile } from "../../disk/text-file.ts";
 import { WeightliftError } from "../../model/error.ts";
 import { DEFAULT_SECRET_NAME, readSecret, type Secret } from "../secrets.ts";
 import type { SourceContext } from "../source.ts";
-import { parseJson } from "./json.ts";
+import { parseJsonObject } from "./reply.ts";
 
 const MAX_FILE_BYTES = 1024 * 1024;
 
 /** The secret that a declaration names, or else the file that Truss keeps in `data_dir`. Read anew on each call. */
-export function findSecret(context: SourceContext, dataFile?: string): Secret | undefined {
+export function findBucketSecret(context: SourceContext, dataFile?: string): Secret | undefined {
   const { secretName, settings } = context;
   const named = secretName === undefined ? undefined : readSecret(secretName, settings);
   // Truss gives every kind of source the name of the Hub's token by default.
@@ -30,7 +30,7 @@ export function readCredentialsFile(path: string): Secret {
 }
 
 export function secretFields(secret: Secret, hint: string): Record<string, unknown> {
-  const fields = parseJson(secret.value);
+  const fields = parseJsonObject(secret.value);
   if (fields) return fields;
   throw badSecret(secret, "are not a JSON object", hint);
 }

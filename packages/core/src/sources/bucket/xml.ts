@@ -20,19 +20,19 @@ export function readXml(body: Buffer, root: string, host: string): unknown {
 }
 
 /** Every child of an element that has this name. */
-export function childrenOf(element: unknown, name: string): unknown[] {
+export function xmlChildren(element: unknown, name: string): unknown[] {
   const found = typeof element === "object" ? (element as Record<string, unknown> | null)?.[name] : undefined;
   return found === undefined ? [] : [found].flat();
 }
 
 /** The text of a child, or "". */
-export function textOf(element: unknown, name: string): string {
-  const [child] = childrenOf(element, name);
-  const [text] = typeof child === "string" ? [child] : childrenOf(child, "#text");
+export function xmlText(element: unknown, name: string): string {
+  const [child] = xmlChildren(element, name);
+  const [text] = typeof child === "string" ? [child] : xmlChildren(child, "#text");
   return typeof text === "string" ? text : "";
 }
 
 /** One field of an error reply, which may have been cut short. */
-export function errorField(body: string, name: string): string {
+export function xmlErrorField(body: string, name: string): string {
   return new RegExp(`<${name}>([^<]*)</`).exec(body)?.[1]?.trim() ?? "";
 }

@@ -3,15 +3,15 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { WeightliftError } from "../../model/error.ts";
 import { parseEndpoint } from "../bucket/endpoint.ts";
-import { renewable } from "../bucket/renewable.ts";
-import { findSecret, readCredentialsFile, secretFields, textField } from "../bucket/secret.ts";
+import { renewableCredentials } from "../bucket/renewable.ts";
+import { findBucketSecret, readCredentialsFile, secretFields, textField } from "../bucket/secret.ts";
 import type { Secret } from "../secrets.ts";
 import type { SourceContext } from "../source.ts";
 import type { GcsToken } from "./token.ts";
 
 const SECRET_FORM = "Use the JSON key of a service account, or another credentials file that gcloud wrote.";
 
-export interface GcsAccess {
+interface GcsAccess {
   /** Without `/storage/v1`. */
   endpoint: string;
   /** The project that pays, where the user has accepted the charges of a requester-pays bucket. */
@@ -20,8 +20,8 @@ export interface GcsAccess {
 }
 
 /** A named secret, `service_account.json`, or else Google's application default credentials. */
-export function findAccess(context: SourceContext): GcsAccess {
-  const secret = findSecret(context, "service_account.json") ?? defaultCredentials();
+export function findGcsAccess(context: SourceContext): GcsAccess {
+  const secret = findBucketSecret(context, "service_account.json") ?? defaultCredentials();
   const fields = secret ? secretFields(secret, SECRET_FORM) : {};
   const own = textField(fields, "gcs_base_url");
   const emulator = own ? undefined : process.env.STORAGE_EMULATOR_HOST?.trim();
@@ -36,11 +36,11 @@ export function findAccess(context: SourceContext): GcsAccess {
   return {
     endpoint: endpoint.replace(/\/storage\/v1$/, ""),
     userProject: context.settings.requesterPays ? payingProject(fields) : undefined,
-    token: renewable<GcsToken>(async (previous) => {
+    token: renewableCredentials<GcsToken>(async (previous) => {
       if (anonymous || (previous && !previous.value)) return {};
       if (!secret && process.env.METADATA_SERVER_DETECTION === "none") return {};
-      const { machineToken, tokenFor } = await import("./token.ts");
-      return secret ? tokenFor(context, fields, secret.from, otherIssuer) : machineToken(context);
+      const { gcsMachineToken, gcsTokenFor } = await import("./token.ts");
+      return secret ? gcsTokenFor(context, fields, secret.from, otherIssuer) : gcsMachineToken(context);
     }),
   };
 }

@@ -1,15 +1,13 @@
 import { WeightliftError } from "../../model/error.ts";
 import { call } from "../../net/call.ts";
 import { TransientError } from "../../net/faults.ts";
-import { denied, reasonOf } from "../bucket/denied.ts";
-import { escapeStrictly, queryOf } from "../bucket/endpoint.ts";
-import { parseJson } from "../bucket/json.ts";
-import { type Bucket, listObjects, type StoredObject } from "../bucket/list-objects.ts";
+import { escapeStrictly, formatQuery } from "../bucket/endpoint.ts";
+import { type BucketLister, listObjects, type StoredObject } from "../bucket/list-objects.ts";
+import { accessDenied, parseJsonObject, refusalReason, statedChecksum } from "../bucket/reply.ts";
 import type { Refusal, Source, SourceContext } from "../source.ts";
-import { SourceChanged } from "../source-changed.ts";
-import { statedChecksum } from "../stated-checksum.ts";
+import { SourceChanged } from "../source.ts";
 import { GCS_SOURCE, type GcsAddress } from "./address.ts";
-import { findAccess } from "./credentials.ts";
+import { findGcsAccess } from "./credentials.ts";
 
 const FIELDS = "name,size,generation,crc32c,md5Hash,contentEncoding";
 
@@ -17,7 +15,7 @@ type ObjectRecord = Partial<Record<"name" | "size" | "generation" | "crc32c" | "
 
 /** Google Cloud Storage, through its JSON API. A listing holds each object's checksum and generation. */
 export function openGcsSource(address: GcsAddress, context: SourceContext): Source {
-  const { endpoint, userProject, token } = findAccess(context);
+  const { endpoint, userProject, token } = findGcsAccess(context);
   const name = GCS_SOURCE.format(address);
   const objects = `${endpoint}/storage/v1/b/${escapeStrictly(address.bucket)}/o`;
   let from: string | undefined;
@@ -29,34 +27,34 @@ export function openGcsSource(address: GcsAddress, context: SourceContext): Sour
   }
 
   /** The JSON at a URL, or undefined for a 404. */
-  async function get(url: string, unwanted?: AbortSignal, renew = false): Promise<Record<string, unknown> | undefined> {
+  async function get(url: string, cancel?: AbortSignal, renew = false): Promise<Record<string, unknown> | undefined> {
     const { headers } = await authorize(renew);
     const reply = await context.retry(
       `list ${name}`,
       async (signal) => {
         const reply = await call({ url, headers, signal });
         const body = reply.body.toString();
-        const json = parseJson(body);
+        const json = parseJsonObject(body);
         if (reply.status === 200 && !json) throw new TransientError(`${endpoint} sent an incomplete listing`);
         return { ...reply, body, json };
       },
-      unwanted,
+      cancel,
     );
     if (reply.status === 200) return reply.json;
     if (reply.status === 404) return undefined;
-    if (reply.status === 401 && from && !renew) return get(url, unwanted, true);
+    if (reply.status === 401 && from && !renew) return get(url, cancel, true);
     throw explain(name, reply);
   }
 
   function explain(name: string, { status, body }: Refusal): WeightliftError {
     if (status === 404) return new SourceChanged(name);
-    const reason = reasonOf(status, /"reason":\s*"(\w+)"/.exec(body)?.[1]);
+    const reason = refusalReason(status, /"reason":\s*"(\w+)"/.exec(body)?.[1]);
     let hint = from
       ? "They need storage.objects.get, and storage.objects.list for a prefix: the role Storage Object Viewer."
       : "Set GOOGLE_APPLICATION_CREDENTIALS, run `gcloud auth application-default login`, or name a secret.";
     const mustPay = /requester pays/i.test(body);
     if (mustPay) hint = "This is a requester-pays bucket. Accept the charges with --requester-pays.";
-    if (status === 401 || status === 403 || mustPay) return denied({ name, endpoint, reason, from, hint });
+    if (status === 401 || status === 403 || mustPay) return accessDenied({ name, endpoint, reason, from, hint });
     return new WeightliftError("UNAVAILABLE", `${endpoint} answered ${reason} for ${name}.`, {
       hint: /customer-supplied/i.test(body)
         ? "Objects encrypted with a customer-supplied key cannot be pulled."
@@ -83,15 +81,15 @@ export function openGcsSource(address: GcsAddress, context: SourceContext): Sour
     };
   }
 
-  const bucket: Bucket = {
+  const bucket: BucketLister = {
     name,
     async find(key) {
-      const record = await get(`${objects}/${escapeStrictly(key)}${queryOf({ fields: FIELDS, userProject })}`);
+      const record = await get(`${objects}/${escapeStrictly(key)}${formatQuery({ fields: FIELDS, userProject })}`);
       return record && toObject(record);
     },
-    async page(prefix, pageToken, unwanted) {
+    async page(prefix, pageToken, cancel) {
       const fields = `nextPageToken,items(${FIELDS})`;
-      const page = await get(objects + queryOf({ prefix, pageToken, fields, userProject }), unwanted);
+      const page = await get(objects + formatQuery({ prefix, pageToken, fields, userProject }), cancel);
       if (!page) {
         throw new WeightliftError("NOT_FOUND", `${endpoint} has no bucket for ${name}.`, {
           hint: "Check the bucket's name.",
@@ -112,7 +110,7 @@ export function openGcsSource(address: GcsAddress, context: SourceContext): Sour
       const generation = /^\d+$/.test(file.version) ? file.version : undefined;
       const gzip = file.encoding === "gzip";
       return {
-        url: `${objects}/${escapeStrictly(file.key ?? file.path)}${queryOf({ alt: "media", generation, userProject })}`,
+        url: `${objects}/${escapeStrictly(file.key ?? file.path)}${formatQuery({ alt: "media", generation, userProject })}`,
         // Otherwise GCS unpacks the object on its way out, and the checksum, which is of the stored bytes, is useless.
         headers: gzip ? { ...headers, "accept-encoding": "gzip" } : headers,
         expiresAt,

@@ -4,8 +4,7 @@ import { call } from "../../net/call.ts";
 import { classifyFault, TransientError } from "../../net/faults.ts";
 import { splitUrl } from "../../net/url.ts";
 import { untilAborted } from "../../runtime/abort.ts";
-import { denied, reasonOf } from "../bucket/denied.ts";
-import { parseJson } from "../bucket/json.ts";
+import { accessDenied, parseJsonObject, refusalReason } from "../bucket/reply.ts";
 import { badSecret, textField } from "../bucket/secret.ts";
 import type { SourceContext } from "../source.ts";
 
@@ -35,7 +34,7 @@ interface Transporting {
 }
 
 /** Trades the content of a credentials file for a token. `issuer` replaces Google's token endpoint. */
-export function tokenFor(
+export function gcsTokenFor(
   context: SourceContext,
   fields: Record<string, unknown>,
   from: string,
@@ -70,7 +69,7 @@ export function tokenFor(
 }
 
 /** The token of the service account that a Compute Engine machine or a GKE pod runs as, if this is one. */
-export async function machineToken(context: SourceContext): Promise<GcsToken> {
+export async function gcsMachineToken(context: SourceContext): Promise<GcsToken> {
   const present = gcpMetadata.getGCPResidency() || (await untilAborted(gcpMetadata.isAvailable(), context.signal));
   if (!present) return {};
   return context.retry("get a token from the metadata server", () =>
@@ -103,12 +102,12 @@ async function send(url: string, request: LibraryRequest, from: string, signal: 
   const method = request.method === "POST" || request.method === "PUT" ? request.method : "GET";
   const reply = await call({ url, method, headers, body, follow: "none", signal });
   const text = reply.body.toString();
-  const json = parseJson(text);
+  const json = parseJsonObject(text);
   if (reply.status >= 300) {
-    throw denied({
+    throw accessDenied({
       name: "a token",
       endpoint: splitUrl(url).origin,
-      reason: reasonOf(reply.status, textField(json ?? {}, "error")),
+      reason: refusalReason(reply.status, textField(json ?? {}, "error")),
       from,
       hint: "The key or login may have been revoked or have expired. Check this machine's clock too.",
     });

@@ -5,15 +5,15 @@ import { isCommit } from "../../model/plan.ts";
 import type { SourceFile } from "../../model/source-file.ts";
 import { call } from "../../net/call.ts";
 import { TransientError } from "../../net/faults.ts";
-import { MAX_FILES, tooManyFiles } from "../listing-limit.ts";
-import type { Hub } from "./hub.ts";
-import { explainRefusal } from "./refusal.ts";
+import { MAX_FILES, tooManyFiles } from "../source.ts";
+import type { HubRepo } from "./hub.ts";
+import { explainHubRefusal } from "./refusal.ts";
 
-const ODD_REPLIES_BORNE = 3;
+const MAX_ODD_REPLIES = 3;
 
 /** One API call. A reply that is not the JSON it should be, such as a proxy's page, is tried again a few times. */
 function getJson<T>(
-  hub: Hub,
+  hub: HubRepo,
   what: string,
   url: string,
   fits: (json: unknown) => json is T,
@@ -22,11 +22,11 @@ function getJson<T>(
   return hub.context.retry(what, async (signal) => {
     const headers = { ...hub.headers, accept: "application/json", "accept-encoding": "gzip" };
     const reply = await call({ url, headers, signal });
-    if (reply.status !== 200) throw explainRefusal(hub, reply);
+    if (reply.status !== 200) throw explainHubRefusal(hub, reply);
     const json = parseOrNothing(reply.body.toString());
     if (fits(json)) return { json, link: reply.headers.link };
     const reason = `${hub.endpoint} did not answer like a Hugging Face Hub`;
-    if (++oddReplies < ODD_REPLIES_BORNE) throw new TransientError(reason);
+    if (++oddReplies < MAX_ODD_REPLIES) throw new TransientError(reason);
     throw new WeightliftError("UNAVAILABLE", `Could not ${what}: ${reason}.`, {
       hint: "Check HF_ENDPOINT, and any proxy on the way.",
     });
@@ -42,7 +42,7 @@ function parseOrNothing(text: string): unknown {
 }
 
 /** The commit that the address's revision names now. The library's own call adds `expand`, which mirrors refuse. */
-export async function resolveRevision(hub: Hub): Promise<string> {
+export async function resolveHubRevision(hub: HubRepo): Promise<string> {
   const { repoType, repo, revision } = hub.address;
   if (isCommit(revision)) return revision;
   const url = `${hub.endpoint}/api/${repoType}s/${repo}/revision/${encodeURIComponent(revision)}`;
@@ -52,7 +52,7 @@ export async function resolveRevision(hub: Hub): Promise<string> {
 }
 
 /** The files of a commit, at or below the address's subpath. */
-export async function listCommit(hub: Hub, commit: string): Promise<SourceFile[]> {
+export async function listHubCommit(hub: HubRepo, commit: string): Promise<SourceFile[]> {
   const { repoType, repo, subpath } = hub.address;
   const files: SourceFile[] = [];
   // The subpath may name a file, which has no tree of its own. The folder that holds it has one in either case.
@@ -64,7 +64,7 @@ export async function listCommit(hub: Hub, commit: string): Promise<SourceFile[]
     if (entry?.type !== "file" || typeof entry.path !== "string") continue;
     if (subpath && entry.path !== subpath && !entry.path.startsWith(`${subpath}/`)) continue;
     // The `oid` of a large file is that of its pointer. A gated repo masks the hashes for those without access.
-    const checksum = entry.lfs ? sound("sha256", entry.lfs.oid, 64) : sound("gitsha1", entry.oid, 40);
+    const checksum = entry.lfs ? hexChecksum("sha256", entry.lfs.oid, 64) : hexChecksum("gitsha1", entry.oid, 40);
     const size = entry.lfs?.size ?? entry.size;
     const known = Number.isSafeInteger(size) && size >= 0;
     files.push({ path: entry.path, size: known ? size : undefined, version: checksum?.value ?? commit, checksum });
@@ -72,13 +72,13 @@ export async function listCommit(hub: Hub, commit: string): Promise<SourceFile[]
   return files;
 }
 
-export function sound(algorithm: "sha256" | "gitsha1", value: unknown, digits: number): Checksum | undefined {
+export function hexChecksum(algorithm: "sha256" | "gitsha1", value: unknown, digits: number): Checksum | undefined {
   const isHex = typeof value === "string" && value.length === digits && /^[0-9a-f]+$/i.test(value);
   return isHex ? { algorithm, value: value.toLowerCase() } : undefined;
 }
 
 /** The `fetch` for `listFiles`: it adds retries, proxies and any kind of token, and keeps each page on the endpoint. */
-function pageFetcher(hub: Hub): typeof fetch {
+function pageFetcher(hub: HubRepo): typeof fetch {
   const seen = new Set<string>();
   let first: string | undefined;
   return async (input) => {

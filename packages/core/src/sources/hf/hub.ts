@@ -1,13 +1,17 @@
 import { join } from "node:path";
 import { unescape as unescapeLeniently } from "node:querystring";
+import { statOf } from "../../disk/files.ts";
+import { hubHome, hubVariablePath } from "../../disk/local-path.ts";
+import { readTextFile } from "../../disk/text-file.ts";
 import { WeightliftError } from "../../model/error.ts";
-import { DEFAULT_SECRET_NAME, type Secret } from "../secrets.ts";
+import { DEFAULT_SECRET_NAME, readSecret, type Secret } from "../secrets.ts";
 import type { SourceContext } from "../source.ts";
 import type { HubAddress } from "./address.ts";
-import { findToken } from "./token.ts";
+
+const MAX_TOKEN_FILE_BYTES = 64 * 1024;
 
 /** One repo on one endpoint, and the credentials for it. */
-export interface Hub {
+export interface HubRepo {
   address: HubAddress;
   /** Without a final slash. A mirror's may have a path. */
   endpoint: string;
@@ -26,7 +30,7 @@ function hubEndpoint(): URL {
   });
 }
 
-export function hubFor(address: HubAddress, context: SourceContext): Hub {
+export function hubRepoFor(address: HubAddress, context: SourceContext): HubRepo {
   const { origin, pathname, username, password } = hubEndpoint();
   const token = findToken(context);
   const login = username && Buffer.from(unescapeLeniently(`${username}:${password}`)).toString("base64");
@@ -42,6 +46,42 @@ export function hubFor(address: HubAddress, context: SourceContext): Hub {
 }
 
 /** The repo's page, below which its files are. */
-export function repoUrl({ endpoint, address }: Hub): string {
+export function hubRepoUrl({ endpoint, address }: HubRepo): string {
   return `${endpoint}/${address.repoType === "model" ? "" : `${address.repoType}s/`}${address.repo}`;
+}
+
+/** Truss's secret, and then `huggingface_hub`'s own places, in its order. */
+function findToken({ secretName = DEFAULT_SECRET_NAME, settings }: SourceContext): Secret | undefined {
+  const found = readSecret(secretName, settings) ?? implicitToken();
+  if (!found || /^[\x21-\x7e]+$/.test(found.value)) return found;
+  throw new WeightliftError(
+    "INVALID_INPUT",
+    `The token in ${found.from} holds a space or a character that no token has.`,
+    {
+      hint: "Copy the token again, with nothing around it.",
+    },
+  );
+}
+
+function implicitToken(): Secret | undefined {
+  if (/^(1|on|yes|true)$/i.test(process.env.HF_HUB_DISABLE_IMPLICIT_TOKEN ?? "")) return undefined;
+  const clean = (text: string | undefined, from: string): Secret | undefined => {
+    const value = text?.replace(/[\r\n]/g, "").trim();
+    return value ? { value, from } : undefined;
+  };
+  const file = hubVariablePath("HF_TOKEN_PATH") ?? join(hubHome(), "token");
+  return (
+    clean(process.env.HF_TOKEN, "HF_TOKEN") ??
+    clean(process.env.HUGGING_FACE_HUB_TOKEN, "HUGGING_FACE_HUB_TOKEN") ??
+    (isReadable(file) ? clean(readTextFile(file, MAX_TOKEN_FILE_BYTES), file) : undefined)
+  );
+}
+
+/** A container's user often may not enter the home folder that its image names. */
+function isReadable(file: string): boolean {
+  try {
+    return statOf(file)?.isFile() === true;
+  } catch {
+    return false;
+  }
 }

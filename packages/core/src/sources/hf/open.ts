@@ -5,28 +5,28 @@ import { bareEtag } from "../../net/etag.ts";
 import { escapePath, followRedirect, isRedirect, splitUrl } from "../../net/url.ts";
 import type { FileRequest, Source, SourceContext } from "../source.ts";
 import { HUB_SOURCE, type HubAddress } from "./address.ts";
-import { listCommit, resolveRevision, sound } from "./api.ts";
-import { type Hub, hubFor, repoUrl } from "./hub.ts";
-import { explainRefusal } from "./refusal.ts";
-import { type Shortcut, shortcutFor } from "./shortcut.ts";
+import { hexChecksum, listHubCommit, resolveHubRevision } from "./api.ts";
+import { type HubRepo, hubRepoFor, hubRepoUrl } from "./hub.ts";
+import { explainHubRefusal } from "./refusal.ts";
+import { type HubShortcut, hubShortcutFor } from "./shortcut.ts";
 
 /** A Hub repo. The commit is that of the last listing, or else the address's revision, as a manifest pins it. */
 export function openHubSource(address: HubAddress, context: SourceContext): Source {
-  const hub = hubFor(address, context);
+  const hub = hubRepoFor(address, context);
   let commit = address.revision;
-  let shortcut: Shortcut | undefined;
+  let shortcut: HubShortcut | undefined;
   const urlOf = (file: SourceFile): string =>
-    `${repoUrl(hub)}/resolve/${encodeURIComponent(commit)}/${escapePath(file.key ?? file.path)}`;
+    `${hubRepoUrl(hub)}/resolve/${encodeURIComponent(commit)}/${escapePath(file.key ?? file.path)}`;
 
   return {
     origin: hub.endpoint,
 
-    pin: () => resolveRevision(hub),
+    pin: () => resolveHubRevision(hub),
 
     async list(revision) {
-      commit = revision ?? (await resolveRevision(hub));
-      const files = await listCommit(hub, commit);
-      shortcut = shortcutFor(hub, commit, files, urlOf);
+      commit = revision ?? (await resolveHubRevision(hub));
+      const files = await listHubCommit(hub, commit);
+      shortcut = hubShortcutFor(hub, commit, files, urlOf);
       if (files.length > 0) return { revision: commit, files };
       throw new WeightliftError(
         "NOT_FOUND",
@@ -41,10 +41,11 @@ export function openHubSource(address: HubAddress, context: SourceContext): Sour
     async inspect(file) {
       if (file.checksum && file.size !== undefined) return file;
       const reply = await askHub(hub, file, urlOf(file));
-      if (reply.status >= 400) throw explainRefusal(hub, reply, file.path);
+      if (reply.status >= 400) throw explainHubRefusal(hub, reply, file.path);
       const { headers, status } = reply;
       const linked = bareEtag(headers["x-linked-etag"]);
-      const checksum = sound("sha256", linked, 64) ?? sound("gitsha1", linked || bareEtag(headers.etag), 40);
+      const checksum =
+        hexChecksum("sha256", linked, 64) ?? hexChecksum("gitsha1", linked || bareEtag(headers.etag), 40);
       const length =
         headers["x-linked-size"] ??
         (status === 200 && !headers["content-encoding"] ? headers["content-length"] : undefined);
@@ -57,17 +58,17 @@ export function openHubSource(address: HubAddress, context: SourceContext): Sour
       if (!ranged) return (!renew && (await shortcut?.(file))) || direct;
       // A URL that was signed for a request with a Range serves that range alone, so this one is sent without.
       const { status, headers, request } = await askHub(hub, file, direct.url);
-      if (headers["x-error-code"]) throw explainRefusal(hub, { status, headers }, file.path);
+      if (headers["x-error-code"]) throw explainHubRefusal(hub, { status, headers }, file.path);
       if (!isRedirect(status) || !headers.location) return status === 200 ? request : direct;
       return signedRequest(followRedirect(request, headers.location, 1), headers.date);
     },
 
-    explain: (file, refusal) => explainRefusal(hub, refusal, file.path),
+    explain: (file, refusal) => explainHubRefusal(hub, refusal, file.path),
   };
 }
 
 /** A HEAD that follows the Hub's own redirects, and those from a mirror to a Hub, but none to a CDN. */
-function askHub(hub: Hub, file: SourceFile, url: string): Promise<Reply> {
+function askHub(hub: HubRepo, file: SourceFile, url: string): Promise<Reply> {
   return hub.context.retry(`locate ${file.path}`, async (signal) => {
     let hop = { url, headers: { ...hub.headers, "accept-encoding": "identity" } as Record<string, string> };
     for (let redirects = 1; ; redirects++) {

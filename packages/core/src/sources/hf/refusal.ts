@@ -1,18 +1,18 @@
 import { type ErrorCode, WeightliftError } from "../../model/error.ts";
 import { printable } from "../../model/format.ts";
 import type { Refusal } from "../source.ts";
-import { type Hub, repoUrl } from "./hub.ts";
+import { type HubRepo, hubRepoUrl } from "./hub.ts";
 
 /** What a refusal by the Hub means for the user. `path` is the file that was asked for, if any. */
-export function explainRefusal(
-  hub: Hub,
+export function explainHubRefusal(
+  hub: HubRepo,
   { status, headers }: Pick<Refusal, "status" | "headers">,
   path?: string,
 ): WeightliftError {
   const { address, token, endpoint } = hub;
   const { repo, revision, repoType } = address;
   const code = headers["x-error-code"];
-  const said = headers["x-error-message"] ?? "";
+  const serverMessage = headers["x-error-message"] ?? "";
   const requestId = headers["x-request-id"] ?? headers["x-amzn-trace-id"] ?? headers["x-amz-cf-id"];
   const sendToken = `Set HF_TOKEN, or put the token in ${hub.secretPath}.`;
   const error = (kind: ErrorCode, message: string, hint: string): WeightliftError => {
@@ -21,7 +21,7 @@ export function explainRefusal(
   };
 
   if (code === "GatedRepo") {
-    const accept = `Accept its terms at ${repoUrl(hub)}`;
+    const accept = `Accept its terms at ${hubRepoUrl(hub)}`;
     return token
       ? error(
           "ACCESS_DENIED",
@@ -67,7 +67,7 @@ export function explainRefusal(
           `Check its name.${otherTypes} If it is private: ${sendToken}`,
         );
   }
-  const detail = `HTTP ${status}${said && `: ${said.slice(0, 300)}`}${requestId ? `, request ${requestId}` : ""}`;
+  const detail = `HTTP ${status}${serverMessage && `: ${serverMessage.slice(0, 300)}`}${requestId ? `, request ${requestId}` : ""}`;
   const what = path ? `${path} of ${repo}` : repo;
   if (status === 403) {
     const hint = token ? `Check that the token from ${token.from} may read this repo.` : sendToken;

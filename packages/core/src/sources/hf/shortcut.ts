@@ -2,28 +2,28 @@ import type { SourceFile } from "../../model/source-file.ts";
 import { call } from "../../net/call.ts";
 import { escapePath } from "../../net/url.ts";
 import type { FileRequest } from "../source.ts";
-import type { Hub } from "./hub.ts";
+import type { HubRepo } from "./hub.ts";
 
 /** With fewer files, learning the way takes longer than it saves. */
-const WORTHWHILE_FILES = 64;
-const LEARN_WITHIN_MS = 2000;
+const MIN_FILES = 64;
+const PROBE_TIMEOUT_MS = 2000;
 
-export type Shortcut = (file: SourceFile) => Promise<FileRequest | undefined>;
+export type HubShortcut = (file: SourceFile) => Promise<FileRequest | undefined>;
 
 /**
  * The Hub redirects every plain git file to the same folder of a cache. Once one file has shown the way, the others
  * go straight there, which halves their requests. A file that is refused there takes the usual route.
  */
-export function shortcutFor(
-  hub: Hub,
+export function hubShortcutFor(
+  hub: HubRepo,
   commit: string,
   files: SourceFile[],
   urlOf: (file: SourceFile) => string,
-): Shortcut | undefined {
+): HubShortcut | undefined {
   const isPlain = (file: SourceFile): boolean => file.checksum?.algorithm === "gitsha1";
-  if (files.filter(isPlain).length < WORTHWHILE_FILES) return undefined;
+  if (files.filter(isPlain).length < MIN_FILES) return undefined;
   const learn = async (file: SourceFile): Promise<string | undefined> => {
-    const signal = AbortSignal.any([hub.context.signal, AbortSignal.timeout(LEARN_WITHIN_MS)]);
+    const signal = AbortSignal.any([hub.context.signal, AbortSignal.timeout(PROBE_TIMEOUT_MS)]);
     const { headers } = await call({ url: urlOf(file), headers: hub.headers, method: "HEAD", follow: "none", signal });
     const folder = new RegExp(`^/(?:[^/?]+/)*?api/resolve-cache/[^?]*?/${commit}/`).exec(headers.location ?? "")?.[0];
     return folder && new URL(hub.endpoint).origin + folder;

@@ -35,7 +35,7 @@ export function openPointersSource(address: PointersAddress, context: SourceCont
 
   /** A source's files by their whole keys. A URL's one file is under "". */
   function listOnce(target: Pointer["target"] | HubAddress, name: string): Promise<Map<string, Found>> {
-    return remember(listings, JSON.stringify([target, name]), async () => {
+    return memoize(listings, JSON.stringify([target, name]), async () => {
       const row = rowOf(target);
       const secretName = secretNameFor(row, name, context.settings);
       const source = await row.open(target, { ...context, secretName }, rowOf);
@@ -88,7 +88,7 @@ export function openPointersSource(address: PointersAddress, context: SourceCont
   function find({ path }: SourceFile): Promise<Found> {
     const pointer = pointers.get(path);
     if (!pointer) throw new WeightliftError("NOT_FOUND", `${address.manifest} has no pointer to ${path}.`);
-    return remember(lookups, path, () => lookUp(pointer));
+    return memoize(lookups, path, () => lookUp(pointer));
   }
 
   return {
@@ -129,12 +129,12 @@ function fileOf({ path, size, hash }: Pointer, targetUri: string): SourceFile {
 }
 
 /** A failure is not remembered, so that a later attempt asks again. */
-function remember<T>(memory: Map<string, Promise<T>>, key: string, make: () => Promise<T>): Promise<T> {
-  const known = memory.get(key);
+function memoize<T>(cache: Map<string, Promise<T>>, key: string, make: () => Promise<T>): Promise<T> {
+  const known = cache.get(key);
   if (known) return known;
   const made = make();
-  memory.set(key, made);
-  made.catch(() => memory.delete(key));
+  cache.set(key, made);
+  made.catch(() => cache.delete(key));
   return made;
 }
 

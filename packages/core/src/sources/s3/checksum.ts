@@ -1,12 +1,12 @@
 import pLimit from "p-limit";
 import type { Checksum, PartAlgorithm } from "../../model/checksum.ts";
 import { bareEtag } from "../../net/etag.ts";
-import { statedChecksum } from "../stated-checksum.ts";
+import { statedChecksum } from "../bucket/reply.ts";
 
 /** Best first: SHA-256 also identifies a file, and the CRCs cost least. */
 const PREFERENCE = ["sha256", "crc32c", "crc32", "crc64nvme", "sha1", "sha512", "md5"] as const;
 /** Up to this many parts, each is asked for its size. */
-const FEW_PARTS = 8;
+const MAX_PARTS_MEASURED = 8;
 const MAX_PARTS = 10_000;
 
 type SizeOfPart = (number: number) => Promise<number | undefined>;
@@ -56,17 +56,17 @@ export async function measureParts(
 ): Promise<Pick<Checksum, "parts" | "guessed"> | undefined> {
   if (count === 0) return undefined;
   if (count === 1) return { parts: [size] };
-  if (count > FEW_PARTS) {
+  if (count > MAX_PARTS_MEASURED) {
     const [first, last] = await Promise.all([sizeOfPart(1), sizeOfPart(count)]);
     if (!first || last === undefined || first === size) return undefined;
     if (last > 0 && last <= first && first * (count - 1) + last === size) return { parts: [first], guessed: true };
   }
-  const parts = (await measureEach(count, sizeOfPart)).filter((part) => part !== undefined);
+  const parts = (await measureEachPart(count, sizeOfPart)).filter((part) => part !== undefined);
   const total = parts.reduce((sum, part) => sum + part, 0);
   return parts.length === count && total === size ? { parts } : undefined;
 }
 
-export function measureEach(count: number, sizeOfPart: SizeOfPart): Promise<(number | undefined)[]> {
+export function measureEachPart(count: number, sizeOfPart: SizeOfPart): Promise<(number | undefined)[]> {
   const limit = pLimit(16);
   return Promise.all(Array.from({ length: count }, (_, index) => limit(sizeOfPart, index + 1)));
 }

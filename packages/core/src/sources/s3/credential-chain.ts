@@ -7,16 +7,28 @@ import { messageOf, WeightliftError } from "../../model/error.ts";
 import { call } from "../../net/call.ts";
 import { classifyFault, TransientError } from "../../net/faults.ts";
 import type { SourceContext } from "../source.ts";
-import type { S3Credentials } from "./credentials.ts";
-import { readSharedFiles } from "./shared-files.ts";
+import { readAwsSharedFiles } from "./shared-files.ts";
 
-const PASSING_ERRORS = /^(Throttling|RequestLimitExceeded|IDPCommunicationError)/;
+export interface AwsKeys {
+  accessKeyId: string;
+  secretAccessKey: string;
+  sessionToken?: string;
+}
+
+/** Without `keys`, requests go unsigned. */
+export interface S3Credentials {
+  keys?: AwsKeys;
+  from?: string;
+  expiresAt?: number;
+}
+
+const TRANSIENT_ERRORS = /^(Throttling|RequestLimitExceeded|IDPCommunicationError)/;
 
 // Our bundled copy of the SDK would print a notice about Node versions that no user can act on.
 state.warningEmitted = true;
 
 /** Profiles, SSO, `credential_process`, web identity, container and instance roles. `renewing`: it has worked before. */
-export function chainCredentials(context: SourceContext, region: string, renewing: boolean): Promise<S3Credentials> {
+export function awsChainCredentials(context: SourceContext, region: string, renewing: boolean): Promise<S3Credentials> {
   return context.retry("get AWS credentials", async (signal) => {
     // Providers wrap or swallow what their transport throws, so a network fault is noted on its way up.
     let fault: unknown;
@@ -27,7 +39,7 @@ export function chainCredentials(context: SourceContext, region: string, renewin
       });
     const requestHandler = { handle };
     const ignore = (): void => {};
-    await readSharedFiles();
+    await readAwsSharedFiles();
     const provider = defaultProvider({
       clientConfig: { requestHandler, maxAttempts: 1 },
       parentClientConfig: { region, requestHandler },
@@ -40,7 +52,7 @@ export function chainCredentials(context: SourceContext, region: string, renewin
     } catch (error) {
       if (classifyFault(fault)) throw fault;
       const reason = messageOf(error).replace(/\.$/, "");
-      if (error instanceof Error && PASSING_ERRORS.test(error.name)) throw new TransientError(reason);
+      if (error instanceof Error && TRANSIENT_ERRORS.test(error.name)) throw new TransientError(reason);
       const exhausted = reason.includes("from any providers");
       if (exhausted && renewing) throw new TransientError("their provider has stopped answering");
       const expected = configuredOrigin();

@@ -1,22 +1,10 @@
 import { parseEndpoint } from "../bucket/endpoint.ts";
-import { badSecret, findSecret, secretFields, textField } from "../bucket/secret.ts";
+import { badSecret, findBucketSecret, secretFields, textField } from "../bucket/secret.ts";
 import type { SourceContext } from "../source.ts";
+import type { AwsKeys, S3Credentials } from "./credential-chain.ts";
 
 const SECRET_FORM =
   'Write {"access_key_id": "...", "secret_access_key": "...", "region": "..."}. Each name may begin with aws_.';
-
-export interface Keys {
-  accessKeyId: string;
-  secretAccessKey: string;
-  sessionToken?: string;
-}
-
-/** Without `keys`, requests go unsigned. */
-export interface S3Credentials {
-  keys?: Keys;
-  from?: string;
-  expiresAt?: number;
-}
 
 export interface S3Secret extends S3Credentials {
   region?: string;
@@ -24,7 +12,7 @@ export interface S3Secret extends S3Credentials {
 }
 
 export function readS3Secret(context: SourceContext): S3Secret | undefined {
-  const secret = findSecret(context, "s3_credentials.json");
+  const secret = findBucketSecret(context, "s3_credentials.json");
   if (!secret) return undefined;
   const fields = secretFields(secret, SECRET_FORM);
   const field = (name: string): string | undefined => textField(fields, name, `aws_${name}`);
@@ -40,7 +28,7 @@ export function readS3Secret(context: SourceContext): S3Secret | undefined {
 }
 
 /** The AWS credential chain. Keys in the environment come first, as in the AWS CLI, and need none of its code. */
-export async function ambientCredentials(
+export async function ambientAwsCredentials(
   context: SourceContext,
   region: string,
   previous: S3Credentials | undefined,
@@ -60,11 +48,11 @@ export async function ambientCredentials(
   }
   // Looking for a metadata service that is not there takes seconds, so it is done once.
   if (previous && !previous.keys) return previous;
-  const { chainCredentials } = await import("./credential-chain.ts");
-  return chainCredentials(context, region, previous !== undefined);
+  const { awsChainCredentials } = await import("./credential-chain.ts");
+  return awsChainCredentials(context, region, previous !== undefined);
 }
 
-function checked(keys: Keys, from: string): S3Credentials {
+function checked(keys: AwsKeys, from: string): S3Credentials {
   if (/^[ -~]+$/.test(keys.accessKeyId + (keys.sessionToken ?? ""))) return { keys, from };
   throw badSecret({ from }, "hold a line break or another character that no key has", "Copy them again.");
 }

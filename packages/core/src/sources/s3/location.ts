@@ -4,11 +4,11 @@ import { WeightliftError } from "../../model/error.ts";
 import { parseEndpoint } from "../bucket/endpoint.ts";
 import type { S3Address } from "./address.ts";
 import type { S3Secret } from "./credentials.ts";
-import { readSharedFiles } from "./shared-files.ts";
+import { readAwsSharedFiles } from "./shared-files.ts";
 
 const PROVIDER_HOSTS = { r2: /\.r2\.cloudflarestorage\.com$/, cw: /(^|\.)(cwobject|cwlota|coreweave)\.com$/ };
 
-export interface Location {
+export interface S3Location {
   /** The region to try first. */
   region: string;
   /** The store is Amazon's own, so its ETags mean what Amazon documents. */
@@ -22,9 +22,9 @@ export function isRegion(text: string): boolean {
 }
 
 /** Where a bucket is, by its secret, the AWS variables and the AWS config file, in that order. */
-export async function locate(address: S3Address, secret: S3Secret | undefined): Promise<Location> {
+export async function locateBucket(address: S3Address, secret: S3Secret | undefined): Promise<S3Location> {
   const { scheme, bucket } = address;
-  const { configFile, credentialsFile } = await readSharedFiles();
+  const { configFile, credentialsFile } = await readAwsSharedFiles();
   const profileName = getProfileName({});
   const profile = { ...configFile[profileName], ...credentialsFile[profileName] };
   const isOn = (name: string): boolean =>

@@ -1,22 +1,22 @@
 import { WeightliftError } from "../../model/error.ts";
 import type { SourceFile } from "../../model/source-file.ts";
 import { bareEtag } from "../../net/etag.ts";
-import { type Bucket, listObjects } from "../bucket/list-objects.ts";
-import { isWebPage } from "../bucket/web-page.ts";
+import { type BucketLister, listObjects } from "../bucket/list-objects.ts";
+import { isWebPage } from "../bucket/reply.ts";
 import type { Refusal, Source, SourceContext } from "../source.ts";
-import { SourceChanged } from "../source-changed.ts";
+import { SourceChanged } from "../source.ts";
 import { S3_SOURCE, type S3Address } from "./address.ts";
-import { measureEach, measureParts, offeredChecksum, partCount } from "./checksum.ts";
+import { measureEachPart, measureParts, offeredChecksum, partCount } from "./checksum.ts";
 import { readS3Secret } from "./credentials.ts";
-import { locate } from "./location.ts";
-import { pageQuery, readPage } from "./page.ts";
-import { explainRefusal } from "./refusal.ts";
+import { locateBucket } from "./location.ts";
+import { readS3Page, s3PageQuery } from "./page.ts";
+import { explainS3Refusal } from "./refusal.ts";
 import { type S3Reply, S3Session } from "./session.ts";
 
 /** Amazon S3 and the stores that speak its protocol. Needs only `s3:ListBucket` and `s3:GetObject`. */
 export async function openS3Source(address: S3Address, context: SourceContext): Promise<Source> {
   const secret = readS3Secret(context);
-  const location = await locate(address, secret);
+  const location = await locateBucket(address, secret);
   const session = new S3Session(location, secret, context);
   const name = S3_SOURCE.format(address);
   const nameOf = (key: string): string => S3_SOURCE.format({ ...address, key });
@@ -26,7 +26,7 @@ export async function openS3Source(address: S3Address, context: SourceContext): 
   let found: S3Reply | undefined;
 
   const explain = (name: string, { status, headers, body }: Refusal | S3Reply): WeightliftError =>
-    explainRefusal(
+    explainS3Refusal(
       { status, headers, body: body.toString() },
       { name, endpoint: session.endpoint, from: session.from, requesterPays },
     );
@@ -47,7 +47,7 @@ export async function openS3Source(address: S3Address, context: SourceContext): 
     return part.status < 300 && length !== undefined ? Number(length) : undefined;
   }
 
-  const bucket: Bucket = {
+  const bucket: BucketLister = {
     name,
     async find(key) {
       const reply = await headWithChecksum(key);
@@ -58,11 +58,11 @@ export async function openS3Source(address: S3Address, context: SourceContext): 
       const length = reply.headers["content-length"];
       return { key, size: length === undefined ? undefined : Number(length), version: bareEtag(reply.headers.etag) };
     },
-    async page(prefix, token, unwanted) {
+    async page(prefix, token, cancel) {
       const reply = await session.send(
         `list ${name}`,
-        { method: "GET", key: "", query: pageQuery(prefix, token), unwanted },
-        (body) => readPage(body, session.endpoint),
+        { method: "GET", key: "", query: s3PageQuery(prefix, token), cancel },
+        (body) => readS3Page(body, session.endpoint),
       );
       if (reply.content) return reply.content;
       const error = explain(name, reply);
@@ -73,7 +73,7 @@ export async function openS3Source(address: S3Address, context: SourceContext): 
     },
   };
 
-  let settling: Promise<unknown> | undefined;
+  let firstCall: Promise<unknown> | undefined;
   return {
     get origin() {
       return session.endpoint;
@@ -108,15 +108,15 @@ export async function openS3Source(address: S3Address, context: SourceContext): 
       const [partSize] = file.checksum?.parts ?? [];
       if (!offered || offered.guessed || offered.value !== file.checksum?.value || !partSize) return false;
       const etag = bareEtag(headers.etag);
-      const sizes = await measureEach(partCount(etag), (number) => sizeOfPart(key, etag, number));
+      const sizes = await measureEachPart(partCount(etag), (number) => sizeOfPart(key, etag, number));
       return sizes.slice(0, -1).every((size) => size === partSize);
     },
 
     async request(file, { renew }) {
       const key = keyOf(file);
       // A manifest's files come without the listing that would have found the region.
-      if (!session.settled) settling ??= head(key);
-      await settling;
+      if (!session.hasAnswered) firstCall ??= head(key);
+      await firstCall;
       const etag = file.version;
       const headers = etag ? { "if-match": `"${etag}"` } : undefined;
       const request = await session.sign({ method: "GET", key, headers }, renew);

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { pageQuery, readPage } from "./page.ts";
+import { readS3Page, s3PageQuery } from "./page.ts";
 
 function pageWith(more: string) {
   const entry = "<Contents><Key>a+b%2B%C3%A9&amp;</Key><Size>1</Size></Contents>";
-  return readPage(Buffer.from(`<ListBucketResult>${entry}${more}</ListBucketResult>`), "host");
+  return readS3Page(Buffer.from(`<ListBucketResult>${entry}${more}</ListBucketResult>`), "host");
 }
 
 test("keys are decoded only where the store says that it encoded them", () => {
@@ -13,5 +13,5 @@ test("keys are decoded only where the store says that it encoded them", () => {
 
 test("a store without continuation tokens is paged by its last key", () => {
   const { next } = pageWith("<IsTruncated>true</IsTruncated>");
-  expect(pageQuery("", next)).toEqual({ prefix: "", "encoding-type": "url", marker: "a+b%2B%C3%A9&" });
+  expect(s3PageQuery("", next)).toEqual({ prefix: "", "encoding-type": "url", marker: "a+b%2B%C3%A9&" });
 });

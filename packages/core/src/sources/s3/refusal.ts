@@ -1,12 +1,12 @@
 import { WeightliftError } from "../../model/error.ts";
-import { denied, reasonOf } from "../bucket/denied.ts";
-import { errorField } from "../bucket/xml.ts";
+import { accessDenied, refusalReason } from "../bucket/reply.ts";
+import { xmlErrorField } from "../bucket/xml.ts";
 import type { Refusal } from "../source.ts";
-import { SourceChanged } from "../source-changed.ts";
+import { SourceChanged } from "../source.ts";
 
 const BAD_CREDENTIALS = /Token|AccessKey|Signature|Authorization|Unauthorized/;
 
-export interface Asked {
+interface RefusedRequest {
   /** The URI of the bucket, prefix or object. */
   name: string;
   endpoint: string;
@@ -15,12 +15,12 @@ export interface Asked {
 }
 
 /** What S3 means by a refusal of something that was listed, or of the listing itself. */
-export function explainRefusal({ status, body }: Refusal, asked: Asked): WeightliftError {
+export function explainS3Refusal({ status, body }: Refusal, asked: RefusedRequest): WeightliftError {
   const { name, endpoint, from } = asked;
-  const code = errorField(body, "Code");
-  const reason = reasonOf(status, code);
+  const code = xmlErrorField(body, "Code");
+  const reason = refusalReason(status, code);
   if (code === "InvalidObjectState") {
-    const tier = errorField(body, "AccessTier") || errorField(body, "StorageClass");
+    const tier = xmlErrorField(body, "AccessTier") || xmlErrorField(body, "StorageClass");
     return new WeightliftError("UNAVAILABLE", `${name} is archived${tier && ` (${tier})`} and cannot be read.`, {
       hint: "Restore it with `aws s3api restore-object` and pull again once that has finished, or exclude it.",
     });
@@ -32,7 +32,7 @@ export function explainRefusal({ status, body }: Refusal, asked: Asked): Weightl
   }
   if (status === 404 || status === 412) return new SourceChanged(name);
   if (status === 401 || status === 403 || BAD_CREDENTIALS.test(code)) {
-    return denied({ name, endpoint, reason, from, hint: hintFor(code, body, asked) });
+    return accessDenied({ name, endpoint, reason, from, hint: hintFor(code, body, asked) });
   }
   const hint = /server.side.encryption/i.test(body)
     ? "Objects encrypted with a customer's own key (SSE-C) cannot be pulled."
@@ -40,7 +40,7 @@ export function explainRefusal({ status, body }: Refusal, asked: Asked): Weightl
   return new WeightliftError("UNAVAILABLE", `${endpoint} answered ${reason} for ${name}.`, { hint });
 }
 
-function hintFor(code: string, body: string, { from, requesterPays }: Asked): string {
+function hintFor(code: string, body: string, { from, requesterPays }: RefusedRequest): string {
   if (!from) return "Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY or AWS_PROFILE, attach a role, or name a secret.";
   if (/Expired|TokenRefresh/.test(code)) return "They have expired. Renew them and pull again.";
   if (BAD_CREDENTIALS.test(code)) return "Check the keys, and that they belong to this endpoint.";

@@ -2,25 +2,26 @@ import { Sha256 } from "@smithy/core/checksum";
 import { SignatureV4 } from "@smithy/signature-v4";
 import { call } from "../../net/call.ts";
 import { splitUrl } from "../../net/url.ts";
-import { escapeKey, queryOf } from "../bucket/endpoint.ts";
-import { renewable } from "../bucket/renewable.ts";
-import { errorField } from "../bucket/xml.ts";
+import { escapeKey, formatQuery } from "../bucket/endpoint.ts";
+import { renewableCredentials } from "../bucket/renewable.ts";
+import { xmlErrorField } from "../bucket/xml.ts";
 import type { FileRequest, Refusal, SourceContext } from "../source.ts";
-import { ambientCredentials, readS3Secret, type S3Credentials, type S3Secret } from "./credentials.ts";
-import { isRegion, type Location } from "./location.ts";
+import type { S3Credentials } from "./credential-chain.ts";
+import { ambientAwsCredentials, readS3Secret, type S3Secret } from "./credentials.ts";
+import { isRegion, type S3Location } from "./location.ts";
 
 /** S3 accepts a signature for 15 minutes, by its own clock. */
 const SIGNATURE_LIFE_MS = 5 * 60_000;
-const TOLERATED_SKEW_MS = 4 * 60_000;
+const MAX_SKEW_MS = 4 * 60_000;
 const MAX_CORRECTIONS = 4;
 
-export interface S3Call {
+interface S3Call {
   method: "GET" | "HEAD";
   /** "" for the bucket itself. */
   key: string;
   query?: Record<string, string | undefined>;
   headers?: Record<string, string>;
-  unwanted?: AbortSignal;
+  cancel?: AbortSignal;
 }
 
 export interface S3Reply extends Omit<Refusal, "body"> {
@@ -32,21 +33,21 @@ export class S3Session {
   /** Where the latest credentials came from. */
   from: string | undefined;
   /** The store has answered, so the region and the clock are known. */
-  settled = false;
-  readonly #location: Location;
+  hasAnswered = false;
+  readonly #location: S3Location;
   readonly #context: SourceContext;
   readonly #credentials: (renew?: boolean) => Promise<S3Credentials>;
   #region: string;
   #clockOffset = 0;
 
-  constructor(location: Location, secret: S3Secret | undefined, context: SourceContext) {
+  constructor(location: S3Location, secret: S3Secret | undefined, context: SourceContext) {
     this.#location = location;
     this.#context = context;
     this.#region = location.region;
-    this.#credentials = renewable(async (previous) => {
+    this.#credentials = renewableCredentials(async (previous) => {
       // A mounted secret is replaced when its keys are rotated.
       if (secret) return (previous && readS3Secret(context)) ?? secret;
-      return ambientCredentials(context, location.region, previous);
+      return ambientAwsCredentials(context, location.region, previous);
     });
   }
 
@@ -67,7 +68,7 @@ export class S3Session {
     this.from = from;
     const bucket = this.#location.bucketUrl(this.#region);
     const bare = key === "" ? bucket : `${bucket}/${escapeKey(key)}`;
-    const url = bare + queryOf(query);
+    const url = bare + formatQuery(query);
     const headers = { ...extra };
     if (this.#context.settings.requesterPays) headers["x-amz-request-payer"] = "requester";
     if (!keys) return { url, headers };
@@ -103,16 +104,16 @@ export class S3Session {
           const reply = await call({ url, headers, method: request.method, follow: "same-origin", signal });
           return { ...reply, content: reply.status === 200 ? read?.(reply.body) : undefined };
         },
-        request.unwanted,
+        request.cancel,
       );
       const { status, headers } = reply;
       if (status < 300 || status === 404 || status === 412 || corrections === MAX_CORRECTIONS) {
-        this.settled = true;
+        this.hasAnswered = true;
         return reply;
       }
 
       const body = reply.body.toString();
-      let named = headers["x-amz-bucket-region"] ?? errorField(body, "Region");
+      let named = headers["x-amz-bucket-region"] ?? xmlErrorField(body, "Region");
       // A HEAD has no body to name the region in. The bucket itself tells anyone who asks.
       if (!named && request.key !== "" && status <= 400) {
         const asked = await this.send(what, { method: "GET", key: "", query: { "list-type": "2", "max-keys": "1" } });
@@ -123,10 +124,10 @@ export class S3Session {
         this.#region = named;
       }
       const offset = Date.parse(headers.date ?? "") - Date.now();
-      if (Math.abs(offset - this.#clockOffset) > TOLERATED_SKEW_MS) this.#clockOffset = offset;
+      if (Math.abs(offset - this.#clockOffset) > MAX_SKEW_MS) this.#clockOffset = offset;
       if (this.#region !== region || this.#clockOffset !== clockOffset) continue;
 
-      const expired = /Token/.test(errorField(body, "Code")) || (status === 400 && request.method === "HEAD");
+      const expired = /Token/.test(xmlErrorField(body, "Code")) || (status === 400 && request.method === "HEAD");
       if (renewed || !expired) return reply;
       renewed = true;
       await this.#credentials(true);

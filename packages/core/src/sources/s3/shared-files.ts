@@ -6,7 +6,7 @@ const MAX_FILE_BYTES = 16 * 1024 * 1024;
 const FILES = { AWS_CONFIG_FILE: "config", AWS_SHARED_CREDENTIALS_FILE: "credentials" };
 
 /** Reads the AWS config and credentials files afresh, and hands our copy of the SDK their text: it knows only UTF-8. */
-export function readSharedFiles(): ReturnType<typeof loadSharedConfigFiles> {
+export function readAwsSharedFiles(): ReturnType<typeof loadSharedConfigFiles> {
   for (const [variable, name] of Object.entries(FILES)) {
     const written = process.env[variable] || `~/.aws/${name}`;
     const path = written.startsWith("~/") ? join(getHomeDir(), written.slice(2)) : written;

@@ -1,13 +1,13 @@
 import { unescape as decodeLeniently } from "node:querystring";
+import type { Checksum } from "../../model/checksum.ts";
 import { WeightliftError } from "../../model/error.ts";
 import type { SourceFile } from "../../model/source-file.ts";
-import type { Reply } from "../../net/call.ts";
+import { call, type Reply } from "../../net/call.ts";
+import { bareEtag } from "../../net/etag.ts";
 import { type Hop, splitUrl } from "../../net/url.ts";
-import { denied } from "../bucket/denied.ts";
+import { accessDenied, statedChecksum } from "../bucket/reply.ts";
 import type { Source, SourceContext } from "../source.ts";
 import { URL_SOURCE, type UrlAddress, urlFileName } from "./address.ts";
-import { checksumOf, probe, sizeOf } from "./probe.ts";
-import { pinOf, versionOf } from "./version.ts";
 
 /** Stores also hand on labels that pack nothing, such as `aws-chunked` and `UTF-8`. */
 const PACKED = /gzip|deflate|\bbr\b|zstd|compress/i;
@@ -41,7 +41,7 @@ export function openUrlSource(address: UrlAddress, context: SourceContext): Sour
         hint: search ? "Check the URL. If it is signed, it may have expired." : "Check the URL.",
       });
     }
-    return denied({
+    return accessDenied({
       name,
       endpoint: splitUrl(start.url).origin,
       reason: `HTTP ${status}`,
@@ -50,7 +50,7 @@ export function openUrlSource(address: UrlAddress, context: SourceContext): Sour
     });
   }
 
-  async function look(): Promise<Reply> {
+  async function probeAgain(): Promise<Reply> {
     const reply = await context.retry(`look up ${name}`, (signal) => probe(start, signal));
     if (reply.status !== 200 && reply.status !== 206) throw explain(reply.status);
     latest = reply;
@@ -59,7 +59,7 @@ export function openUrlSource(address: UrlAddress, context: SourceContext): Sour
 
   return {
     async list() {
-      const reply = await look();
+      const reply = await probeAgain();
       const { sha256 } = address;
       // The length and digests of a reply that is unpacked on arrival are not the file's.
       const encoding = asStored ? "" : (reply.headers["content-encoding"] ?? "");
@@ -87,7 +87,7 @@ export function openUrlSource(address: UrlAddress, context: SourceContext): Sour
     async request(file, { ranged, renew }) {
       const expect = pinOf(file.servedVersion ?? file.version);
       if (!ranged && (renew || !latest)) return { ...start, expect, asStored };
-      const reply = renew || !latest ? await look() : latest;
+      const reply = renew || !latest ? await probeAgain() : latest;
       const { range: _, ...headers } = reply.request.headers;
       return {
         url: reply.request.url,
@@ -101,4 +101,47 @@ export function openUrlSource(address: UrlAddress, context: SourceContext): Sour
 
     explain: (_file, refusal) => explain(refusal.status),
   };
+}
+
+/** Asks for the first byte. A HEAD would not do: signed URLs refuse it, and it does not show that ranges work. */
+async function probe({ url, headers }: Hop, signal: AbortSignal): Promise<Reply> {
+  const get = (extra: Record<string, string>): Promise<Reply> =>
+    call({ url, headers: { ...headers, "accept-encoding": "identity", ...extra }, headersOnly: true, signal });
+  const reply = await get({ range: "bytes=0-0" });
+  // An empty file has no first byte, and a range of a file of unknown length tells nothing.
+  return reply.status === 416 || (reply.status === 206 && sizeOf(reply) === undefined) ? get({}) : reply;
+}
+
+function sizeOf({ status, headers }: Reply): number | undefined {
+  const text = status === 206 ? headers["content-range"]?.split("/")[1] : headers["content-length"];
+  return text !== undefined && /^\d{1,15}$/.test(text) ? Number(text) : undefined;
+}
+
+/** A checksum of the whole file, where the server volunteers one. */
+function checksumOf({ status, headers }: Reply): Checksum | undefined {
+  // GCS unpacks a compressed object on the way out, but still states the hashes of the stored bytes.
+  if ((headers["x-goog-stored-content-encoding"] ?? "identity") !== "identity") return undefined;
+  const field = (header: string, name: string): string | undefined =>
+    new RegExp(`(?:^|,)\\s*${name}=:?([\\w+/=]+)`, "i").exec(headers[header] ?? "")?.[1];
+  return (
+    statedChecksum("sha256", field("repr-digest", "sha-256") ?? field("digest", "sha-256")) ??
+    statedChecksum("crc32c", field("x-goog-hash", "crc32c")) ??
+    statedChecksum("md5", headers["x-ms-blob-content-md5"] ?? (status === 200 ? headers["content-md5"] : undefined))
+  );
+}
+
+/** A file's version by its server's reply, or "" where the server offers nothing that changes with the content. */
+function versionOf(headers: Record<string, string>): string {
+  const etag = bareEtag(headers.etag);
+  if (etag) return `etag:${etag}`;
+  const modified = headers["last-modified"] ?? "";
+  // A date counts in whole seconds, so a file written in this second could change again unnoticed.
+  const isOld = (Date.parse(headers.date ?? "") || Date.now()) - Date.parse(modified) >= 1000;
+  return isOld ? `last-modified:${modified}` : "";
+}
+
+/** The reply header that a version made by `versionOf` stands for. */
+function pinOf(version: string): Record<string, string> | undefined {
+  const [, name, value] = /^(etag|last-modified):(.+)$/.exec(version) ?? [];
+  return name && value ? { [name]: value } : undefined;
 }

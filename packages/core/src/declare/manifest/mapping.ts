@@ -4,7 +4,7 @@ import type { Place, Problems } from "../problems.ts";
 const FIX = "Write the manifest again with the tool that made it.";
 
 /** One mapping in a manifest. A program wrote it, so keys that we do not know are passed over. */
-export class Part {
+export class ManifestMapping {
   readonly place: Place;
   readonly fields: Record<string, unknown>;
   readonly #problems: Problems;
@@ -45,7 +45,7 @@ export class Part {
 
   counts(key: string): number[] {
     if (!Array.isArray(this.fields[key])) throw this.#wrong(key, "a list");
-    const list = new Part({ ...this.fields[key] }, this.#below(key), this.#problems);
+    const list = new ManifestMapping({ ...this.fields[key] }, this.#below(key), this.#problems);
     return Object.keys(list.fields).map((index) => list.count(index));
   }
 
@@ -53,18 +53,18 @@ export class Part {
     return this.#spelling(key) === "true";
   }
 
-  part(key: string): Part {
+  part(key: string): ManifestMapping {
     if (typeof this.fields[key] !== "object" || !this.has(key)) throw this.#wrong(key, "a mapping of keys");
-    return new Part(this.fields[key], this.#below(key), this.#problems);
+    return new ManifestMapping(this.fields[key], this.#below(key), this.#problems);
   }
 
   /** Reads each item of a list. An item with a problem is noted and left out. */
-  each<T>(key: string, read: (item: Part) => T): T[] {
+  each<T>(key: string, read: (item: ManifestMapping) => T): T[] {
     const items = this.fields[key];
     if (!Array.isArray(items)) throw this.#wrong(key, "a list");
     return items.flatMap((item, index) => {
       const place = this.#below(`${key}.${index}`);
-      return this.#problems.attempt(place, () => [read(new Part(item, place, this.#problems))]) ?? [];
+      return this.#problems.attempt(place, () => [read(new ManifestMapping(item, place, this.#problems))]) ?? [];
     });
   }
 

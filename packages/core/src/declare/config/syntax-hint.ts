@@ -7,7 +7,7 @@ const PASTED: [RegExp, string][] = [
 ];
 
 /** The fix for a syntax error at a line. A parser often notices a fault one line late. */
-export function syntaxFix(text: string, line: number): string {
+export function syntaxHint(text: string, line: number): string {
   const near = text.split("\n", line + 1).slice(Math.max(0, line - 2));
   const fix = PASTED.find(([pattern]) => near.some((text) => pattern.test(text)))?.[1];
   return fix ?? "Check the indentation, quotes and brackets.";

@@ -1,0 +1,51 @@
+import type { Algorithm, Checksum } from "../../model/checksum.ts";
+import { WeightliftError } from "../../model/error.ts";
+
+interface Denial {
+  /** The URI of what was asked for. */
+  name: string;
+  endpoint: string;
+  /** The status, and the store's code for it. */
+  reason: string;
+  /** Where the credentials came from, if there were any. */
+  from: string | undefined;
+  hint: string;
+}
+
+export function accessDenied({ name, endpoint, reason, from, hint }: Denial): WeightliftError {
+  const credentials = from ? `The credentials came from ${from}.` : "No credentials were found, so none were sent.";
+  return new WeightliftError("ACCESS_DENIED", `${endpoint} denied access to ${name} (${reason}). ${credentials}`, {
+    hint,
+  });
+}
+
+/** `HTTP 403 AccessDenied`. A store's longer message is left out: some repeat the token or signature in it. */
+export function refusalReason(status: number, code: string | undefined): string {
+  return code && /^[\w.]{1,64}$/.test(code) ? `HTTP ${status} ${code}` : `HTTP ${status}`;
+}
+
+const BYTES = { sha256: 32, sha512: 64, sha1: 20, md5: 16, crc32: 4, crc32c: 4, crc64nvme: 8 } satisfies Partial<
+  Record<Algorithm, number>
+>;
+
+/** A checksum as stores state it, in base64. A value of the wrong length is no checksum. */
+export function statedChecksum(algorithm: keyof typeof BYTES, base64: string | undefined): Checksum | undefined {
+  const bytes = Buffer.from(base64 ?? "", "base64");
+  return bytes.length === BYTES[algorithm] ? { algorithm, value: bytes.toString("hex") } : undefined;
+}
+
+/** A web console answers every path with its page. An object that is HTML comes with headers of the store's `family`. */
+export function isWebPage(headers: Record<string, string>, family: "x-amz-" | "x-ms-"): boolean {
+  const isHtml = /^text\/html/i.test(headers["content-type"] ?? "");
+  return isHtml && !Object.keys(headers).some((name) => name.startsWith(family) || name.startsWith("x-goog-"));
+}
+
+/** The object that a text holds, or undefined. The parser's own message is dropped, because it quotes the text. */
+export function parseJsonObject(text: string): Record<string, unknown> | undefined {
+  try {
+    const value: unknown = JSON.parse(text);
+    return typeof value === "object" && value !== null && !Array.isArray(value) ? { ...value } : undefined;
+  } catch {
+    return undefined;
+  }
+}
