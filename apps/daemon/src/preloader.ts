@@ -29,7 +29,7 @@ interface Declared {
   failures: number;
   job?: Job;
   timer?: NodeJS.Timeout;
-  /** Lets go of the revision that is in the store. */
+  /** Releases the hold on the revision that is in the store. */
   release?(): void;
 }
 
@@ -54,7 +54,7 @@ export class Preloader {
     return [...this.#declared.values()].map(({ status }) => status);
   }
 
-  /** The config's entry for the same source, at whatever revision. */
+  /** Gives the config's entry for the same source, at any revision. */
   declarationOf(address: Address): Declaration | undefined {
     const anyRevision = (of: Address) => (hasRevision(of) ? { ...of, revision: "" } : of);
     const declarations = [...this.#declared.values()].map(({ declaration }) => declaration);
@@ -71,7 +71,7 @@ export class Preloader {
     }
     this.#declared = next;
     for (const [key, declared] of before) if (!next.has(key)) this.#drop(declared);
-    // The change may be the very one that a failed model was waiting for.
+    // Models that are not ready are tried again at once, because the new config may have fixed what made them fail.
     for (const declared of next.values()) if (declared.status.state !== "ready") void this.#load(declared);
     this.#parts.onChange();
   }
@@ -118,7 +118,7 @@ export class Preloader {
     }
     const retryMs = Math.min(MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** (declared.failures - 1));
     const waitMs = Math.min(refreshEveryMs, job.report ? Infinity : retryMs);
-    // Spread, so that the nodes of a fleet do not ask the source at the same moment.
+    // The wait has jitter, so that the nodes of a fleet do not ask the source at the same moment.
     declared.timer = setTimeout(() => this.#load(declared), waitMs * (0.9 + Math.random() / 5));
     onChange();
   }

@@ -9,7 +9,10 @@ export const DEFAULT_ALLOWED = SOURCES.filter((source) => source.allowedByDefaul
   .flatMap((source) => source.schemes)
   .map((scheme) => `${scheme}://`);
 
-/** A server may resolve these, and so leave the prefix that the text seems to be below. */
+/**
+ * Matches a `..` segment in any spelling. A server may resolve it, and so leave the prefix that the text seems to be
+ * below.
+ */
 const DOT_SEGMENT = /(^|[/\\]|%2f|%5c)(\.|%2e){2}($|[/\\;]|%2f|%5c)/i;
 
 /** An entry is a scheme, a source with all that is below it, a text that ends in `*`, or `none`. */

@@ -7,7 +7,8 @@ export function jobRequestFor({ address, selection, pinned }: Declaration): JobR
   const source = sourceRowOf(address).formatForDaemon(address);
   if (source === undefined) return undefined;
   const revision = hasRevision(address) ? (pinned?.revision ?? address.revision) : undefined;
-  // The daemon lists a locked model itself: what one client says of a file must not decide what others get.
+  // The daemon is sent only the paths of a locked model and lists it itself, because what one client says about a file
+  // must not decide what other clients get.
   if (pinned)
     return { source, revision, allow_patterns: pinned.files.map(({ path }) => path.replace(/[*?[]/g, "[$&]")) };
   const { allow, ignore, preset, dialect, wholeKey } = selection;

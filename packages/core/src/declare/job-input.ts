@@ -1,25 +1,25 @@
 import type { SettingValues } from "./settings.ts";
 
-/** What a user asked for, unchecked. Plain data, so that it can cross threads. */
+/** What a user asked for, not yet checked. It is plain data, so that it can cross threads. */
 export interface JobInput {
   source?: string;
-  /** The folder of a `source`, or where the relative names of a `manifest` start. */
+  /** The folder to fill from a `source`, or the folder that the relative names in a `manifest` start from. */
   to?: string;
   revision?: string;
   include?: string[];
   exclude?: string[];
   preset?: string;
-  /** Paths of files, or what such a file would hold. */
+  /** Each is the path of a config file, or the object that such a file would hold. */
   config?: (string | object)[];
-  /** Each is `dotted.path=value`. */
+  /** Each changes the config, and is written `dotted.path=value`. */
   set?: string[];
   /** Entries of `model_cache`. */
   models?: object[];
   manifest?: string[];
   /** A bare number is in seconds or bytes. */
   settings?: SettingValues;
-  /** Messages name `--cache-dir` and not `cacheDir`. */
+  /** If true, messages name a setting by its flag: `--cache-dir` and not `cacheDir`. */
   fromFlags?: boolean;
-  /** Messages spell settings as Python's keywords. */
+  /** If true, messages name a setting by its Python keyword: `cache_dir` and not `cacheDir`. */
   fromPython?: boolean;
 }

@@ -29,7 +29,7 @@ export async function loadJob(given: JobInput, options: { allowEmpty?: boolean }
   return { declarations, artifacts: [], settings, baseDir: baseDir ?? settings.cacheDir, warnings: [] };
 }
 
-/** The settings alone, for a command that takes no model. A config is read only where one is given. */
+/** Loads only the settings, for a command that takes no model. A config is read only if one is given. */
 export async function loadSettings({ config, set, settings, fromFlags }: JobInput): Promise<Settings> {
   return (await loadJob({ config, set, settings, fromFlags }, { allowEmpty: true })).settings;
 }
@@ -38,7 +38,7 @@ function hasConfig(input: JobInput): boolean {
   return Boolean(input.config?.length || input.models || input.set?.length);
 }
 
-/** No input means `WEIGHTLIFT_CONFIG`, or else `./config.yaml`. */
+/** Gives an input that names nothing the config in `WEIGHTLIFT_CONFIG`, or else `./config.yaml`. */
 export function withDefaultInput(input: JobInput): JobInput {
   if (input.source !== undefined || input.config?.length || input.models || input.manifest?.length) return input;
   const config = process.env.WEIGHTLIFT_CONFIG || (existsSync(DEFAULT_CONFIG) ? DEFAULT_CONFIG : undefined);

@@ -17,7 +17,10 @@ export function outputPathOf({ address, destination }: Declaration, place: Place
   return { place, path: `${formatAddress(address)} at ${revision} in the Hub cache` };
 }
 
-/** Two entries may not have one path, and nothing lies below a file. A folder may lie inside another. */
+/**
+ * Reports two entries that write to one path, and an entry that writes below another's file. A folder may lie inside
+ * another.
+ */
 export function checkOutputPaths(outputs: OutputPath[], problems: Problems): void {
   const owners = new Map<string, OutputPath>();
   const name = ({ place }: OutputPath): string => `${place.path} (${place.at})`;

@@ -4,9 +4,9 @@ import { printable } from "../model/format.ts";
 const MAX_SHOWN = 50;
 const MAX_COLLECTED = 1000;
 
-/** Where something was written. */
+/** Where in the input a value was written. */
 export interface Place {
-  /** `config.yaml:12`, a flag or a variable. */
+  /** A file and line such as `config.yaml:12`, a flag, or an environment variable. */
   at: string;
   /** A dotted path such as `model_cache.0.revision`, or "". */
   path: string;
@@ -16,12 +16,15 @@ function formatPlace({ at, path }: Place): string {
   return [at, path].filter(Boolean).join(": ");
 }
 
-/** Collects what is wrong with an input, so that one run tells all of it. */
+/** Collects what is wrong with an input, so that one run reports all of it. */
 export class Problems {
   readonly warnings: string[] = [];
   readonly #found = new Map<string, { at: string; message: string; fix: string }>();
 
-  /** Only the first problem of a path counts: the others follow from it. After very many, the search ends here. */
+  /**
+   * Records a problem. Only the first for each path is kept, because later ones follow from it. Once `MAX_COLLECTED`
+   * are recorded, it throws them.
+   */
   add(place: Place, message: string, fix: string): void {
     if (this.#found.size >= MAX_COLLECTED) this.throwIfAny();
     const key = place.path || `${place.at} ${message}`;
@@ -37,7 +40,7 @@ export class Problems {
     this.warnings.push(`${formatPlace(place)}: ${message}`);
   }
 
-  /** Gives what `read` gives, or notes its `INVALID_INPUT` as a problem of this place. */
+  /** Returns the result of `read`. If that throws `INVALID_INPUT`, the error is recorded as a problem at `place`. */
   attempt<T>(place: Place, read: () => T): T | undefined {
     try {
       return read();

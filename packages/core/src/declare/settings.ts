@@ -7,7 +7,7 @@ import { booleanOf, parseRate, parseSize, parseTime } from "./units.ts";
 
 export type SettingName = Exclude<keyof Settings, "hubOffline" | "configSecrets">;
 
-/** A kind of value. `placeholder` stands for it in `--help`; a switch has none. */
+/** A type of value that settings have. `placeholder` stands for the value in `--help`, and a switch has none. */
 interface Kind<T> {
   placeholder?: string;
   choices?: readonly string[];
@@ -15,7 +15,7 @@ interface Kind<T> {
 }
 
 export interface Setting<T = unknown> extends Kind<T> {
-  /** As a user would write it. A setting without one is unset, and `none` unsets it again. */
+  /** The default, as a user would write it. A setting without a default starts unset, and `none` unsets it again. */
   default?: string;
   meaning: string;
 }
@@ -75,7 +75,7 @@ function oneOf<const T extends string>(...choices: T[]): Kind<T> {
   };
 }
 
-/** Every setting. Its flag, its variable, its config key, its help and its schema are all made from this. */
+/** The table of all settings. Each one's flag, variable, config key, help and schema are made from it. */
 export const SETTINGS: { [Name in SettingName]: Setting<Settings[Name]> } = {
   cacheDir: { ...FOLDER, default: "/app/model_cache", meaning: "where model_cache entries go" },
   dataDir: { ...FOLDER, default: "/app/data", meaning: "where external_data goes" },
@@ -104,18 +104,18 @@ export const SETTINGS: { [Name in SettingName]: Setting<Settings[Name]> } = {
 
 export const SETTING_NAMES = Object.keys(SETTINGS) as SettingName[];
 
-/** `cacheDir` as `cache_dir`, `--cache-dir` and `WEIGHTLIFT_CACHE_DIR`. */
+/** Spells a name such as `cacheDir` as `cache_dir`, `--cache-dir` and `WEIGHTLIFT_CACHE_DIR`. */
 export function spellings(name: string): { key: string; flag: string; variable: string } {
   const key = name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
   return { key, flag: `--${key.replaceAll("_", "-")}`, variable: `WEIGHTLIFT_${key.toUpperCase()}` };
 }
 
-/** Settings as they were written in one place. */
+/** The unparsed text of each setting that was given, with the place where it was written. */
 export type SettingTexts = Partial<Record<SettingName, Place & { text: string }>>;
 
 export type SettingValues = Partial<Record<SettingName, string | number | boolean | null>>;
 
-/** Flags, or the SDK's options, over the environment over a file. */
+/** Merges the settings. Flags or the SDK's options override the environment, which overrides the config file. */
 export function layerSettings(
   given: { settings?: SettingValues; fromFlags?: boolean; fromPython?: boolean },
   file: SettingTexts,

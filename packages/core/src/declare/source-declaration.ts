@@ -9,7 +9,7 @@ import { formatAddress, hasRevision, lastSegment, parseAddress, sourceRowOf } fr
 import { SOURCES } from "../sources/table.ts";
 import type { JobInput } from "./job-input.ts";
 
-/** The declaration of one source with its flags. */
+/** Makes the declaration of a source that is given directly, with its flags. */
 export function declareSource(source: string, input: JobInput): Declaration {
   const address = withRevision(parseAddress(source), source, input.revision);
   const selection: Selection = { dialect: "hub" };
@@ -22,7 +22,7 @@ export function declareSource(source: string, input: JobInput): Declaration {
   return { address, selection, destination: destinationOf(address, input.to) };
 }
 
-/** Joins a revision that was given beside a source to the one that the source's text may hold. */
+/** Applies a revision that was given beside a source. It must agree with any revision in the source's own `text`. */
 export function withRevision<A extends Address>(address: A, text: string, revision: string | undefined): A {
   if (revision === undefined) return address;
   const rules = sourceRowOf(address).revisions;

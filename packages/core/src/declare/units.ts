@@ -18,14 +18,14 @@ function bytesIn(text: string): number {
   return Math.round((Number(number) * (binary ? 1024 : 1000) ** power) / (/^bit/i.test(unit) ? 8 : 1));
 }
 
-/** Bytes, from `2GiB`, `500MB`, Kubernetes' `20Gi`, or a bare number. */
+/** Parses `2GiB`, `500MB`, Kubernetes' `20Gi`, or a bare number, into bytes. */
 export function parseSize(text: string): number {
   const bytes = bytesIn(text);
   if (Number.isSafeInteger(bytes)) return bytes;
   throw invalid(`"${text}" is not a size.`, "Write a number and a unit, such as 500MB or 2GiB.");
 }
 
-/** Bytes a second, from `500MB/s`, `500MB`, `10Gbit/s` or `10Gbps`. */
+/** Parses `500MB/s`, `500MB`, `10Gbit/s` or `10Gbps` into bytes a second. */
 export function parseRate(text: string): number {
   if (/[KMGT]b\/s$/.test(text)) {
     throw invalid(`"${text}" may mean bits or bytes.`, `Write ${text.slice(0, -3)}B/s or ${text.slice(0, -3)}bit/s.`);
@@ -35,7 +35,7 @@ export function parseRate(text: string): number {
   throw invalid(`"${text}" is not a rate above zero.`, "Write it like 500MB/s, or none for no limit.");
 }
 
-/** Milliseconds, from `30s`, `1h30m`, `14d`, or a bare number of seconds. */
+/** Parses `30s`, `1h30m`, `14d`, or a bare number of seconds, into milliseconds. */
 export function parseTime(text: string): number {
   const parts = [...text.matchAll(TIME_PART)];
   let total = parts.length > 0 && parts.map(([whole]) => whole).join("") === text ? 0 : Number.NaN;
@@ -47,7 +47,7 @@ export function parseTime(text: string): number {
   throw invalid(`"${text}" is not a length of time.`, "Write a number and a unit, such as 30s, 5m, 2h or 14d.");
 }
 
-/** Undefined for a text that says neither yes nor no. */
+/** Parses a yes or a no. It gives undefined for any other text. */
 export function booleanOf(text: string): boolean | undefined {
   if (/^(1|true|t|yes|y|on)$/i.test(text)) return true;
   return /^(0|false|f|no|n|off)$/i.test(text) ? false : undefined;

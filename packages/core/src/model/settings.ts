@@ -9,7 +9,7 @@ export interface Settings {
   daemon?: string;
   verify: "checksum" | "size";
   connections?: number;
-  /** Bytes a second. */
+  /** The limit on bandwidth, in bytes a second. */
   limitRate?: number;
   retryFor: number;
   timeout?: number;
@@ -24,6 +24,8 @@ export interface Settings {
   requesterPays: boolean;
   /** The variable, such as `HF_HUB_OFFLINE`, that forbids requests to the Hub. `offline: false` overrules it. */
   hubOffline?: string;
-  /** Hub tokens that a config's `secrets` block spells out, by name. Credentials: only `readSecret` looks here. */
+  /**
+   * The Hub tokens that a config's `secrets` block holds, by name. They are credentials: only `readSecret` reads them.
+   */
   configSecrets?: Record<string, string>;
 }

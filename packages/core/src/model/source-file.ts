@@ -1,14 +1,14 @@
 import type { Checksum } from "./checksum.ts";
 
-/** One file as its source lists it. Plain data without credentials: it is written into records and manifests. */
+/** One file as its source lists it. It is plain data without credentials, because records and manifests hold it. */
 export interface SourceFile {
-  /** Relative to the model's folder, with `/`. Untrusted until the plan has checked it. */
+  /** The path is relative to the model's folder and uses `/`. It is untrusted until the plan has checked it. */
   path: string;
-  /** The stored length. Absent only where a server does not tell it. */
+  /** The length of the stored bytes. It is absent only if the server does not report it. */
   size?: number;
   /**
-   * Changes whenever the content does: a digest, an ETag or a generation. "" where the source offers nothing of
-   * the kind, so that the file is fetched anew by every pull.
+   * A value that changes whenever the content does: a digest, an ETag or a generation. It is "" if the source offers
+   * none, and every pull then fetches the file again.
    */
   version: string;
   checksum?: Checksum;
@@ -17,8 +17,8 @@ export interface SourceFile {
   /** The stored bytes, which `size` and `checksum` describe, are compressed. They are unpacked after the check. */
   encoding?: "gzip";
   /**
-   * From `inspect`, where `version` may stay while the content changes: the version that requests are pinned to.
-   * An unfinished file is resumed only at the same one, and never where it is "".
+   * The version that requests are pinned to, for a file whose `version` may stay the same while its content changes.
+   * `Source.inspect` usually sets it. A partial file is resumed only at the same value, and never if it is "".
    */
   servedVersion?: string;
 }

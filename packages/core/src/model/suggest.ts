@@ -1,4 +1,4 @@
-/** The name that `typed` is most likely a slip for, if any is close. */
+/** Gives the name that `typed` is most likely a typo of, if any is close. */
 export function nearest(typed: string, names: readonly string[]): string | undefined {
   const fold = (name: string): string => name.toLowerCase().replace(/[-_ ]/g, "");
   const word = fold(typed.slice(0, 64));
@@ -26,7 +26,7 @@ function editDistance(a: string, b: string): number {
   return at(a.length, b.length);
 }
 
-/** The fix for a name that is none of `names`. */
+/** Gives the hint for a name that is not among `names`. */
 export function suggest(typed: string, names: readonly string[]): string {
   const meant = nearest(typed, names);
   return meant ? `Did you mean ${meant}?` : `Use one of ${names.join(", ")}.`;

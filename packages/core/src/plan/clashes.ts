@@ -5,11 +5,11 @@ import { printable } from "../model/format.ts";
 /** What one model writes. */
 export interface Writes {
   source: string;
-  /** What stands for the content of each file, by its absolute path. */
+  /** The content id of each file, by its absolute path. */
   ids: Map<string, string | undefined>;
 }
 
-/** One model's folder may lie inside another's, provided that both want the same of every path. */
+/** Refuses two models that disagree about a path. One model's folder may lie inside another's if they agree on all. */
 export function refuseClash(first: Writes, second: Writes): void {
   for (const [path, id] of second.ids) {
     if (!first.ids.has(path) || (id !== undefined && first.ids.get(path) === id)) continue;

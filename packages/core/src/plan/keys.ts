@@ -4,12 +4,12 @@ import type { Declaration } from "../model/declaration.ts";
 import type { SourceFile } from "../model/source-file.ts";
 import { hasRevision, sourceRowOf } from "../sources/address.ts";
 
-/** The branch, tag or commit that a declaration asks for, where its source has such things. */
+/** Gives the branch, tag or commit that a declaration asks for, if its source has revisions. */
 export function askedRevision({ address }: Declaration): string | undefined {
   return hasRevision(address) ? address.revision : undefined;
 }
 
-/** Stands for all that decides a declaration's files, apart from the revision. */
+/** Hashes everything that decides a declaration's files, except the revision. Records on disk hold this key. */
 export function requestKey({ address, selection, pinned }: Declaration): string {
   const where = sourceRowOf(address).requestIdentity(address);
   const { allow, ignore, dialect, preset, wholeKey } = selection;
@@ -22,7 +22,10 @@ export function requestKey({ address, selection, pinned }: Declaration): string 
   );
 }
 
-/** A strong digest names content wherever it comes from. Anything weaker counts only with its source and version. */
+/**
+ * Gives an id that is the same for files with the same bytes. A strong digest identifies content from any source.
+ * Without one, the id is made from the file's source and version, and a file without a version has none.
+ */
 export function contentId(address: Address, file: SourceFile): string | undefined {
   const { checksum, version, size, key, path, encoding } = file;
   const strong = checksum?.algorithm === "sha256" || checksum?.algorithm === "gitsha1";
@@ -36,12 +39,12 @@ export function contentId(address: Address, file: SourceFile): string | undefine
 
 const PREFIX = "once-";
 
-/** What nothing identifies is stored under an id that no later pull will look for. */
+/** Makes an id for storing a file that has no content id. It is random, so no later pull will find the file by it. */
 export function onceId(): string {
   return PREFIX + randomName();
 }
 
-/** Whether a file's id would tell that it has changed at its source. */
+/** Tells whether a file's id changes when the file changes at its source. */
 export function isVersioned({ id }: { id?: string }): boolean {
   return id !== undefined && !id.startsWith(PREFIX);
 }

@@ -15,7 +15,8 @@ export async function makePlan(declaration: Declaration, source: LazySource, rev
   const name = formatAddress(address);
   const listing = pinned ?? (await (await source.open()).list(revision));
   if (listing.files.length > MAX_FILES) throw tooManyFiles(name);
-  // A folder that we filled may have been uploaded whole. Its records must not take the place of ours.
+  // A folder that weightlift filled may have been uploaded with its state folder, whose records must not overwrite this
+  // pull's.
   const listed = listing.files.filter(({ path }) => !path.toLowerCase().split("/").includes(STATE_FOLDER));
   const read = async (path: string): Promise<string> => {
     const file = listed.find((file) => file.path === path);

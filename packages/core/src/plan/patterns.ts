@@ -3,9 +3,12 @@ import type { Selection } from "../model/declaration.ts";
 
 type Matcher = (path: string) => boolean;
 
-/** One character of a pattern, or a class as Python's `fnmatch` finds its end: a `]` in first place is a member. */
+/**
+ * Matches one character of a pattern, or one class. As in Python's `fnmatch`, a `]` at the start of a class is a member
+ * of it.
+ */
 const FNMATCH_TOKEN = /\[(?:!\][^\]]*|![^\]]+|\][^\]]*|[^!\]][^\]]*)\]|./gsu;
-/** Stands for `/`, at which minimatch's `*` would stop. No path holds it. */
+/** This character replaces `/`, at which minimatch's `*` would stop. No path holds it. */
 const SLASH = "\0";
 const PLAIN: MinimatchOptions = { dot: true, noext: true, nonegate: true, nocomment: true, platform: "linux" };
 
@@ -15,31 +18,34 @@ export function compilePattern(pattern: string, dialect: Selection["dialect"]): 
   return COMPILERS[dialect](pattern);
 }
 
-/** As `huggingface_hub` filters: Python's `fnmatch` on the whole path, and `dir/` for all that is in a folder. */
+/** Matches as `huggingface_hub` does: Python's `fnmatch` on the whole path, with `dir/` for all that is in a folder. */
 function compileHub(pattern: string): Matcher {
   const slashed = pattern.replaceAll("\\", "/");
   const matches = compileFnmatch(slashed.endsWith("/") ? `${slashed}*` : slashed);
   return (path) => matches(path.replaceAll("\\", "/"));
 }
 
-/** Shell patterns: `*` stops at `/`, `**` does not, braces expand, and `dir/` is a whole folder. */
+/** Matches as a shell does: `*` stops at `/`, `**` does not, braces expand, and `dir/` is a whole folder. */
 function compileGlob(pattern: string): Matcher {
   const glob = new Minimatch(pattern.replace(/^\.\//, "").replace(/\/$/, "/**"), { ...PLAIN, braceExpandMax: 1000 });
   return (path) => glob.match(path);
 }
 
-/** Python's `fnmatch`: `*` crosses `/`, and only `?`, `[a-c]` and `[!a]` are special besides. */
+/** Matches as Python's `fnmatch` does: `*` crosses `/`, and only `?`, `[a-c]` and `[!a]` are special besides. */
 function compileFnmatch(pattern: string): Matcher {
   const tokens = (pattern.match(FNMATCH_TOKEN) ?? []).map(translate);
   return tokens.includes(undefined) ? () => false : compileSegment(tokens.join(""));
 }
 
-/** `*` crosses `/`, and nothing else is special. */
+/** Matches as Truss does: `*` crosses `/`, and nothing else is special. */
 function compileStars(pattern: string): Matcher {
   return compileSegment([...pattern].map((character) => (character === "*" ? "*" : literal(character))).join(""));
 }
 
-/** Takes the whole path for one segment. The leading letter keeps minimatch's rules for `.`, `..` and "" out of it. */
+/**
+ * Matches the whole path as one segment. The leading `x` keeps minimatch's special rules for `.`, `..` and "" from
+ * applying.
+ */
 function compileSegment(segment: string): Matcher {
   const glob = new Minimatch(`x${segment}`, { ...PLAIN, nobrace: true, noglobstar: true, normalize: false });
   return (path) => glob.match(`x${path.replaceAll("/", SLASH)}`);
@@ -49,7 +55,7 @@ function literal(character: string): string {
   return character === "/" ? SLASH : character.replace(/[\\*?[\]!^:-]/, "\\$&");
 }
 
-/** Undefined for a class that no character is in. */
+/** Translates a token of `fnmatch` for minimatch. It gives undefined for a class that no character is in. */
 function translate(token: string): string | undefined {
   const [, ...rest] = token;
   if (rest.length === 0) return token === "*" || token === "?" ? token : literal(token);

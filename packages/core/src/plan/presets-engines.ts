@@ -2,7 +2,7 @@ import type { Preset } from "../model/declaration.ts";
 import { firstWeightSet, type ModelFolder } from "./presets-folder.ts";
 import { weightFormatOf } from "./presets-formats.ts";
 
-/** The classes, or folders, of a pipeline's components that consist of settings alone. */
+/** Matches the class or folder name of a pipeline's component that has settings but no weights. */
 const WEIGHTLESS = /scheduler|tokenizer|processor|feature_?extractor|guider|guidance/i;
 
 /** The weight files that each engine loads from a model's folder, in the order in which it looks for them. */
@@ -70,7 +70,7 @@ async function withModules(root: ModelFolder, main: Promise<string[]>): Promise<
   const modules = await root.json("modules.json");
   const listed = Array.isArray(modules) ? modules.map((module) => String(module?.path ?? "")) : [];
   const numbered = root.subfolders().filter((name) => /^\d+_/.test(name));
-  // Further layers are no model without the first, which most keep at the top.
+  // Further layers are useless without the first, whose weights most models keep in the top folder.
   const first = listed[0] ?? numbered.find((name) => name.startsWith("0_"));
   if (!first && weights.length === 0) return [];
   const folders = listed.length > 0 ? listed.filter(Boolean) : numbered;
@@ -78,7 +78,10 @@ async function withModules(root: ModelFolder, main: Promise<string[]>): Promise<
   return weights;
 }
 
-/** One set for each component of the pipeline. Checkpoints of the whole pipeline in one file are left. */
+/**
+ * Picks one set of weights for each component of the pipeline. Single-file checkpoints of the whole pipeline are
+ * skipped.
+ */
 async function diffusers(root: ModelFolder): Promise<string[]> {
   if (!root.has("model_index.json")) {
     const own = await component(root);
@@ -97,7 +100,7 @@ async function diffusers(root: ModelFolder): Promise<string[]> {
   return weights;
 }
 
-/** A pipeline's components, each with its class. Where its index cannot be read, every folder counts. */
+/** Gives a pipeline's components, each with its class. If the index cannot be read, every folder counts as one. */
 async function componentsOf(root: ModelFolder): Promise<Map<string, string>> {
   const index = await root.json("model_index.json");
   if (!index) return new Map(root.subfolders().map((name) => [name, ""]));
@@ -107,7 +110,10 @@ async function componentsOf(root: ModelFolder): Promise<Map<string, string>> {
   return new Map(named.map(([name, entry]) => [name, String(entry[1])]));
 }
 
-/** The components of a pipeline that need weights and have none among `chosen`: those with other files, and without. */
+/**
+ * Finds the components of a pipeline that need weights and have none among `chosen`. A `broken` one has other files,
+ * and an `absent` one has no file at all.
+ */
 export async function componentsLacking(
   root: ModelFolder,
   chosen: Set<string>,

@@ -1,9 +1,9 @@
 import { isTrainingState } from "./presets-formats.ts";
 
-/** Gives a small file's text, or undefined where names alone have to do. */
+/** Gives a small file's text, or undefined if nothing may be fetched and the choice has to go by names. */
 export type ReadSmallFile = (path: string) => Promise<string | undefined>;
 
-/** One folder of a model, and the sets of weights in it. Each method gives whole paths, and [] for no such set. */
+/** One folder of a model, and the sets of weights in it. Methods give whole paths, and [] if the set is not there. */
 export class ModelFolder {
   readonly #paths: ReadonlySet<string>;
   readonly #prefix: string;
@@ -30,13 +30,13 @@ export class ModelFolder {
     return [...new Set(this.#names.flatMap((name) => /^[^/]+(?=\/)/.exec(name) ?? []))];
   }
 
-  /** The files directly in the folder whose names match, without a trainer's state. */
+  /** Gives the files directly in the folder whose names match, except for a trainer's state. */
   matching(pattern: RegExp): string[] {
     const names = this.#names.filter((name) => !name.includes("/") && pattern.test(name) && !isTrainingState(name));
     return names.map((name) => this.#prefix + name);
   }
 
-  /** Undefined for a file that is absent or is not JSON. */
+  /** Parses a file of the folder. It gives undefined if the file is absent or is not JSON. */
   async json(name: string): Promise<unknown> {
     const text = this.has(name) ? await this.#read(this.#prefix + name) : undefined;
     try {
@@ -46,7 +46,7 @@ export class ModelFolder {
     }
   }
 
-  /** The index and exactly the shards that it names, provided that they are all there. */
+  /** Gives the index and exactly the shards that it names, provided that they are all there. */
   async indexed(index: string): Promise<string[]> {
     const map = ((await this.json(index)) as { weight_map?: object } | undefined)?.weight_map;
     const shards = [...new Set(Object.values(map ?? {}))].map(String);
@@ -54,7 +54,7 @@ export class ModelFolder {
     return [index, ...shards].map((name) => this.#prefix + name);
   }
 
-  /** What `from_pretrained` loads for a name: the one file, or else its shards. */
+  /** Gives what `from_pretrained` loads for a name: the one file, or else its shards. */
   async pretrained(stem: string, extension: string, variant?: string): Promise<string[]> {
     const dotted = variant ? `.${variant}` : "";
     if (this.has(`${stem}${dotted}.${extension}`)) return [`${this.#prefix}${stem}${dotted}.${extension}`];
@@ -67,7 +67,7 @@ export class ModelFolder {
   }
 }
 
-/** The first set that is there. Later ones are not looked for, which spares reading their indexes. */
+/** Gives the first set that is not empty. Later ones are not looked for, which spares fetching their indexes. */
 export async function firstWeightSet(...sets: (() => string[] | Promise<string[]>)[]): Promise<string[]> {
   for (const find of sets) {
     const set = await find();

@@ -6,9 +6,12 @@ import { componentsLacking, PRESET_WEIGHTS } from "./presets-engines.ts";
 import { ModelFolder, type ReadSmallFile } from "./presets-folder.ts";
 import { isTrainingState, isWeightIndex, isWholeModel, weightFormatOf } from "./presets-formats.ts";
 
-/** Folders that hold the whole model again for another runtime, with its own config and tokenizer. */
+/** These folders hold the whole model again for another runtime, with its own config and tokenizer. */
 const OTHER_RUNTIME = /^(original|metal|coreml)\//;
-/** Weights beside the model's that are at most this share of them are an extra head or projector, not a copy. */
+/**
+ * A weight file of at most this share of the chosen weights is kept, because it is an extra head or projector and not a
+ * copy of the model.
+ */
 const SMALL_SHARE = 0.02;
 
 interface Choice {
@@ -16,11 +19,16 @@ interface Choice {
   reasons: Map<SourceFile, string>;
   /** A pipeline's components that have files but no weights to load. */
   broken: string[];
-  /** Those that have no file at all, which a caller may pass to the pipeline by itself. */
+  /**
+   * A pipeline's components that have no file at all. That is no error, because a caller may supply them separately.
+   */
   absent: string[];
 }
 
-/** What a preset leaves out, and has to say. A model that the engine cannot load is `NOT_FOUND`. */
+/**
+ * Gives the files that a preset leaves out, and its advice. It throws `NOT_FOUND` if the engine could not load the
+ * model.
+ */
 export async function applyPreset(
   files: SourceFile[],
   preset: Preset,
@@ -47,7 +55,10 @@ export async function applyPreset(
   );
 }
 
-/** What a preset would save on a model that holds its weights more than once. Goes by names, and fetches nothing. */
+/**
+ * Says what a preset would save on a model that holds its weights more than once. It goes by names, and fetches
+ * nothing.
+ */
 export async function adviseOnPreset(files: SourceFile[], source: string): Promise<string | undefined> {
   const weights = weightsOf(files);
   if (weights.length < 2) return undefined;
@@ -97,7 +108,7 @@ function readingOnce(read: ReadSmallFile): ReadSmallFile {
   };
 }
 
-/** Where the model starts, for a source that names a folder inside a repo. */
+/** Gives the folder that holds all the files. That is the model's root if the source names a folder inside a repo. */
 function commonFolder(files: SourceFile[]): string {
   let folder = (files[0]?.path ?? "").replace(/[^/]*$/, "");
   for (const { path } of files) {

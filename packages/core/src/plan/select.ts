@@ -22,7 +22,7 @@ const PATTERN_RULES: Record<Selection["dialect"], string> = {
   glob: "In weights, * stops at /: write **/*.json for every folder.",
 };
 
-/** Applies the patterns, and then the preset to what they leave. Nothing selected is `NOT_FOUND`. */
+/** Applies the patterns, and then the preset to the files that remain. It throws `NOT_FOUND` if no file is selected. */
 export async function selectFiles(
   files: SourceFile[],
   selection: Selection,
@@ -55,7 +55,8 @@ async function adviseOnPatterns(files: SourceFile[], selection: Selection, sourc
     if (matches(pattern, dialect)) return [];
     const missed = `The pattern ${printable(pattern)} matches no file of ${source}.`;
     if (dialect !== "hub" && matches(pattern, "hub")) return `${missed} ${PATTERN_RULES[dialect]}`;
-    // A list that became one text: commas, spaces, lines, or YAML's dashes without their space.
+    // The pattern may be a list written as one text, joined by commas, spaces, lines, or YAML's dashes without their
+    // space.
     const pieces = pattern.split(/(?:^|[\s,;|]+)-?/).filter((piece) => piece && piece !== pattern);
     if (pieces.some((piece) => matches(piece, "hub")))
       return `${missed} It is read as one pattern: give each of several on its own.`;

@@ -11,7 +11,7 @@ import { formatAddress, sourceRowOf } from "./address.ts";
 
 import type { Source, SourceContext } from "./source.ts";
 
-/** Calls that a source may have under way at once. */
+/** How many calls a source may have under way at once. */
 const MAX_CALLS = 16;
 
 export interface SourceScope {
@@ -25,12 +25,12 @@ export function offlineReason(address: Address, settings: Settings): string | un
   return settings.offline ? "offline" : sourceRowOf(address).offlineVariable(settings);
 }
 
-/** A declaration's source, which is loaded, with its vendor's SDK, only once something is asked of it. */
+/** A declaration's source. Its code and its vendor's SDK are loaded only when it is first opened. */
 export class LazySource {
   readonly context: SourceContext;
-  /** How long a call that begins now may go on failing. */
+  /** How long a call is retried before it fails. A change applies to the calls that begin after it. */
   retryForMs: number;
-  /** Why no request may be made, if so. */
+  /** The setting or environment variable that forbids requests, or undefined if they are allowed. */
   readonly offlineReason: string | undefined;
   readonly #declaration: Declaration;
   readonly #closed = new AbortController();

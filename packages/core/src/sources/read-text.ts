@@ -3,7 +3,7 @@ import type { SourceFile } from "../model/source-file.ts";
 import { call } from "../net/call.ts";
 import type { Source, SourceContext } from "./source.ts";
 
-/** Fetches a small file with one request. This module is loaded on demand, because a warm start needs no HTTP client. */
+/** Fetches a small file with one request. This module is loaded on demand: a warm start needs no HTTP client. */
 export async function readSourceText(source: Source, file: SourceFile, context: SourceContext): Promise<string> {
   const { url, headers } = await source.request(file, { ranged: false, renew: false });
   const reply = await context.retry(`read ${file.path}`, (signal) => call({ url, headers, signal }));

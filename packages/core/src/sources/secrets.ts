@@ -9,7 +9,7 @@ import type { SourceRow } from "./descriptor.ts";
 export const DEFAULT_SECRET_NAME = "hf_access_token";
 
 const MAX_SECRET_BYTES = 1024 * 1024;
-/** Where Truss lets a secret's name point when it is an absolute path. */
+/** Truss allows a secret's name to be an absolute path only within these folders. */
 const SECRET_FOLDERS = ["/secrets", "/aws-secrets", "/app", "/tmp"];
 
 export interface Secret {
@@ -21,8 +21,8 @@ export interface Secret {
 type SecretSettings = Pick<Settings, "secretsDir" | "configSecrets">;
 
 /**
- * One of Truss's named secrets: `TRUSS_SECRET_<name>`, the file `<secrets_dir>/<name>`, or else the config's
- * `secrets` block. A name with hyphens and one with underscores are the same secret. An empty one is missing.
+ * Reads one of Truss's named secrets from `TRUSS_SECRET_<name>`, the file `<secrets_dir>/<name>`, or else the config's
+ * `secrets` block. Hyphens and underscores in a name are interchangeable. An empty secret counts as missing.
  */
 export function readSecret(name: string, settings: SecretSettings): Secret | undefined {
   checkSecretName(name);
@@ -47,8 +47,8 @@ export function checkSecretName(name: string): string {
 }
 
 /**
- * The `secretName` of a declaration. Truss gives every kind of source the default name `hf_access_token`, which a
- * bucket can use only where it holds JSON and not a Hub token.
+ * Gives the `secretName` of a declaration. Truss gives every kind of source the default name `hf_access_token`. A
+ * bucket may use that secret only if it holds JSON, so that a Hub token is never sent to a bucket.
  */
 export function secretNameFor(source: SourceRow, name: string, settings: SecretSettings): string | undefined {
   if (name !== DEFAULT_SECRET_NAME) return name;

@@ -3,17 +3,17 @@ import type { Emit } from "../model/events.ts";
 import type { Settings } from "../model/settings.ts";
 import type { Listing, SourceFile } from "../model/source-file.ts";
 
-/** A GET for one file. It must hold for any `Range` header, which the engine adds. */
+/** A GET request for one file. It must be valid with any `Range` header, which the engine adds. */
 export interface FileRequest {
-  /** Its path and query go out exactly as written, so it must be escaped already. */
+  /** The URL must be escaped already, because its path and query are sent exactly as written. */
   url: string;
-  /** Lower-case names. They are dropped when a redirect leaves the origin. */
+  /** The names are in lower case. The headers are dropped when a redirect leaves the origin. */
   headers: Record<string, string>;
   /** When to ask for a new request, in epoch milliseconds. */
   expiresAt?: number;
   /**
-   * Reply headers that pin the version, such as `etag`, by lower-case name. A reply that has one with another
-   * value means that the file has changed. Quotes and `W/` are disregarded.
+   * The reply headers that pin the version, such as `etag`, by lower-case name. If a reply has another value for one of
+   * them, the file has changed. Quotes and `W/` are disregarded.
    */
   expect?: Record<string, string>;
   /** The server is known to ignore `Range`. */
@@ -26,43 +26,52 @@ export interface FileRequest {
 export interface Refusal {
   status: number;
   headers: Record<string, string>;
-  /** The first few kilobytes. */
+  /** The first few kilobytes of the reply's body. */
   body: string;
 }
 
-/** A source lists files and says how to request one. It never moves a byte of them. */
+/** A source lists files and says how to request one. The transfer engine does the downloading. */
 export interface Source {
   /** Where requests for files are likely to go. Connections to it are opened while the listing is under way. */
   readonly origin?: string;
 
   /**
-   * The revision that `list` would give, where that is cheaper to learn than the listing. A model that is on
-   * disk at this revision is then not listed.
+   * Gives the revision that `list` would give, for a source where that is cheaper to learn than the listing. A model
+   * that is on disk at this revision is then not listed.
    */
   pin?(): Promise<string>;
 
-  /** Lists afresh on every call. `revision` is what `pin` gave. Nothing there is `NOT_FOUND`. */
+  /**
+   * Lists the files, with new requests on every call. `revision` is what `pin` gave. Throws `NOT_FOUND` if there are
+   * none.
+   */
   list(revision?: string): Promise<Listing>;
 
-  /** Adds what costs a request for each file, such as its checksum. Called only for files that are not on disk. */
+  /**
+   * Adds the details that cost a request for each file, such as its checksum. It is called only for files that are not
+   * on disk.
+   */
   inspect?(file: SourceFile): Promise<SourceFile>;
 
-  /** `inspect` adds nothing but the checksum of the listed version, so that the download need not wait for it. */
+  /** True if `inspect` adds only the checksum of the listed version, so that the download need not wait for it. */
   readonly inspectsChecksumOnly?: boolean;
 
-  /** Whether a guessed checksum holds after all. It may cost many requests, so it is asked only after a mismatch. */
+  /**
+   * Checks whether a guessed checksum really describes the file. This may take many requests, so it is called only
+   * after a mismatch.
+   */
   confirmGuess?(file: SourceFile): Promise<boolean>;
 
   /**
-   * The engine keeps the request for all of the file's ranges, and asks again when it expires or, with `renew`,
-   * after a 400, 401, 403, 404 or 410. `ranged` says that it will be sent many times, so that following a
-   * redirect once, here, pays.
+   * Gives the request for a file. The engine reuses it for all of the file's ranges. It asks again when the request
+   * expires or, with `renew`, after a 400, 401, 403, 404 or 410. `ranged` says that the request will be sent many
+   * times, so it pays to follow a redirect once, here.
    */
   request(file: SourceFile, purpose: { ranged: boolean; renew: boolean }): Promise<FileRequest>;
 
   /**
-   * What a refusal means that a new request did not cure. A `SourceChanged` has the model listed again. The
-   * engine itself deals with 408, 412, 416, 429 and 5xx.
+   * Turns a refusal that a new request did not cure into an error for the user. A `SourceChanged` makes the pull list
+   * the model again. The engine itself handles 408, 412, 416, 429 and 5xx.
    */
   explain(file: SourceFile, refusal: Refusal): WeightliftError;
 }
@@ -73,9 +82,9 @@ export interface SourceContext {
   signal: AbortSignal;
   emit: Emit;
   /**
-   * Runs one call to the source, and again with back-off while it throws a `TransientError` or a network error, or
-   * hangs. Gives up with `UNAVAILABLE` after `retry_for`. `what` reads like "list s3://models/llama". `cancel`
-   * ends a call whose answer is no longer needed.
+   * Runs one call to the source, and repeats it with back-off while it throws a `TransientError` or a network error, or
+   * hangs. It gives up with `UNAVAILABLE` after `retry_for`. `what` reads like "list s3://models/llama". `cancel` ends
+   * a call whose answer is no longer needed.
    */
   retry<T>(what: string, attempt: (signal: AbortSignal) => Promise<T>, cancel?: AbortSignal): Promise<T>;
 }

@@ -2,8 +2,8 @@ import { formatAddress, isHubAddress, parseAddress } from "../sources/address.ts
 import type { ModelEntry } from "./inventory.ts";
 
 /**
- * Tells the models that a typed source stands for. `@` adds a branch or tag that was pulled, or the start of a
- * revision; without it every revision is meant.
+ * Gives a test for the stored models that a source, as a user typed it, refers to. `@` narrows it to a branch or tag
+ * that was pulled, or to the start of a revision. Without `@`, every revision matches.
  */
 export function namedBy(typed: string): (model: ModelEntry) => boolean {
   const text = typed.trim();
@@ -13,7 +13,7 @@ export function namedBy(typed: string): (model: ModelEntry) => boolean {
     model.asked === revision || (revision.length >= 7 && model.revision.startsWith(revision));
   if (address && isHubAddress(address)) {
     const every = !/@|\/(tree|blob|commit)\//.test(text);
-    // A name without a slash, such as that of an organisation, takes nothing below it.
+    // A name without a slash may be that of an organisation, and must not match all of its repos.
     const below = address.repo.includes("/");
     const isSource = ({ source }: ModelEntry): boolean => source === name || (below && source.startsWith(`${name}/`));
     return (model) => isSource(model) && (every || isRevision(model, address.revision));

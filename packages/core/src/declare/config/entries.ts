@@ -6,7 +6,7 @@ import { booleanOf } from "../units.ts";
 import { BLOCKS, type BlockName, type Field, type Fields, type Values } from "./fields.ts";
 import { isNull, type Mapping, type Tree } from "./tree.ts";
 
-/** What the command line and other tools call a key. */
+/** The command line and other tools use these names for our keys. Hints point from them to ours. */
 const OTHER_NAMES = new Map([
   ["include", "allow_patterns"],
   ["exclude", "ignore_patterns"],
@@ -17,7 +17,7 @@ const OTHER_NAMES = new Map([
 /** One entry of a list, with the type of each value checked. */
 export interface Entry<Name extends BlockName> {
   values: Values<(typeof BLOCKS)[Name]>;
-  /** Where a key is written, or else the entry. */
+  /** Gives the place of a key, or of the entry if the key is absent. */
   place(key: string): Place;
 }
 
@@ -100,7 +100,7 @@ function textOf(tree: Tree): string {
   return tree.text;
 }
 
-/** The `weightlift` block. */
+/** Reads the settings in a config's `weightlift` block. */
 export function readSettingTexts(config: Mapping, problems: Problems): SettingTexts {
   const block = config.entries.get("weightlift");
   const texts: SettingTexts = {};
@@ -124,7 +124,7 @@ export function readSettingTexts(config: Mapping, problems: Problems): SettingTe
   return texts;
 }
 
-/** The Hub tokens that the `secrets` block spells out. Its other values are placeholders, and must not be sent. */
+/** Gives the Hub tokens that the `secrets` block holds. Its other values are placeholders, and must not be sent. */
 export function readConfigSecrets(config: Mapping): Record<string, string> | undefined {
   const block = config.entries.get("secrets");
   const tokens = [...(block?.kind === "mapping" ? block.entries : [])].flatMap(([name, value]) =>

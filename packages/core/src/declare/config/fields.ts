@@ -75,5 +75,5 @@ type ValueOf<F extends Field> = F["type"] extends Fields
         ? Choice
         : string;
 
-/** An entry's values. One that is absent, or that has a problem, is null. */
+/** An entry's values. A value that is absent, or that has a problem, is null. */
 export type Values<F extends Fields> = { -readonly [Key in keyof F]: ValueOf<F[Key]> | null };

@@ -13,9 +13,9 @@ import { readConfig } from "./read-config.ts";
 import { isNull, type Mapping } from "./tree.ts";
 import { declareArtifact, declareExternalData, declareWeights } from "./weights.ts";
 
-/** Truss's own keys that look like a slip for one of ours. */
+/** These keys are Truss's own, though they look like typos of ours. */
 const TRUSS_KEYS = ["model_name", "model_type", "model_metadata", "external_package_dirs", "cache_internal"];
-/** Keys of an entry that land at the top level when their indentation is lost, and change what is fetched. */
+/** These keys of an entry end up at the top level if their indentation is lost, which changes what is fetched. */
 const ENTRY_KEYS = ["allow_patterns", "ignore_patterns", "preset", "revision", "volume_folder", "use_volume"];
 
 export interface LoadedConfig {
@@ -85,7 +85,7 @@ export async function loadConfig(input: JobInput, { allowEmpty = false } = {}): 
   return { job, blocks, settingTexts };
 }
 
-/** Top-level keys that are nearly ours. Any other belongs to Truss. */
+/** Finds the top-level keys that look like typos of ours. Any other unknown key is taken to be Truss's. */
 function findTypos(config: Mapping): { place: Place; fix: string }[] {
   return [...config.entries].slice(0, 1000).flatMap(([key, { at }]) => {
     const meant = TOP_LEVEL_KEYS.includes(key) ? undefined : nearest(key, [...TRUSS_KEYS, ...TOP_LEVEL_KEYS]);

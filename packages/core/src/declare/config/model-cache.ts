@@ -25,7 +25,9 @@ const FORMS: Record<RepoAddress["kind"], string> = {
   azure: "azure://account/container/prefix",
 };
 
-/** An entry of `model_cache`, on the paths that Truss gives it. Fills the entry's defaults in. */
+/**
+ * Declares an entry of `model_cache` at the path that Truss gives it, and fills the defaults into the entry's `values`.
+ */
 export function declareCachedModel(
   { values, place }: Entry<"model_cache">,
   settings: Settings,
@@ -77,14 +79,17 @@ function addressOf(repo: string, kind: Values["kind"]): RepoAddress {
     const what = isUrlAddress(address) ? "A plain URL" : formatAddress(address);
     throw invalid(`${what} is no repo.`, "Move it to weights or external_data.");
   }
-  // As in Truss, `hf` gives way to a bucket's scheme.
+  // As in Truss, the kind `hf` is overridden by a bucket's scheme.
   if (kind !== null && kind !== "hf" && kind !== address.kind) {
     throw invalid(`This is not a source of the kind ${kind}.`, `Write ${FORMS[kind]}, or change the kind.`);
   }
   return address;
 }
 
-/** Without `use_volume`, Truss fills the Hub cache, and keeps a bucket's name and whole keys. */
+/**
+ * Without `use_volume`, Truss puts a repo into the Hub cache, and a bucket's objects under the bucket's name and their
+ * whole keys.
+ */
 function imageDestination(address: RepoAddress, settings: Settings): DestinationSpec {
   if (address.kind === "hf") return { layout: "hub-cache", path: hubCachePath() };
   const bucket = address.kind === "azure" ? address.container : address.bucket;

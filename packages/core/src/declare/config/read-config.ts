@@ -9,7 +9,7 @@ import { isNull, type Mapping, merge, splitPath, type Tree, treeOf, withValue } 
 
 const MAX_CONFIG_BYTES = 1024 * 1024;
 
-/** The input's configs merged into one tree, with `set` applied. Throws if one of them cannot be read at all. */
+/** Merges the input's configs into one tree and applies `set`. It throws if a config cannot be read at all. */
 export async function readConfig(input: JobInput, problems: Problems): Promise<Mapping> {
   const configs = input.models ? [{ model_cache: input.models }] : (input.config ?? []);
   let merged: Tree = { kind: "mapping", at: "", entries: new Map() };
@@ -75,7 +75,10 @@ async function assign(tree: Tree, assignment: string, at: string, problems: Prob
   return changed ?? tree;
 }
 
-/** Text stays as typed, such as `*.json` or `0123`, unless it is `null`, or is wholly in brackets or quotes. */
+/**
+ * Reads the value of a `--set`. Text such as `*.json` or `0123` stays as typed. Only `null`, and text that is wholly in
+ * brackets or quotes, is parsed.
+ */
 async function readValue(text: string, at: string, problems: Problems): Promise<Tree | undefined> {
   if (!/^(\[.*\]|\{.*\}|".*"|'.*')$/s.test(text)) return { kind: "scalar", at, text, isNull: text === "null" };
   return (await import("./yaml.ts")).readYaml(text, at, problems);

@@ -5,10 +5,10 @@ type Schema = Record<string, unknown>;
 
 /** A revision or a folder that looks like a number is still taken as the text that was typed. */
 const TEXT = ["string", "number", "boolean"];
-/** An editor reads YAML 1.2, where these are strings. */
+/** The words are listed because an editor reads YAML 1.2, in which `yes` and `on` are strings. */
 const SWITCH = { enum: [true, false, "true", "false", "yes", "no", "on", "off", null] };
 
-/** The JSON Schema of a config, for editors. */
+/** Gives the JSON Schema of a config, for editors. */
 export function configSchema(): Schema {
   const list = (fields: Fields): Schema => ({ type: ["array", "null"], items: entrySchema(fields) });
   const settings = SETTING_NAMES.map((name) => {

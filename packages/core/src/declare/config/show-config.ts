@@ -4,7 +4,7 @@ import { printable } from "../../model/format.ts";
 import { SETTING_NAMES, SETTINGS, spellings } from "../settings.ts";
 import type { LoadedConfig } from "./load-config.ts";
 
-/** The config as weightlift understands it, with no credential. Keys that belong to Truss are left out. */
+/** Gives the config as weightlift understands it, with no credential. Keys that belong to Truss are left out. */
 export function showConfig({ job, blocks, settingTexts }: LoadedConfig): Record<string, unknown> {
   const settings = SETTING_NAMES.map((name) => {
     const value = job.settings[name] ?? null;
@@ -23,7 +23,7 @@ function withoutCredentials(text: string): string {
   return text.replace(/[?#].*/s, "").replace(/^(https?:\/\/)[^/]*@/i, "$1") + checksum;
 }
 
-/** A single value as bare text, for scripts. Anything else as YAML. */
+/** Formats a single value as bare text, for scripts, and anything else as YAML. */
 export function formatConfig(value: unknown): string {
   if (typeof value !== "object" || value === null) return printable(String(value));
   return stringify(value, { version: "1.1", lineWidth: 0 }).trimEnd();

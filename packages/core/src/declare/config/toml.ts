@@ -3,11 +3,14 @@ import type { Problems } from "../problems.ts";
 import { syntaxHint } from "./syntax-hint.ts";
 import { MAX_DEPTH, type Tree, tooDeep, treeOf } from "./tree.ts";
 
-/** A string, a comment, a line's end, a bare word (a date with its time is one) or a mark. */
+/**
+ * Matches one token: a string, a comment, a line's end, a bare word (a date with its time is one) or a punctuation
+ * mark.
+ */
 const TOKEN =
   /"""(?:\\.|[^\\])*?"{3,5}|'''.*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|#[^\n]*|\n|(?:\d{4}-\d\d-\d\d (?=\d))?[^\s"'#=,[\]{}]+|\S/gs;
 
-/** Reads TOML. `name` is the file's. Undefined if the syntax has problems. */
+/** Reads the TOML of the file `name`. After a syntax error it records the problem and gives undefined. */
 export function readToml(text: string, name: string, problems: Problems): Tree | undefined {
   let value: unknown;
   try {
@@ -50,7 +53,7 @@ interface Position {
   text?: string;
 }
 
-/** The line and the spelling of each value of a valid document, by its path. The parser keeps neither. */
+/** Finds the line and the spelling of each value of a valid document, by its path. The parser keeps neither. */
 function findPositions(text: string, name: string): Map<string, Position> {
   const positions = new Map<string, Position>();
   const lengths = new Map<string, number>();

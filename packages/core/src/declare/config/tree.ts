@@ -3,7 +3,10 @@ import { suggest } from "../../model/suggest.ts";
 
 export const MAX_DEPTH = 64;
 
-/** `text` is the scalar as it was typed, so that the revision `1.10` does not become `1.1`. Absent if that is lost. */
+/**
+ * A single value. `text` is the value as it was typed, so that the revision `1.10` does not become `1.1`. It is absent
+ * if the spelling is unknown.
+ */
 export interface Scalar {
   kind: "scalar";
   at: string;
@@ -23,7 +26,10 @@ export interface Mapping {
   entries: Map<string, Tree>;
 }
 
-/** A config in any format. Each part knows where it was written, such as `config.yaml:12`. Never changed in place. */
+/**
+ * A parsed config of any format. Each node knows where it was written, such as `config.yaml:12`. A tree is never
+ * changed in place.
+ */
 export type Tree = Scalar | List | Mapping;
 
 export function isNull(tree: Tree | undefined): tree is undefined | (Scalar & { isNull: true }) {
@@ -34,7 +40,7 @@ export function tooDeep(at: string): Error {
   return invalid(`${at}: Values are nested more than ${MAX_DEPTH} deep.`, "Check that it is the right file.");
 }
 
-/** Where a part of a parsed value stood and, if it is no string, how it was typed. */
+/** Tells where a part of a parsed value was written and, if it is not a string, how it was typed. */
 export type Locate = (path: string[], value: unknown) => { at: string; text?: string };
 
 export function treeOf(value: unknown, locate: Locate, path: string[] = []): Tree {
@@ -49,14 +55,16 @@ export function treeOf(value: unknown, locate: Locate, path: string[] = []): Tre
   return { kind: "mapping", at, entries: new Map(given.map(([key, item]) => [key, child(key, item)])) };
 }
 
-/** The tree as plain data whose scalars are text or null. */
+/** Turns a tree into plain data whose scalars are text or null. */
 export function plainValueOf(tree: Tree): unknown {
   if (tree.kind === "scalar") return tree.isNull ? null : tree.text;
   if (tree.kind === "list") return tree.items.map(plainValueOf);
   return Object.fromEntries([...tree.entries].map(([key, value]) => [key, plainValueOf(value)]));
 }
 
-/** Mappings merge key by key. Anything else, a list too, is replaced. A heading with nothing below changes nothing. */
+/**
+ * Merges mappings key by key. Any other value, a list too, is replaced. A key with nothing below it changes nothing.
+ */
 export function merge(earlier: Tree | undefined, later: Tree): Tree {
   if (earlier && earlier.kind !== "scalar" && isNull(later) && later.text === "") return earlier;
   if (earlier?.kind !== "mapping" || later.kind !== "mapping") return later;
@@ -65,14 +73,17 @@ export function merge(earlier: Tree | undefined, later: Tree): Tree {
   return { ...earlier, entries };
 }
 
-/** The steps of `model_cache.0.revision` or `model_cache[0].revision`. */
+/** Splits `model_cache.0.revision` or `model_cache[0].revision` into its steps. */
 export function splitPath(path: string): string[] {
   const steps = path.replace(/\[(\d+)\]/g, ".$1").split(".");
   if (steps.length <= MAX_DEPTH && !steps.includes("")) return steps;
   throw invalid(`"${path.slice(0, 200)}" is not a dotted path.`, "Write it like model_cache.0.revision.");
 }
 
-/** A copy with `value` at the path. What is missing on the way is made; an index may add one item to a list's end. */
+/**
+ * Gives a copy of a tree with `value` at the path. Missing parents are created, and an index may append one item to a
+ * list.
+ */
 export function withValue(tree: Tree | undefined, steps: string[], value: Tree): Tree {
   const [step, ...rest] = steps;
   if (step === undefined) return value;
@@ -92,7 +103,7 @@ export function withValue(tree: Tree | undefined, steps: string[], value: Tree):
   return { kind: "list", at: tree?.at ?? value.at, items };
 }
 
-/** The part of a plain value at a dotted path. */
+/** Gives the part of a plain value at a dotted path. */
 export function valueAt(root: unknown, path: string): unknown {
   let value = root;
   const steps = splitPath(path);

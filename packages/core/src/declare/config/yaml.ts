@@ -7,7 +7,10 @@ import { isNull, MAX_DEPTH, type Mapping, type Tree, tooDeep } from "./tree.ts";
 /** How large a file may grow through its aliases, in characters, with each value counted as a few more. */
 const MAX_GROWTH = 4 * 1024 * 1024;
 const VALUE_COST = 16;
-/** The parser's messages for these quote the file, which may hold a secret. Others do so only after a colon. */
+/**
+ * These replace the parser's messages that quote the file, which may hold a secret. Its other messages quote only after
+ * a colon, and are cut there.
+ */
 const OWN_REASONS: Record<string, string> = {
   TAG_RESOLVE_FAILED: "A tag, which starts with !, cannot be read",
   BAD_DQ_ESCAPE: "A backslash in double quotes starts no known escape",
@@ -15,7 +18,10 @@ const OWN_REASONS: Record<string, string> = {
 
 type At = (offset: number | undefined) => string;
 
-/** Reads YAML 1.1, as Truss does, or JSON. `name` is the file's. Undefined if the syntax has problems. */
+/**
+ * Reads the file `name` as YAML 1.1, as Truss does, or as JSON. After a syntax error it records the problem and gives
+ * undefined.
+ */
 export function readYaml(text: string, name: string, problems: Problems): Tree | undefined {
   const lines = new LineCounter();
   lines.addNewLine(0);
@@ -23,7 +29,7 @@ export function readYaml(text: string, name: string, problems: Problems): Tree |
   const composer = new Composer({ version: "1.1", uniqueKeys: false, merge: false });
   const documents = [...composer.compose(tokens(text, lines, at), true, text.length)];
 
-  // After a syntax error the parser has lost its way, and what else it reports is not there.
+  // Only the first syntax error is reported, because the later ones are usually its side effects.
   const [error] = documents.flatMap(({ errors }) => errors);
   if (error) {
     const reason = OWN_REASONS[error.code] ?? error.message.split(/\n|: /)[0];
@@ -38,7 +44,7 @@ export function readYaml(text: string, name: string, problems: Problems): Tree |
   return tree ?? { kind: "mapping", at: at(0), entries: new Map() };
 }
 
-/** Stops at deep nesting while it reads, before the composer's recursion can meet it. */
+/** Gives the parser's tokens, and throws at deep nesting before it can overflow the stack of the recursive composer. */
 function* tokens(text: string, lines: LineCounter, at: At): Generator<CST.Token> {
   const parser = new Parser(lines.addNewLine);
   for (const lexeme of new Lexer().lex(text)) {
@@ -48,7 +54,9 @@ function* tokens(text: string, lines: LineCounter, at: At): Generator<CST.Token>
   yield* parser.end();
 }
 
-/** Turns one document into a tree. An alias shares its anchor's tree, and is charged what a copy would cost. */
+/**
+ * Turns one document into a tree. An alias shares its anchor's tree, but counts towards `MAX_GROWTH` as a copy would.
+ */
 class Reader {
   readonly #at: At;
   readonly #problems: Problems;
@@ -93,7 +101,7 @@ class Reader {
   #follow(name: string, path: string[], at: string): Tree {
     const anchor = this.#anchors.get(name);
     if (!anchor) {
-      // Elsewhere it may be a password that starts with a star.
+      // The text is shown only in a list of patterns, because elsewhere it may be a password that starts with a star.
       const isPattern = path.some((step) => step.endsWith("_patterns"));
       const message = `${isPattern ? `*${name}` : "This"} refers to an anchor, and none of that name ends before it.`;
       const fix = isPattern ? `If it is a pattern, quote it: "*${name}".` : "If it is text, put it in quotes.";

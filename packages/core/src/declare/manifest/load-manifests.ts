@@ -14,7 +14,10 @@ import { isLock, readLock } from "./read-lock.ts";
 import { declarePointers, readManifestModels, readPointers } from "./read-pointers.ts";
 
 const MAX_MANIFEST_BYTES = 64 * 1024 * 1024;
-/** Finding the line of a fault takes about a second for each megabyte. */
+/**
+ * Broken JSON longer than this is reported without a line, because finding the line takes about a second for each
+ * megabyte.
+ */
 const MAX_BROKEN_JSON = 1024 * 1024;
 
 /** Reads what `weightlift lock` wrote, and Truss's pointer manifests, in any mix. */
@@ -69,7 +72,8 @@ async function readManifest(name: string, problems: Problems): Promise<ManifestM
       problems.add(place, "This is not valid JSON.", "Check that it was not cut short, or write it again.");
       return undefined;
     }
-    // Truss's first location holds YAML. For broken JSON this parser tells the line, and quotes no signed URL.
+    // One of Truss's default manifest paths holds YAML. For broken JSON, this parser gives the line and quotes no
+    // signed URL.
     const tree = (await import("../config/yaml.ts")).readYaml(text, name, problems);
     if (!tree) return undefined;
     value = plainValueOf(tree);

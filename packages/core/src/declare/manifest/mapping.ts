@@ -3,7 +3,7 @@ import type { Place, Problems } from "../problems.ts";
 
 const FIX = "Write the manifest again with the tool that made it.";
 
-/** One mapping in a manifest. A program wrote it, so keys that we do not know are passed over. */
+/** One mapping in a manifest. Unknown keys are ignored, because a program wrote them and they are not typos. */
 export class ManifestMapping {
   readonly place: Place;
   readonly fields: Record<string, unknown>;
@@ -22,7 +22,7 @@ export class ManifestMapping {
     return (this.fields[key] ?? null) !== null;
   }
 
-  /** Text that is not empty, unless there is a `fallback`. */
+  /** Gives a key's text. It must be present and not empty, unless there is a `fallback`. */
   text(key: string, fallback?: string): string {
     const value = this.fields[key] ?? fallback;
     if (typeof value === "string" && !/[\0\p{Cs}]/u.test(value) && (value !== "" || fallback !== undefined))
@@ -58,7 +58,7 @@ export class ManifestMapping {
     return new ManifestMapping(this.fields[key], this.#below(key), this.#problems);
   }
 
-  /** Reads each item of a list. An item with a problem is noted and left out. */
+  /** Reads each item of a list. An item with a problem is left out, and the problem is recorded. */
   each<T>(key: string, read: (item: ManifestMapping) => T): T[] {
     const items = this.fields[key];
     if (!Array.isArray(items)) throw this.#wrong(key, "a list");

@@ -19,7 +19,7 @@ export const LOCK_VERSION = 1;
 const REWRITE = "Write the manifest again with weightlift lock.";
 const HEX_DIGITS = { sha256: 64, gitsha1: 40, sha512: 128, sha1: 40, md5: 32, crc32: 8, crc32c: 8, crc64nvme: 16 };
 
-/** The folders that this run names. Where it names none, the lock's own count. */
+/** The folders that this run was given. Each overrides the one that the lock holds. */
 interface Folders {
   to?: string;
   cache_dir?: string;
@@ -105,7 +105,7 @@ function listingOf(model: ManifestMapping, address: Address): Listing {
 
 function fileOf(file: ManifestMapping): SourceFile {
   const version = file.text("version", "");
-  // It is sent in a header.
+  // The version is sent in a header, so it may hold only the characters that a header can.
   if (/[^ -~\x80-\xff]/.test(version)) throw invalid("version is no ETag, generation or digest.", REWRITE);
   return {
     path: file.text("path"),
@@ -121,7 +121,7 @@ function checksumOf(checksum: ManifestMapping): Checksum {
   const algorithm = checksum.choice("algorithm", ALGORITHMS);
   const value = checksum.text("value").toLowerCase();
   const digits = HEX_DIGITS[algorithm.replace("-parts", "") as keyof typeof HEX_DIGITS];
-  // A digest names a file in a store and in the Hub cache.
+  // A digest becomes a file name in a store and in the Hub cache, so it must be plain hex.
   if (!/^[0-9a-f]+$/.test(value) || value.length !== digits) {
     throw invalid(`The checksum is not a ${algorithm}.`, `Give ${digits} hex digits.`);
   }

@@ -20,7 +20,7 @@ export interface PlacedPointer {
   place: Place;
 }
 
-/** The pointers of a Truss manifest. Relative names start at `downloadDir`. */
+/** Reads the pointers of a Truss manifest. Relative names start at `downloadDir`. */
 export function readPointers(manifest: ManifestMapping, downloadDir: string, settings: Settings): PlacedPointer[] {
   return manifest.each("pointers", (entry) => {
     const { path, folder } = locate(entry.text("file_name"), downloadDir, settings.cacheDir);
@@ -46,7 +46,7 @@ function locate(name: string, downloadDir: string, cacheDir: string): { path: st
 }
 
 function targetOf(resolution: ManifestMapping): Pointer["target"] {
-  // These become part of a host's name, to which credentials are sent.
+  // These names are checked because they become part of a host name, to which credentials are sent.
   const name = (key: string): string => {
     if (/^[\w$][\w.-]*$/.test(resolution.text(key))) return resolution.text(key);
     throw invalid(`${key} has a character that no such name may have.`, "Give the bare name.");
@@ -65,7 +65,9 @@ function targetOf(resolution: ManifestMapping): Pointer["target"] {
   }
 }
 
-/** One declaration for each outermost folder. Of pointers with one name the first counts, as in Truss. */
+/**
+ * Makes one declaration for each outermost folder. If several pointers have one path, the first is used, as in Truss.
+ */
 export function declarePointers(
   all: PlacedPointer[],
   problems: Problems,
@@ -92,14 +94,15 @@ export function declarePointers(
     addresses.set(folder, address);
   }
   const declarations = [...addresses.values()].map((address): Declaration => {
-    // A download folder may hold the files of other manifests, which this one must not take for its old ones.
+    // A download folder may hold the files of other manifests. The slot keeps a pull of this one from deleting them as
+    // outdated.
     const slot = `pointers-${createHash("sha256").update(address.manifest).digest("hex").slice(0, 16)}`;
     return { address, selection: { dialect: "truss" }, destination: { layout: "folder", path: address.folder, slot } };
   });
   return { declarations, outputs: [...byPath].map(([path, { place }]) => ({ place, path, isFile: true })) };
 }
 
-/** A manifest's `models`, which are entries of `model_cache` that are listed at run time. */
+/** Reads a manifest's `models`, which are entries of `model_cache` that are listed at run time. */
 export async function readManifestModels(
   manifest: ManifestMapping,
   settings: Settings,

@@ -6,12 +6,12 @@ import type { Listing, SourceFile } from "../../model/source-file.ts";
 import { formatAddress, hasRevision, sourceRowOf } from "../../sources/address.ts";
 import { LOCK_VERSION } from "./read-lock.ts";
 
-/** Refuses, before anything is listed, a job whose lock would need a credential to be of use. */
+/** Refuses a job whose lock would have to hold a credential. It runs before anything is listed. */
 export function checkLockable({ declarations }: Job): void {
   for (const { address } of declarations) sourceRowOf(address).checkLockable(address);
 }
 
-/** What will be different when the lock is pulled. */
+/** Gives warnings about what the lock cannot preserve of a declaration. */
 export function lockWarnings({ address }: Declaration, { files }: Listing): string[] {
   const source = formatAddress(address);
   const ownWarning = sourceRowOf(address).lockWarning(address);
@@ -22,7 +22,7 @@ export function lockWarnings({ address }: Declaration, { files }: Listing): stri
   return warnings;
 }
 
-/** The text of a lock. The same files give the same text, so that a build's cache holds. */
+/** Gives the text of a lock. The same files give the same text, so that an image build's cache stays valid. */
 export function formatLock(models: { declaration: Declaration; listing: Listing }[], job: Job): string {
   const { settings, baseDir } = job;
   // A source on the command line has a folder of its own, even where that lies below `cache_dir`.
@@ -49,7 +49,7 @@ function storedDestination(destination: DestinationSpec, settings: Settings | un
   const { layout, path } = destination;
   if (layout === "hub-cache") return { layout };
   const bases = Object.entries(settings ? { cache_dir: settings.cacheDir, data_dir: settings.dataDir } : {});
-  // The two may overlap. Single files come from `external_data`.
+  // The two folders may overlap. Single files come from `external_data`, so `data_dir` is tried first for them.
   const [below, base] = (layout === "file" ? bases.reverse() : bases).find(([, base]) => isWithin(base, path)) ?? [];
   const orFile = layout === "folder" ? destination.orFile : undefined;
   return { layout, below, path: base ? relative(base, path) || "." : path, or_file: orFile };

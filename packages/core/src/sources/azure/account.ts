@@ -5,7 +5,7 @@ import type { SourceContext } from "../source.ts";
 import type { AzureAddress } from "./address.ts";
 
 const SECRET_FORM = 'Write a connection string, {"account_key": "..."} or {"sas_token": "..."}.';
-/** What `UseDevelopmentStorage=true` stands for. Microsoft publishes this key; every emulator has it. */
+/** `UseDevelopmentStorage=true` stands for this account. Microsoft publishes its key, and every emulator has it. */
 const EMULATOR = {
   name: "devstoreaccount1",
   origin: "http://127.0.0.1:10000",
@@ -21,7 +21,7 @@ export interface AzureAccount {
   from: string;
 }
 
-/** The account's endpoint, and its key or SAS if there is one. Those of another account are never used. */
+/** Finds the account's endpoint, and its key or SAS if there is one. Credentials for another account are never used. */
 export function findAzureAccount(address: AzureAddress, context: SourceContext): AzureAccount & { endpoint: string } {
   const standard = address.endpoint ?? `https://${address.account}.blob.core.windows.net`;
   if (address.sas && /(^|&)sig=/.test(address.sas)) {

@@ -11,7 +11,7 @@ interface AzureToken {
   expiresAt: number;
 }
 
-/** A Microsoft Entra token for the workload identity or the service principal that the environment names, if any. */
+/** Gets a Microsoft Entra token for the workload identity or service principal that the environment names, if any. */
 export async function azureIdentityToken(context: SourceContext): Promise<AzureToken | undefined> {
   const variable = (name: string): string | undefined => textField(process.env, `AZURE_${name}`);
   const [tenant, client, tokenFile, secret] = ["TENANT_ID", "CLIENT_ID", "FEDERATED_TOKEN_FILE", "CLIENT_SECRET"].map(

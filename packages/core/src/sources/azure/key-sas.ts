@@ -5,10 +5,13 @@ import {
 } from "@azure/storage-blob";
 
 const LIFE_MS = 60 * 60_000;
-/** Azure's advice for clocks that differ. */
+/** Azure advises starting a SAS this much earlier, because clocks differ. */
 const SKEW_MS = 15 * 60_000;
 
-/** A SAS to read and list one container. A shared-key signature would cover `Range`, and so hold for one range. */
+/**
+ * Makes a SAS to read and list one container. Signing with the key itself would cover the `Range` header, so each
+ * signature would be valid for only one range.
+ */
 export function sasFromKey(
   account: string,
   key: string,

@@ -23,7 +23,7 @@ interface Grant {
   expiresAt?: number;
 }
 
-/** Azure Blob Storage. A listing holds each blob's ETag, and its MD5 where the uploader gave one. */
+/** Opens a source in Azure Blob Storage. A listing holds each blob's ETag, and its MD5 if the uploader gave one. */
 export function openAzureSource(address: AzureAddress, context: SourceContext): Source {
   const account = findAzureAccount(address, context);
   const { endpoint } = account;
@@ -52,7 +52,7 @@ export function openAzureSource(address: AzureAddress, context: SourceContext): 
     };
   }
 
-  /** A HEAD of a blob, or a GET of a page. */
+  /** Sends a HEAD for a blob, or a GET for a page of the listing. */
   async function send(
     method: "HEAD" | "GET",
     target: string,
@@ -80,7 +80,7 @@ export function openAzureSource(address: AzureAddress, context: SourceContext): 
         hint: "Rehydrate it with `az storage blob set-tier` and pull again once that has finished, or exclude it.",
       });
     }
-    // To a stranger, a private container looks like a missing one.
+    // Without credentials, a private container looks like a missing one.
     const hidden = !from && (code === "ResourceNotFound" || code === "PublicAccessNotPermitted");
     if (status === 401 || status === 403 || hidden) {
       const hint = from

@@ -23,7 +23,7 @@ export function readAzurePage(body: Buffer, host: string): ObjectPage {
   return { objects, next: xmlText(result, "NextMarker") };
 }
 
-/** Data Lake accounts and blobfuse keep a folder as an empty blob with a mark. */
+/** Data Lake accounts and blobfuse store a folder as an empty blob that is marked as one. */
 function isFolder(blob: unknown): boolean {
   const [metadata] = xmlChildren(blob, "Metadata");
   const mark = xmlText(metadata, "hdi_isfolder") || xmlText(metadata, "Hdi_isfolder");

@@ -1,6 +1,6 @@
 import { WeightliftError } from "../../model/error.ts";
 
-/** An endpoint that a user set in `from`, without a final slash. One without a scheme gets `scheme`. */
+/** Reads an endpoint that a user set in `from`, and drops its final slash. One without a scheme gets `scheme`. */
 export function parseEndpoint(text: string, from: string, scheme: "http" | "https" = "https"): string {
   const written = text.includes("://") ? text.trim() : `${scheme}://${text.trim()}`;
   if (/^https?:\/\//i.test(written) && URL.canParse(written)) {
@@ -21,7 +21,7 @@ export function escapeKey(key: string): string {
   return key.split("/").map(escapeStrictly).join("/");
 }
 
-/** `?a=b&c=d` of the fields that have a value, or "". */
+/** Gives `?a=b&c=d` for the fields that have a value, or "" if none has. */
 export function formatQuery(fields: Record<string, string | undefined>): string {
   const pairs = Object.entries(fields).flatMap(([name, value]) => (value ? [`${name}=${escapeStrictly(value)}`] : []));
   return pairs.length > 0 ? `?${pairs.join("&")}` : "";

@@ -2,7 +2,7 @@ import { WeightliftError } from "../../model/error.ts";
 import type { Listing, SourceFile } from "../../model/source-file.ts";
 import { MAX_FILES, tooManyFiles } from "../source.ts";
 
-/** An object under its whole key. */
+/** An object of a bucket, named by its whole key. */
 export type StoredObject = Omit<SourceFile, "path"> & { key: string };
 
 export interface ObjectPage {
@@ -14,12 +14,12 @@ export interface ObjectPage {
 export interface BucketLister {
   /** The source's URI, for messages. */
   name: string;
-  /** The object with exactly this key, if there is one. */
+  /** Gives the object with exactly this key, if there is one. */
   find(key: string): Promise<StoredObject | undefined>;
   page(prefix: string, token: string | undefined, cancel?: AbortSignal): Promise<ObjectPage>;
 }
 
-/** The files that a key stands for: the object of that name, or else all that is below `key/`. */
+/** Lists the files that a key stands for: the object of that name, or else all that is below `key/`. */
 export async function listObjects(bucket: BucketLister, key: string): Promise<Listing> {
   const finished = new AbortController();
   // A listing that nobody waits for would go on retrying, and keep the process alive.
@@ -28,7 +28,7 @@ export async function listObjects(bucket: BucketLister, key: string): Promise<Li
 
 async function findOrList(bucket: BucketLister, key: string, finished: AbortSignal): Promise<Listing> {
   const prefix = key === "" || key.endsWith("/") ? key : `${key}/`;
-  // Asking both at once saves a round trip. Credentials often allow only the one that applies.
+  // Asking for the object and the prefix at once saves a round trip. Credentials often allow only the one that applies.
   const finding = prefix === key ? undefined : bucket.find(key);
   const paging = bucket.page(prefix, undefined, finished);
   paging.catch(() => {});

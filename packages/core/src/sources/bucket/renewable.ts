@@ -2,13 +2,13 @@
 const MARGIN_MS = 5 * 60_000;
 
 interface Expiring {
-  /** Epoch milliseconds. */
+  /** When the value expires, in epoch milliseconds. */
   expiresAt?: number;
 }
 
 /**
- * Keeps credentials until they near their end or a store refuses them. The `expiresAt` of what it gives is when to
- * ask again. Callers that ask at the same time share one `load`.
+ * Caches credentials until they are about to expire, or a caller passes `renew` because a store refused them. The
+ * `expiresAt` of the result says when to ask again. Callers that ask at the same time share one `load`.
  */
 export function renewableCredentials<T extends Expiring>(
   load: (previous?: T) => Promise<T>,

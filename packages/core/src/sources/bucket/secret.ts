@@ -8,7 +8,10 @@ import { parseJsonObject } from "./reply.ts";
 
 const MAX_FILE_BYTES = 1024 * 1024;
 
-/** The secret that a declaration names, or else the file that Truss keeps in `data_dir`. Read anew on each call. */
+/**
+ * Reads the secret that a declaration names, or else the file that Truss keeps in `data_dir`. Nothing is cached,
+ * because secrets are rotated.
+ */
 export function findBucketSecret(context: SourceContext, dataFile?: string): Secret | undefined {
   const { secretName, settings } = context;
   const named = secretName === undefined ? undefined : readSecret(secretName, settings);
@@ -35,7 +38,7 @@ export function secretFields(secret: Secret, hint: string): Record<string, unkno
   throw badSecret(secret, "are not a JSON object", hint);
 }
 
-/** The first of these fields that holds text. */
+/** Gives the value of the first of these fields that holds text. */
 export function textField(fields: Record<string, unknown>, ...names: string[]): string | undefined {
   return names.map((name) => (typeof fields[name] === "string" ? fields[name].trim() : "")).find(Boolean);
 }

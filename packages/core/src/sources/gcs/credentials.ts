@@ -12,14 +12,16 @@ import type { GcsToken } from "./token.ts";
 const SECRET_FORM = "Use the JSON key of a service account, or another credentials file that gcloud wrote.";
 
 interface GcsAccess {
-  /** Without `/storage/v1`. */
+  /** The service's URL, without `/storage/v1`. */
   endpoint: string;
   /** The project that pays, where the user has accepted the charges of a requester-pays bucket. */
   userProject?: string;
   token(renew?: boolean): Promise<GcsToken>;
 }
 
-/** A named secret, `service_account.json`, or else Google's application default credentials. */
+/**
+ * Takes the credentials from a named secret, `service_account.json`, or else Google's application default credentials.
+ */
 export function findGcsAccess(context: SourceContext): GcsAccess {
   const secret = findBucketSecret(context, "service_account.json") ?? defaultCredentials();
   const fields = secret ? secretFields(secret, SECRET_FORM) : {};

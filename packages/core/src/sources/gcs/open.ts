@@ -13,7 +13,9 @@ const FIELDS = "name,size,generation,crc32c,md5Hash,contentEncoding";
 
 type ObjectRecord = Partial<Record<"name" | "size" | "generation" | "crc32c" | "md5Hash" | "contentEncoding", string>>;
 
-/** Google Cloud Storage, through its JSON API. A listing holds each object's checksum and generation. */
+/**
+ * Opens a source in Google Cloud Storage, through its JSON API. A listing holds each object's checksum and generation.
+ */
 export function openGcsSource(address: GcsAddress, context: SourceContext): Source {
   const { endpoint, userProject, token } = findGcsAccess(context);
   const name = GCS_SOURCE.format(address);
@@ -26,7 +28,7 @@ export function openGcsSource(address: GcsAddress, context: SourceContext): Sour
     return { headers: current.value ? { authorization: `Bearer ${current.value}` } : {}, expiresAt: current.expiresAt };
   }
 
-  /** The JSON at a URL, or undefined for a 404. */
+  /** Gives the JSON at a URL, or undefined for a 404. */
   async function get(url: string, cancel?: AbortSignal, renew = false): Promise<Record<string, unknown> | undefined> {
     const { headers } = await authorize(renew);
     const reply = await context.retry(
@@ -111,7 +113,8 @@ export function openGcsSource(address: GcsAddress, context: SourceContext): Sour
       const gzip = file.encoding === "gzip";
       return {
         url: `${objects}/${escapeStrictly(file.key ?? file.path)}${formatQuery({ alt: "media", generation, userProject })}`,
-        // Otherwise GCS unpacks the object on its way out, and the checksum, which is of the stored bytes, is useless.
+        // Without this header GCS decompresses the object, and the checksum, which covers the stored bytes, cannot be
+        // verified.
         headers: gzip ? { ...headers, "accept-encoding": "gzip" } : headers,
         expiresAt,
         expect: generation ? { "x-goog-generation": generation } : undefined,

@@ -26,7 +26,7 @@ interface LibraryRequest {
   responseType?: string;
 }
 
-/** A client of the library, with the inner ones that make calls of their own. */
+/** A client of Google's auth library, with the inner clients that make calls of their own. */
 interface Transporting {
   transporter: { request(request: LibraryRequest): Promise<unknown> };
   sourceClient?: Transporting;
@@ -41,7 +41,7 @@ export function gcsTokenFor(
   issuer: string | undefined,
 ): Promise<GcsToken> {
   return context.retry("get a Google access token", async (signal) => {
-    // The library rewrites what its transport throws, so a fault is noted on its way up.
+    // The library rewrites what its transport throws, so a fault is recorded here before the library sees it.
     let fault: unknown;
     const request = (request: LibraryRequest): Promise<unknown> => {
       const url = issuer && GOOGLE_TOKEN_URL.test(String(request.url)) ? issuer : String(request.url);
@@ -68,7 +68,7 @@ export function gcsTokenFor(
   });
 }
 
-/** The token of the service account that a Compute Engine machine or a GKE pod runs as, if this is one. */
+/** Gets the token of the service account that a Compute Engine machine or a GKE pod runs as. Elsewhere it is empty. */
 export async function gcsMachineToken(context: SourceContext): Promise<GcsToken> {
   const present = gcpMetadata.getGCPResidency() || (await untilAborted(gcpMetadata.isAvailable(), context.signal));
   if (!present) return {};
@@ -91,7 +91,7 @@ async function tokenOf(client: AuthClient, from: string): Promise<GcsToken> {
   return { value: token, from, expiresAt: client.credentials.expiry_date ?? undefined };
 }
 
-/** Carries one of the library's calls, so that it takes our proxies, CAs and retries. */
+/** Sends one of the library's calls, so that it uses our proxies, CAs and retries. */
 async function send(url: string, request: LibraryRequest, from: string, signal: AbortSignal): Promise<unknown> {
   const headers = Object.fromEntries(new Headers(request.headers));
   let body = request.data;

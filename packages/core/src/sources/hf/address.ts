@@ -87,7 +87,7 @@ function parseHubPage(url: URL, refuse: RefuseSource): HubAddress | undefined {
   return { ...address, subpath };
 }
 
-/** Refuses a name that git allows for no ref. This matters because a revision also names a file below `refs/` in the Hub cache. */
+/** Refuses a name that is no valid git ref, because a revision also names a file below `refs/` in the Hub cache. */
 export function checkHubRevision(revision: string): string {
   if (/^[^\p{Cc}\s~^:?*[\\]{1,255}$/u.test(revision) && !/\.\.|(^|\/)(\.|\/|$)/.test(revision)) return revision;
   throw new WeightliftError("INVALID_INPUT", `"${revision.slice(0, 200)}" is not a revision.`, {

@@ -11,7 +11,7 @@ import { explainHubRefusal } from "./refusal.ts";
 
 const MAX_ODD_REPLIES = 3;
 
-/** One API call. A reply that is not the JSON it should be, such as a proxy's page, is tried again a few times. */
+/** Makes one API call. A reply that is not the expected JSON, such as a proxy's page, is retried a few times. */
 function getJson<T>(
   hub: HubRepo,
   what: string,
@@ -41,7 +41,10 @@ function parseOrNothing(text: string): unknown {
   }
 }
 
-/** The commit that the address's revision names now. The library's own call adds `expand`, which mirrors refuse. */
+/**
+ * Gives the commit that the address's revision points to. The library's own call is not used, because it adds `expand`,
+ * which mirrors refuse.
+ */
 export async function resolveHubRevision(hub: HubRepo): Promise<string> {
   const { repoType, repo, revision } = hub.address;
   if (isCommit(revision)) return revision;
@@ -51,7 +54,7 @@ export async function resolveHubRevision(hub: HubRepo): Promise<string> {
   return (await getJson(hub, `look up ${repo}`, url, hasCommit)).json.sha;
 }
 
-/** The files of a commit, at or below the address's subpath. */
+/** Lists the files of a commit that are at or below the address's subpath. */
 export async function listHubCommit(hub: HubRepo, commit: string): Promise<SourceFile[]> {
   const { repoType, repo, subpath } = hub.address;
   const files: SourceFile[] = [];
@@ -77,7 +80,10 @@ export function hexChecksum(algorithm: "sha256" | "gitsha1", value: unknown, dig
   return isHex ? { algorithm, value: value.toLowerCase() } : undefined;
 }
 
-/** The `fetch` for `listFiles`: it adds retries, proxies and any kind of token, and keeps each page on the endpoint. */
+/**
+ * Makes the `fetch` for `listFiles`. It adds retries, proxies and any kind of token, and requests every page from the
+ * configured endpoint.
+ */
 function pageFetcher(hub: HubRepo): typeof fetch {
   const seen = new Set<string>();
   let first: string | undefined;

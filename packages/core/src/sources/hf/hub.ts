@@ -13,11 +13,11 @@ const MAX_TOKEN_FILE_BYTES = 64 * 1024;
 /** One repo on one endpoint, and the credentials for it. */
 export interface HubRepo {
   address: HubAddress;
-  /** Without a final slash. A mirror's may have a path. */
+  /** The Hub's URL, without a final slash. A mirror's URL may have a path. */
   endpoint: string;
   headers: Record<string, string>;
   token?: Secret;
-  /** The file in which a token would be looked for. */
+  /** The file that hints tell the user to put a token in. */
   secretPath: string;
   context: SourceContext;
 }
@@ -45,12 +45,12 @@ export function hubRepoFor(address: HubAddress, context: SourceContext): HubRepo
   };
 }
 
-/** The repo's page, below which its files are. */
+/** Gives the URL of the repo's page. The URLs of its files are below it. */
 export function hubRepoUrl({ endpoint, address }: HubRepo): string {
   return `${endpoint}/${address.repoType === "model" ? "" : `${address.repoType}s/`}${address.repo}`;
 }
 
-/** Truss's secret, and then `huggingface_hub`'s own places, in its order. */
+/** Looks for a token in Truss's secret, and then where `huggingface_hub` looks, in the same order. */
 function findToken({ secretName = DEFAULT_SECRET_NAME, settings }: SourceContext): Secret | undefined {
   const found = readSecret(secretName, settings) ?? implicitToken();
   if (!found || /^[\x21-\x7e]+$/.test(found.value)) return found;

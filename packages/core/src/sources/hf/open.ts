@@ -10,7 +10,10 @@ import { type HubRepo, hubRepoFor, hubRepoUrl } from "./hub.ts";
 import { explainHubRefusal } from "./refusal.ts";
 import { type HubShortcut, hubShortcutFor } from "./shortcut.ts";
 
-/** A Hub repo. The commit is that of the last listing, or else the address's revision, as a manifest pins it. */
+/**
+ * Opens a Hub repo. Files are requested at the commit of the last listing. Without a listing they are requested at the
+ * address's revision, which a manifest has pinned.
+ */
 export function openHubSource(address: HubAddress, context: SourceContext): Source {
   const hub = hubRepoFor(address, context);
   let commit = address.revision;
@@ -37,7 +40,7 @@ export function openHubSource(address: HubAddress, context: SourceContext): Sour
       );
     },
 
-    /** A listing with masked or missing hashes: the file's own route has them, or says why it is denied. */
+    /** If the listing masks or lacks a file's hash, a HEAD of the file gives it, or says why access is denied. */
     async inspect(file) {
       if (file.checksum && file.size !== undefined) return file;
       const reply = await askHub(hub, file, urlOf(file));
@@ -67,7 +70,7 @@ export function openHubSource(address: HubAddress, context: SourceContext): Sour
   };
 }
 
-/** A HEAD that follows the Hub's own redirects, and those from a mirror to a Hub, but none to a CDN. */
+/** Sends a HEAD that follows the Hub's own redirects, and those from a mirror to a Hub, but none to a CDN. */
 function askHub(hub: HubRepo, file: SourceFile, url: string): Promise<Reply> {
   return hub.context.retry(`locate ${file.path}`, async (signal) => {
     let hop = { url, headers: { ...hub.headers, "accept-encoding": "identity" } as Record<string, string> };
@@ -85,7 +88,7 @@ function askHub(hub: HubRepo, file: SourceFile, url: string): Promise<Reply> {
 
 function signedRequest(request: FileRequest, date: string | undefined): FileRequest {
   const expires = Number(/[?&]Expires=(\d+)/.exec(request.url)?.[1]) * 1000;
-  // The server's clock decides, and ours may differ.
+  // The expiry is by the server's clock, which may differ from ours.
   const lasts = expires - (Date.parse(date ?? "") || Date.now());
   return lasts > 0 ? { ...request, expiresAt: Date.now() + lasts } : request;
 }

@@ -3,7 +3,7 @@ import { printable } from "../../model/format.ts";
 import type { Refusal } from "../source.ts";
 import { type HubRepo, hubRepoUrl } from "./hub.ts";
 
-/** What a refusal by the Hub means for the user. `path` is the file that was asked for, if any. */
+/** Turns a refusal by the Hub into an error for the user. `path` is the file that was asked for, if any. */
 export function explainHubRefusal(
   hub: HubRepo,
   { status, headers }: Pick<Refusal, "status" | "headers">,

@@ -4,15 +4,16 @@ import { escapePath } from "../../net/url.ts";
 import type { FileRequest } from "../source.ts";
 import type { HubRepo } from "./hub.ts";
 
-/** With fewer files, learning the way takes longer than it saves. */
+/** With fewer files than this, the request that finds the folder takes longer than the shortcut saves. */
 const MIN_FILES = 64;
 const PROBE_TIMEOUT_MS = 2000;
 
 export type HubShortcut = (file: SourceFile) => Promise<FileRequest | undefined>;
 
 /**
- * The Hub redirects every plain git file to the same folder of a cache. Once one file has shown the way, the others
- * go straight there, which halves their requests. A file that is refused there takes the usual route.
+ * The Hub redirects every plain git file to the same folder of its cache. Once one file's redirect has shown that
+ * folder, the other files are requested from it directly, which halves their requests. A file that is refused there is
+ * requested from its usual URL.
  */
 export function hubShortcutFor(
   hub: HubRepo,

@@ -21,8 +21,9 @@ interface Found {
 }
 
 /**
- * The files of a Truss manifest. Listing them takes no request. Since a pointer's hash is rarely one of the content,
- * a file that has to be fetched is looked up at its own source, which knows its true checksum and how to sign for it.
+ * Opens the files of a Truss manifest. Listing them takes no request. A pointer's hash is rarely a digest of the
+ * content, so a file that has to be fetched is looked up at its own source, which knows its real checksum and how to
+ * sign a request for it.
  */
 export function openPointersSource(address: PointersAddress, context: SourceContext, rowOf: RowOf): Source {
   const format = <A extends Address>(target: A): string => rowOf(target).format(target);
@@ -33,7 +34,7 @@ export function openPointersSource(address: PointersAddress, context: SourceCont
   const lookups = new Map<string, Promise<Found>>();
   const found = new Map<string, Found>();
 
-  /** A source's files by their whole keys. A URL's one file is under "". */
+  /** Lists a source's files by their whole keys, and caches the result. The one file of a URL has the key "". */
   function listOnce(target: Pointer["target"] | HubAddress, name: string): Promise<Map<string, Found>> {
     return memoize(listings, JSON.stringify([target, name]), async () => {
       const row = rowOf(target);
@@ -121,14 +122,17 @@ export function openPointersSource(address: PointersAddress, context: SourceCont
   };
 }
 
-/** A hash may be made up, so the version also tells where the file comes from. A signature is no part of it. */
+/**
+ * A manifest's hash may be made up, so the version also covers the file's URI. The URI holds no signature, which would
+ * change with every manifest.
+ */
 function fileOf({ path, size, hash }: Pointer, targetUri: string): SourceFile {
   if (hash === "") return { path, size, version: "" };
   const version = createHash("sha256").update(`${targetUri}\n${hash}\n${size}`);
   return { path, size, version: `pointer:${version.digest("hex").slice(0, 32)}` };
 }
 
-/** A failure is not remembered, so that a later attempt asks again. */
+/** Caches a promise by key. A failure is not cached, so that a later attempt asks again. */
 function memoize<T>(cache: Map<string, Promise<T>>, key: string, make: () => Promise<T>): Promise<T> {
   const known = cache.get(key);
   if (known) return known;
@@ -138,7 +142,10 @@ function memoize<T>(cache: Map<string, Promise<T>>, key: string, make: () => Pro
   return made;
 }
 
-/** For each bucket with several pointers, the folder that holds them all. A bucket's root is not worth listing. */
+/**
+ * Gives, for each bucket with several pointers, the folder that holds them all. It is "" for a bucket's root, which is
+ * not worth listing.
+ */
 function commonPrefixes(pointers: Pointer[], bucketOf: (target: BucketAddress) => string): Map<string, string> {
   const folders = new Map<string, string>();
   const prefixes = new Map<string, string>();
@@ -153,7 +160,7 @@ function commonPrefixes(pointers: Pointer[], bucketOf: (target: BucketAddress) =
   return prefixes;
 }
 
-/** The repo and the file that a `/resolve/` URL of the Hub, or of the mirror at `HF_ENDPOINT`, names. */
+/** Gives the repo and the file that a `/resolve/` URL of the Hub, or of the mirror at `HF_ENDPOINT`, names. */
 function parseHubUrl(url: string): { repo: HubAddress; path: string } | undefined {
   const mirror = process.env.HF_ENDPOINT?.trim().replace(/\/+$/, "");
   const origin = mirror && url.startsWith(`${mirror}/`) ? mirror : HUB.exec(url)?.[0];

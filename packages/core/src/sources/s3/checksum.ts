@@ -3,21 +3,27 @@ import type { Checksum, PartAlgorithm } from "../../model/checksum.ts";
 import { bareEtag } from "../../net/etag.ts";
 import { statedChecksum } from "../bucket/reply.ts";
 
-/** Best first: SHA-256 also identifies a file, and the CRCs cost least. */
+/**
+ * The algorithms in order of preference. SHA-256 also identifies a file's content, and the CRCs are the cheapest to
+ * compute.
+ */
 const PREFERENCE = ["sha256", "crc32c", "crc32", "crc64nvme", "sha1", "sha512", "md5"] as const;
-/** Up to this many parts, each is asked for its size. */
+/** For an object with up to this many parts, the size of every part is requested. */
 const MAX_PARTS_MEASURED = 8;
 const MAX_PARTS = 10_000;
 
 type SizeOfPart = (number: number) => Promise<number | undefined>;
 
-/** How many parts an object was uploaded in, by its ETag. 0 is a single request. */
+/** Tells from an object's ETag how many parts it was uploaded in. It is 0 for an upload in a single request. */
 export function partCount(etag: string): number {
   const count = Number(/-(\d+)$/.exec(etag)?.[1] ?? 0);
   return count <= MAX_PARTS ? count : 0;
 }
 
-/** The best checksum in the headers of an unranged HEAD. A composite still lacks its `parts`. */
+/**
+ * Gives the best checksum in the headers of a HEAD without a range. The caller has to add the `parts` of a composite
+ * one.
+ */
 export function offeredChecksum(headers: Record<string, string>, amazon: boolean): Checksum | undefined {
   const etag = bareEtag(headers.etag);
   const multipart = partCount(etag) > 0;
@@ -46,8 +52,8 @@ function composite(algorithm: PartAlgorithm, value: string): Checksum {
 }
 
 /**
- * The sizes of an object's parts, or undefined where the store does not tell them. Uploaders nearly always cut
- * equal parts, so of many parts only the first and the last are asked for, unless those two show otherwise.
+ * Gives the sizes of an object's parts, or undefined if the store does not report them. Uploaders nearly always cut
+ * equal parts, so of many parts only the first and the last are requested, unless those two show that the parts differ.
  */
 export async function measureParts(
   size: number,

@@ -27,10 +27,13 @@ const TRANSIENT_ERRORS = /^(Throttling|RequestLimitExceeded|IDPCommunicationErro
 // Our bundled copy of the SDK would print a notice about Node versions that no user can act on.
 state.warningEmitted = true;
 
-/** Profiles, SSO, `credential_process`, web identity, container and instance roles. `renewing`: it has worked before. */
+/**
+ * Gets credentials from a profile, SSO, `credential_process`, a web identity, or a container's or instance's role.
+ * `renewing` says that the chain has given credentials before, so that finding none is a transient fault.
+ */
 export function awsChainCredentials(context: SourceContext, region: string, renewing: boolean): Promise<S3Credentials> {
   return context.retry("get AWS credentials", async (signal) => {
-    // Providers wrap or swallow what their transport throws, so a network fault is noted on its way up.
+    // Providers wrap or swallow what their transport throws, so a network fault is recorded here before they see it.
     let fault: unknown;
     const handle = (request: HttpRequest): Promise<{ response: HttpResponse }> =>
       send(request, signal).catch((error: unknown) => {
@@ -53,6 +56,7 @@ export function awsChainCredentials(context: SourceContext, region: string, rene
       if (classifyFault(fault)) throw fault;
       const reason = messageOf(error).replace(/\.$/, "");
       if (error instanceof Error && TRANSIENT_ERRORS.test(error.name)) throw new TransientError(reason);
+      // The SDK has no type or code for "no provider applied", so only the text tells that from a provider's failure.
       const exhausted = reason.includes("from any providers");
       if (exhausted && renewing) throw new TransientError("their provider has stopped answering");
       const expected = configuredOrigin();
@@ -65,7 +69,7 @@ export function awsChainCredentials(context: SourceContext, region: string, rene
   });
 }
 
-/** Carries the calls to STS and SSO, so that they take our proxies and CAs. */
+/** Sends the SDK's calls to STS and SSO, so that they use our proxies and CAs. */
 async function send(request: HttpRequest, signal: AbortSignal): Promise<{ response: HttpResponse }> {
   const { protocol, hostname, port, path, query, method, body } = request;
   const search = buildQueryString(query);
@@ -83,7 +87,10 @@ async function send(request: HttpRequest, signal: AbortSignal): Promise<{ respon
   };
 }
 
-/** The role that the environment asks for, if any. Without its credentials, going on unsigned would only confuse. */
+/**
+ * Describes the role that the environment asks for, if any. Failing to get its credentials is an error, because
+ * unsigned requests would fail with a confusing message.
+ */
 function configuredOrigin(): string | undefined {
   const { env } = process;
   if (env.AWS_WEB_IDENTITY_TOKEN_FILE) return `the web identity of ${env.AWS_ROLE_ARN} (AWS_WEB_IDENTITY_TOKEN_FILE)`;

@@ -27,7 +27,10 @@ export function readS3Secret(context: SourceContext): S3Secret | undefined {
   };
 }
 
-/** The AWS credential chain. Keys in the environment come first, as in the AWS CLI, and need none of its code. */
+/**
+ * Gets credentials from the AWS credential chain. Keys in the environment come first, as in the AWS CLI, and spare
+ * loading the chain's code.
+ */
 export async function ambientAwsCredentials(
   context: SourceContext,
   region: string,

@@ -13,7 +13,7 @@ export interface S3Location {
   region: string;
   /** The store is Amazon's own, so its ETags mean what Amazon documents. */
   amazon: boolean;
-  /** The bucket's URL, without a final slash. */
+  /** Gives the bucket's URL, without a final slash. */
   bucketUrl(region: string): string;
 }
 
@@ -21,7 +21,7 @@ export function isRegion(text: string): boolean {
   return /^[a-z0-9][\w-]{0,62}$/i.test(text);
 }
 
-/** Where a bucket is, by its secret, the AWS variables and the AWS config file, in that order. */
+/** Finds a bucket's endpoint and region from its secret, the AWS variables and the AWS config file, in that order. */
 export async function locateBucket(address: S3Address, secret: S3Secret | undefined): Promise<S3Location> {
   const { scheme, bucket } = address;
   const { configFile, credentialsFile } = await readAwsSharedFiles();
@@ -38,7 +38,7 @@ export async function locateBucket(address: S3Address, secret: S3Secret | undefi
   ];
   const [text, from = ""] = isOn("ignore_configured_endpoint_urls") ? [] : (candidates.find(([url]) => url) ?? []);
   let endpoint = secret?.endpoint ?? (text && parseEndpoint(text, from));
-  // An endpoint that was set for some other store must not capture a source that names its provider.
+  // An endpoint that was configured for some other store must not be used for an r2:// or cw:// source.
   if (scheme !== "s3" && !secret?.endpoint && !(endpoint && PROVIDER_HOSTS[scheme].test(new URL(endpoint).hostname))) {
     endpoint = scheme === "r2" ? `https://${address.account}.r2.cloudflarestorage.com` : "https://cwobject.com";
   }

@@ -13,7 +13,7 @@ import { readS3Page, s3PageQuery } from "./page.ts";
 import { explainS3Refusal } from "./refusal.ts";
 import { type S3Reply, S3Session } from "./session.ts";
 
-/** Amazon S3 and the stores that speak its protocol. Needs only `s3:ListBucket` and `s3:GetObject`. */
+/** Opens a source in Amazon S3 or a compatible store. It needs only `s3:ListBucket` and `s3:GetObject`. */
 export async function openS3Source(address: S3Address, context: SourceContext): Promise<Source> {
   const secret = readS3Secret(context);
   const location = await locateBucket(address, secret);
@@ -51,7 +51,8 @@ export async function openS3Source(address: S3Address, context: SourceContext): 
     name,
     async find(key) {
       const reply = await headWithChecksum(key);
-      // A refused HEAD gives no reason. Unless it is a plain denial, the listing beside it tells more.
+      // A refused HEAD has no body to give the reason. Unless it is a plain denial, the listing that runs at the same
+      // time reports it better.
       if (reply.status === 403) throw explain(name, reply);
       if (reply.status !== 200 || isWebPage(reply.headers, "x-amz-")) return undefined;
       found = reply;
@@ -114,7 +115,7 @@ export async function openS3Source(address: S3Address, context: SourceContext): 
 
     async request(file, { renew }) {
       const key = keyOf(file);
-      // A manifest's files come without the listing that would have found the region.
+      // The files of a manifest are not listed, so a HEAD has to find the bucket's region first.
       if (!session.hasAnswered) firstCall ??= head(key);
       await firstCall;
       const etag = file.version;

@@ -3,7 +3,10 @@ import { TransientError } from "../../net/faults.ts";
 import type { ObjectPage } from "../bucket/list-objects.ts";
 import { readXml, xmlChildren, xmlText } from "../bucket/xml.ts";
 
-/** A token says which kind it is, since a store that knows only the first ListObjects pages by key instead. */
+/**
+ * Gives the query for a page of a listing. A token starts with `token:` or `key:`, because a store that knows only
+ * version 1 of ListObjects pages by key.
+ */
 export function s3PageQuery(prefix: string, token: string | undefined): Record<string, string | undefined> {
   const query = { prefix, "encoding-type": "url" };
   if (token?.startsWith("key:")) return { ...query, marker: token.slice("key:".length) };

@@ -14,7 +14,7 @@ interface RefusedRequest {
   requesterPays: boolean;
 }
 
-/** What S3 means by a refusal of something that was listed, or of the listing itself. */
+/** Turns S3's refusal of a listing, or of an object that was listed, into an error for the user. */
 export function explainS3Refusal({ status, body }: Refusal, asked: RefusedRequest): WeightliftError {
   const { name, endpoint, from } = asked;
   const code = xmlErrorField(body, "Code");

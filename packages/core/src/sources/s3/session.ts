@@ -17,7 +17,7 @@ const MAX_CORRECTIONS = 4;
 
 interface S3Call {
   method: "GET" | "HEAD";
-  /** "" for the bucket itself. */
+  /** The object's key, or "" for a call to the bucket itself. */
   key: string;
   query?: Record<string, string | undefined>;
   headers?: Record<string, string>;
@@ -28,7 +28,10 @@ export interface S3Reply extends Omit<Refusal, "body"> {
   body: Buffer;
 }
 
-/** Signs calls to one bucket, and learns from refusals: its region, its clock, and that credentials have expired. */
+/**
+ * Signs calls to one bucket. From refusals it learns the bucket's region, the store's clock, and that the credentials
+ * have expired.
+ */
 export class S3Session {
   /** Where the latest credentials came from. */
   from: string | undefined;
@@ -90,7 +93,10 @@ export class S3Session {
     return { url, headers: sent, expiresAt: Math.min(expiresAt, Date.now() + SIGNATURE_LIFE_MS) };
   }
 
-  /** Makes a call. `read` takes a 200 apart inside the retry, so that it may ask for another try. */
+  /**
+   * Makes a call. `read` parses the body of a 200 inside the retry loop, so that it can throw to have the call
+   * repeated.
+   */
   async send<T = never>(what: string, request: S3Call, read?: (body: Buffer) => T): Promise<S3Reply & { content?: T }> {
     let renewed = false;
     for (let corrections = 0; ; corrections++) {
@@ -114,7 +120,7 @@ export class S3Session {
 
       const body = reply.body.toString();
       let named = headers["x-amz-bucket-region"] ?? xmlErrorField(body, "Region");
-      // A HEAD has no body to name the region in. The bucket itself tells anyone who asks.
+      // The reply to a HEAD has no body that could name the region. A listing's reply names it even without access.
       if (!named && request.key !== "" && status <= 400) {
         const asked = await this.send(what, { method: "GET", key: "", query: { "list-type": "2", "max-keys": "1" } });
         named = asked.headers["x-amz-bucket-region"] ?? "";

@@ -5,7 +5,10 @@ import { readTextFile } from "../../disk/text-file.ts";
 const MAX_FILE_BYTES = 16 * 1024 * 1024;
 const FILES = { AWS_CONFIG_FILE: "config", AWS_SHARED_CREDENTIALS_FILE: "credentials" };
 
-/** Reads the AWS config and credentials files afresh, and hands our copy of the SDK their text: it knows only UTF-8. */
+/**
+ * Reads the AWS config and credentials files again on each call. Our copy of the SDK is handed their text, because it
+ * can decode only UTF-8.
+ */
 export function readAwsSharedFiles(): ReturnType<typeof loadSharedConfigFiles> {
   for (const [variable, name] of Object.entries(FILES)) {
     const written = process.env[variable] || `~/.aws/${name}`;

@@ -9,12 +9,15 @@ import { accessDenied, statedChecksum } from "../bucket/reply.ts";
 import type { Source, SourceContext } from "../source.ts";
 import { URL_SOURCE, type UrlAddress, urlFileName } from "./address.ts";
 
-/** Stores also hand on labels that pack nothing, such as `aws-chunked` and `UTF-8`. */
+/**
+ * These values of `Content-Encoding` mean compression. Stores also send values that do not, such as `aws-chunked` and
+ * `UTF-8`.
+ */
 const PACKED = /gzip|deflate|\bbr\b|zstd|compress/i;
-/** What the engine unpacks on arrival. */
+/** The engine decompresses these encodings as the bytes arrive. */
 const UNPACKED = /^(x-gzip|gzip|deflate|br)$/i;
 
-/** One file on any HTTP server. */
+/** Opens one file on any HTTP server. */
 export function openUrlSource(address: UrlAddress, context: SourceContext): Source {
   const name = URL_SOURCE.format(address);
   const { username, password, search } = new URL(address.url);
@@ -27,7 +30,9 @@ export function openUrlSource(address: UrlAddress, context: SourceContext): Sour
   // Servers often label a .gz file with Content-Encoding, though its user wants it packed.
   const asStored = /\.t?gz$/i.test(path);
   const hashes = context.settings.verify === "checksum";
-  /** The latest probe. Its request is where the redirects ended, which saves following them for each range. */
+  /**
+   * The reply to the latest probe. Its request is where the redirects ended, which saves following them for each range.
+   */
   let latest: Reply | undefined;
 
   function explain(status: number): WeightliftError {
@@ -79,7 +84,7 @@ export function openUrlSource(address: UrlAddress, context: SourceContext): Sour
         version: sha256 ?? versionOf(reply.headers),
         checksum: sha256 ? { algorithm: "sha256", value: sha256 } : offered,
       };
-      // A checksum that is not going to be checked keeps no two versions apart.
+      // A checksum that will not be verified cannot tell two versions apart, so the server's version has to.
       if (sha256 && !hashes) file.servedVersion = versionOf(reply.headers);
       return { files: [file], single: true };
     },
@@ -117,7 +122,7 @@ function sizeOf({ status, headers }: Reply): number | undefined {
   return text !== undefined && /^\d{1,15}$/.test(text) ? Number(text) : undefined;
 }
 
-/** A checksum of the whole file, where the server volunteers one. */
+/** Gives a checksum of the whole file, if the server's headers offer one. */
 function checksumOf({ status, headers }: Reply): Checksum | undefined {
   // GCS unpacks a compressed object on the way out, but still states the hashes of the stored bytes.
   if ((headers["x-goog-stored-content-encoding"] ?? "identity") !== "identity") return undefined;
@@ -130,7 +135,7 @@ function checksumOf({ status, headers }: Reply): Checksum | undefined {
   );
 }
 
-/** A file's version by its server's reply, or "" where the server offers nothing that changes with the content. */
+/** Gives a file's version from the reply's headers, or "" if they hold nothing that changes with the content. */
 function versionOf(headers: Record<string, string>): string {
   const etag = bareEtag(headers.etag);
   if (etag) return `etag:${etag}`;
@@ -140,7 +145,7 @@ function versionOf(headers: Record<string, string>): string {
   return isOld ? `last-modified:${modified}` : "";
 }
 
-/** The reply header that a version made by `versionOf` stands for. */
+/** Gives the reply header that a version made by `versionOf` came from. */
 function pinOf(version: string): Record<string, string> | undefined {
   const [, name, value] = /^(etag|last-modified):(.+)$/.exec(version) ?? [];
   return name && value ? { [name]: value } : undefined;
