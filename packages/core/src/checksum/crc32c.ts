@@ -1,4 +1,6 @@
-import { type Crc32c, loadCrc32cAddon } from "./crc32c-addon.ts";
+import { loadAddon } from "../runtime/addons.ts";
+
+type Crc32c = (bytes: Uint8Array, previous: number) => number;
 
 const POLYNOMIAL = 0x82f63b78;
 
@@ -17,7 +19,7 @@ function makeTable(): Int32Array {
   return made;
 }
 
-/** Eight bytes a step, for a machine on which the addon does not load. */
+/** Computes CRC32C in JavaScript, eight bytes a step, for a machine on which the addon does not load. */
 export function portableCrc32c(bytes: Uint8Array, previous: number): number {
   table ??= makeTable();
   const entries = table;
@@ -41,6 +43,16 @@ export function portableCrc32c(bytes: Uint8Array, previous: number): number {
     value = (value >>> 8) ^ (entries[(value ^ view.getUint8(offset)) & 255] as number);
   }
   return ~value >>> 0;
+}
+
+/** Returns the processor's own CRC32C from the addon that the build bundles, if that loads on this machine. */
+export function loadCrc32cAddon(folder?: string): Crc32c | undefined {
+  const files = ["-gnu", "-musl", ""].map((libc) => `crc32.${process.platform}-${process.arch}${libc}.node`);
+  try {
+    return (loadAddon(files, folder) as { crc32c: Crc32c }).crc32c;
+  } catch {
+    return undefined;
+  }
 }
 
 export const crc32c: Crc32c = loadCrc32cAddon() ?? portableCrc32c;

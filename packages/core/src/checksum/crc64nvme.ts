@@ -51,7 +51,7 @@ function advance(state: Int32Array, bytes: Uint8Array): void {
   state[1] = low;
 }
 
-/** CRC-64/NVME, which S3 gives every object whose uploader chose no other checksum. */
+/** Starts a CRC-64/NVME, which S3 gives every object whose uploader chose no other checksum. */
 export function startCrc64Nvme(): { update(bytes: Uint8Array): void; hex(): string } {
   const state = Int32Array.of(-1, -1);
   return {

@@ -6,8 +6,7 @@ import { noise, scratch, writeTree } from "../../../../test/support/files.ts";
 import { ROOT } from "../../../../test/support/tools.ts";
 import type { Checksum } from "../model/checksum.ts";
 import { ALGORITHMS } from "../model/checksum.ts";
-import { portableCrc32c } from "./crc32c.ts";
-import { loadCrc32cAddon } from "./crc32c-addon.ts";
+import { loadCrc32cAddon, portableCrc32c } from "./crc32c.ts";
 import { startDigest } from "./digest.ts";
 
 async function digestOf(checksum: Omit<Checksum, "value">, ...pieces: Uint8Array[]): Promise<string> {

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { crc32 } from "node:zlib";
 import type { Checksum } from "../model/checksum.ts";
 
-/** A checksum in the making. `update` takes a file's bytes in order and does not keep the buffer. */
+/** A checksum that is being computed. `update` takes a file's bytes in order and does not keep the buffer. */
 export interface Digest {
   update(bytes: Uint8Array): void;
   hex(): string;
@@ -12,11 +12,11 @@ export interface Digest {
 export async function startDigest(checksum: Omit<Checksum, "value">, size: number): Promise<Digest> {
   const { algorithm, parts = [] } = checksum;
   const base = algorithm.replace(/-parts$/, "");
-  const start = await starterOf(base, size);
+  const start = await loadAlgorithm(base, size);
   return base === algorithm ? start() : composite(start, parts);
 }
 
-async function starterOf(algorithm: string, size: number): Promise<() => Digest> {
+async function loadAlgorithm(algorithm: string, size: number): Promise<() => Digest> {
   if (algorithm === "crc64nvme") return (await import("./crc64nvme.ts")).startCrc64Nvme;
   if (algorithm === "crc32" || algorithm === "crc32c") {
     const next = algorithm === "crc32" ? crc32 : (await import("./crc32c.ts")).crc32c;
@@ -37,7 +37,7 @@ async function starterOf(algorithm: string, size: number): Promise<() => Digest>
   };
 }
 
-/** The digest of the parts' digests, as S3 makes it. */
+/** Computes the digest of the parts' digests, as S3 does for a multipart upload. The last of `sizes` repeats. */
 function composite(start: () => Digest, sizes: number[]): Digest {
   const whole = start();
   let index = 0;

@@ -2,23 +2,30 @@
 import { readSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { parentPort } from "node:worker_threads";
+import type { Checksum } from "../model/checksum.ts";
 import { toWeightliftError, WeightliftError } from "../model/error.ts";
+import { rpcServer } from "../runtime/rpc.ts";
 import { startDigest } from "./digest.ts";
-import type { FromHashThread, ToHashThread } from "./protocol.ts";
+import type { HashThreadApi } from "./hashers.ts";
 
+/** A file yields after this many reads, so that the thread's other files and its messages get their turn. */
 const READS_PER_TURN = 32;
 const buffer = Buffer.allocUnsafeSlow(256 * 1024);
 
 interface Progress {
+  /** The file's bytes are final up to this offset. */
   front: number;
   wake?: () => void;
 }
 
 const files = new Map<number, Progress>();
 
-async function hash({ id, fd, size, checksum }: ToHashThread & { type: "begin" }, file: Progress): Promise<string> {
+async function hashFile(id: number, fd: number, size: number, checksum: Checksum): Promise<string> {
+  const file: Progress = { front: 0 };
+  files.set(id, file);
   const digest = await startDigest(checksum, size);
-  for (let at = 0, reads = 1; at < size && files.has(id); reads++) {
+  for (let at = 0, reads = 1; at < size; reads++) {
+    if (!files.has(id)) throw new WeightliftError("CANCELLED", "The file was dropped while it was being hashed.");
     if (at === file.front) {
       await new Promise<void>((resolve) => {
         file.wake = resolve;
@@ -34,19 +41,27 @@ async function hash({ id, fd, size, checksum }: ToHashThread & { type: "begin" }
   return digest.hex();
 }
 
-parentPort?.on("message", (message: ToHashThread) => {
-  const { id } = message;
-  const file = files.get(id) ?? { front: 0 };
-  if (message.type === "begin") {
-    files.set(id, file);
-    const answer = (result: FromHashThread): void => void (files.delete(id) && parentPort?.postMessage(result));
-    hash(message, file).then(
-      (hex) => answer({ id, hex }),
-      (error) => answer({ id, error: toWeightliftError(error).toJSON() }),
-    );
-    return;
-  }
-  if (message.type === "advance") file.front = message.front;
-  else files.delete(id);
-  file.wake?.();
-});
+const api: HashThreadApi = {
+  async hash(id, fd, size, checksum) {
+    try {
+      return await hashFile(id, fd, size, checksum);
+    } catch (error) {
+      throw toWeightliftError(error);
+    } finally {
+      files.delete(id);
+    }
+  },
+  advance(id, front) {
+    const file = files.get(id);
+    if (!file) return;
+    file.front = front;
+    file.wake?.();
+  },
+  drop(id) {
+    files.get(id)?.wake?.();
+    files.delete(id);
+  },
+};
+
+const onRequest = rpcServer(api, (reply) => parentPort?.postMessage(reply));
+parentPort?.on("message", onRequest);

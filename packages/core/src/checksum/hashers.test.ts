@@ -1,17 +1,17 @@
 import { expect, test } from "vitest";
 import { MiB } from "../../../../test/support/files.ts";
-import { leastBusy } from "./hashers.ts";
+import { leastBusyThread } from "./hashers.ts";
 
 test("a new file follows the one that is about to end, not the one that has just begun", () => {
   const files = [
-    { thread: 0, toCome: 500 * MiB },
-    { thread: 1, toCome: 8 * MiB },
+    { thread: 0, bytesLeft: 500 * MiB },
+    { thread: 1, bytesLeft: 8 * MiB },
   ];
-  expect(leastBusy(files, 2)).toBe(1);
+  expect(leastBusyThread(files, 2)).toBe(1);
 });
 
 test("files of one size are spread evenly", () => {
   const files = [];
-  for (let count = 0; count < 6; count++) files.push({ thread: leastBusy(files, 3), toCome: 500 * MiB });
+  for (let count = 0; count < 6; count++) files.push({ thread: leastBusyThread(files, 3), bytesLeft: 500 * MiB });
   expect(files.map(({ thread }) => thread)).toEqual([0, 1, 2, 0, 1, 2]);
 });

@@ -2,88 +2,94 @@ import { readSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import type { Checksum } from "../model/checksum.ts";
-import { errorFrom } from "../model/error.ts";
 import { untilAborted } from "../runtime/abort.ts";
+import { RpcClient, type RpcReply, type RpcRequest } from "../runtime/rpc.ts";
 import { ThreadPool } from "../runtime/thread-pool.ts";
 import { startDigest } from "./digest.ts";
-import type { FromHashThread, ToHashThread } from "./protocol.ts";
 
 export const HASH_THREADS = Math.min(8, availableParallelism());
-/** Below this, hashing a file takes less time than starting a thread. */
-const HASH_HERE_BYTES = 1024 * 1024;
+/** Up to this size, hashing a file takes less time than starting a thread. */
+const MAX_INLINE_BYTES = 1024 * 1024;
+
+/** The calls that a hash thread answers. The caller chooses an `id` for each file. */
+export interface HashThreadApi {
+  /** Resolves to the digest once `advance` has reached `size`. It reads no byte before `advance` allows it. */
+  hash(id: number, fd: number, size: number, checksum: Checksum): Promise<string>;
+  /** Says that the file's bytes are final up to `front`. */
+  advance(id: number, front: number): void;
+  /** Stops reading the file. Its `hash` call rejects with `CANCELLED`, unless it has finished. */
+  drop(id: number): void;
+}
 
 /** A file that is being hashed as its bytes become final. */
-export interface Hashing {
+export interface HashJob {
+  /** Says that the file's bytes are final up to `front`. */
   advance(front: number): void;
-  /** Settles once the front has reached the file's end. */
+  /** Resolves to the digest once the front has reached the file's end. */
   hex: Promise<string>;
+  /** Cancels the job, unless it has finished. */
   drop(): void;
 }
 
-interface Waiter {
+interface JobLoad {
   thread: number;
-  /** The bytes that may not be hashed yet: those of the latest advance, and all after them. */
-  toCome: number;
-  resolve(hex: string): void;
-  reject(error: unknown): void;
+  /** How many bytes may still be unhashed: those of the latest advance, and all after them. */
+  bytesLeft: number;
 }
 
-/** By bytes, since a file mostly begins as another is about to end, and should follow that one on its thread. */
-export function leastBusy(files: Iterable<Pick<Waiter, "thread" | "toCome">>, threads: number): number {
+/**
+ * Picks the thread for a new file. Load is counted in bytes and not in files, because a file mostly begins as another
+ * is about to end, and should follow that one on its thread.
+ */
+export function leastBusyThread(jobs: Iterable<JobLoad>, threads: number): number {
   const loads = new Array<number>(threads).fill(0);
-  for (const { thread, toCome } of files) loads[thread] = (loads[thread] ?? 0) + toCome;
+  for (const { thread, bytesLeft } of jobs) loads[thread] = (loads[thread] ?? 0) + bytesLeft;
   return loads.indexOf(Math.min(...loads));
 }
 
 /** Hashes different files on different threads. */
 export class Hashers {
-  readonly #waiters = new Map<number, Waiter>();
-  readonly #threads = new ThreadPool<ToHashThread, FromHashThread>("hash-thread", undefined, {
-    message: (answer) => {
-      const waiter = this.#waiters.get(answer.id);
-      this.#waiters.delete(answer.id);
-      if ("hex" in answer) waiter?.resolve(answer.hex);
-      else waiter?.reject(errorFrom(answer.error));
-    },
-    crash: (thread, error) => {
-      for (const waiter of this.#waiters.values()) if (waiter.thread === thread) waiter.reject(error);
-    },
+  readonly #jobs = new Set<JobLoad>();
+  readonly #clients = new Map<number, RpcClient<HashThreadApi>>();
+  readonly #threads = new ThreadPool<RpcRequest, RpcReply>("hash-thread", undefined, {
+    onMessage: (thread, reply) => this.#clients.get(thread)?.receive(reply),
+    onCrash: (thread, error) => this.#clients.get(thread)?.failAll(error),
   });
   #nextId = 0;
 
-  follow(fd: number, size: number, checksum: Checksum): Hashing {
+  /** Starts to hash an open file that is still being written. */
+  follow(fd: number, size: number, checksum: Checksum): HashJob {
     const id = this.#nextId++;
-    const thread = leastBusy(this.#waiters.values(), HASH_THREADS);
-    const hex = new Promise<string>((resolve, reject) =>
-      this.#waiters.set(id, { thread, toCome: size, resolve, reject }),
-    );
+    const job = { thread: leastBusyThread(this.#jobs, HASH_THREADS), bytesLeft: size };
+    const client = this.#clientOf(job.thread);
+    this.#jobs.add(job);
+    const hex = client.call("hash", id, fd, size, checksum).finally(() => this.#jobs.delete(job));
+    // Nobody waits for the digest until the download has ended, and nobody at all once the job is dropped.
     hex.catch(() => {});
-    this.#threads.send(thread, { type: "begin", id, fd, size, checksum });
-    let told = 0;
+    let lastFront = 0;
     return {
       hex,
       advance: (front) => {
-        const waiter = this.#waiters.get(id);
-        if (!waiter || front <= told) return;
-        waiter.toCome = size - told;
-        told = front;
-        this.#threads.send(thread, { type: "advance", id, front });
+        if (!this.#jobs.has(job) || front <= lastFront) return;
+        job.bytesLeft = size - lastFront;
+        lastFront = front;
+        client.notify("advance", id, front);
       },
-      drop: () => void (this.#waiters.delete(id) && this.#threads.send(thread, { type: "drop", id })),
+      drop: () => void (this.#jobs.delete(job) && client.notify("drop", id)),
     };
   }
 
-  /** The digest of the first `size` bytes of an open file. */
+  /** Returns the digest of the first `size` bytes of an open file. */
   async hash(fd: number, size: number, checksum: Checksum, signal: AbortSignal): Promise<string> {
-    if (size <= HASH_HERE_BYTES) {
+    if (size <= MAX_INLINE_BYTES) {
       const digest = await startDigest(checksum, size);
       const bytes = Buffer.allocUnsafe(size);
       digest.update(bytes.subarray(0, size === 0 ? 0 : readSync(fd, bytes, 0, size, 0)));
       return digest.hex();
     }
-    const hashing = this.follow(fd, size, checksum);
-    hashing.advance(size);
-    return untilAborted(hashing.hex, signal).finally(hashing.drop);
+    const job = this.follow(fd, size, checksum);
+    job.advance(size);
+    return untilAborted(job.hex, signal).finally(job.drop);
   }
 
   /** Whether the file at `path` has this checksum. */
@@ -96,7 +102,15 @@ export class Hashers {
     }
   }
 
+  /** Ends the threads. They start again when they are needed. */
   stop(): void {
     this.#threads.stop();
+    this.#clients.clear();
+  }
+
+  #clientOf(thread: number): RpcClient<HashThreadApi> {
+    const client = this.#clients.get(thread) ?? new RpcClient((request) => this.#threads.send(thread, request));
+    this.#clients.set(thread, client);
+    return client;
   }
 }

@@ -2,13 +2,13 @@ import type { Worker } from "node:worker_threads";
 import { messageOf, WeightliftError } from "../model/error.ts";
 import { startThread } from "./threads.ts";
 
-/** The threads allocate next to nothing, and V8's default nursery would be most of their memory. */
+/** The threads allocate almost nothing, and V8's default nursery would be most of their memory. */
 const LIMITS = { maxYoungGenerationSizeMb: 2 };
 
 interface Listeners<From> {
-  message(message: From): void;
-  /** A thread has died, and with it whatever it was doing. */
-  crash(index: number, error: WeightliftError): void;
+  onMessage(index: number, message: From): void;
+  /** Is called when a thread has died, so that whatever it was doing can be failed. */
+  onCrash(index: number, error: WeightliftError): void;
 }
 
 /** Numbered threads of one script, each started when it is first needed. */
@@ -30,7 +30,10 @@ export class ThreadPool<To, From> {
     const thread = startThread(this.#script, { workerData: this.#data, resourceLimits: LIMITS });
     this.#threads.set(index, thread);
     let cause: unknown = "it ended";
-    thread.on("message", this.#listeners.message);
+    thread.on("message", (message) => {
+      // A thread that was stopped may still have messages on their way, which must not pass for its successor's.
+      if (this.#threads.get(index) === thread) this.#listeners.onMessage(index, message);
+    });
     thread.on("error", (error) => {
       cause = error;
     });
@@ -38,7 +41,7 @@ export class ThreadPool<To, From> {
       if (this.#threads.get(index) !== thread) return;
       this.#threads.delete(index);
       const message = `A thread of the download failed: ${messageOf(cause)}.`;
-      this.#listeners.crash(index, new WeightliftError("UNAVAILABLE", message, { cause }));
+      this.#listeners.onCrash(index, new WeightliftError("UNAVAILABLE", message, { cause }));
     });
     return thread;
   }

@@ -2,6 +2,7 @@ import { Hashers } from "../checksum/hashers.ts";
 import { Flusher } from "../disk/flusher.ts";
 import type { Settings } from "../model/settings.ts";
 import { PrioritySemaphore, smallFirst } from "../runtime/semaphore.ts";
+import { PortableTransport } from "./http/portable-transport.ts";
 import { Scheduler } from "./scheduler.ts";
 
 /** The threads, connections and budgets that downloads share. Several pulls may use one engine at the same time. */
@@ -14,19 +15,20 @@ export class Engine {
 
   constructor(settings: Pick<Settings, "connections" | "limitRate">) {
     this.scheduler = new Scheduler(settings, {
+      transport: new PortableTransport(settings),
       hashers: this.hashers,
       waitingBytes: () => this.fileSlots.waitingBytes,
       flusher: this.flusher,
     });
   }
 
-  /** Call it when a file's rank has changed or its signal has aborted. */
+  /** Call this when a file's rank has changed or its signal has aborted. */
   reorder(): void {
     this.fileSlots.reorder();
     this.scheduler.reorder();
   }
 
-  /** Gives back the threads, connections and open files, once nothing is under way. The engine stays usable. */
+  /** Frees the threads, connections and open files. Call it only when nothing is under way. The engine stays usable. */
   rest(): void {
     this.scheduler.stop();
     this.hashers.stop();

@@ -40,15 +40,15 @@ test("the refusals of one moment halve the pool once, and it recovers", () => {
 
 test("whatever happens, the pool keeps between one connection and its bound", () => {
   const steps = fc.array(fc.record({ ms: fc.nat(2000), bytes: fc.nat(), refused: fc.nat(9) }), { size: "large" });
-  const property = fc.property(fc.integer({ min: 1, max: 200 }), steps, (most, drawn) => {
-    const pool = new PoolSize(most);
+  const property = fc.property(fc.integer({ min: 1, max: 200 }), steps, (max, drawn) => {
+    const pool = new PoolSize(max);
     let [now, moved] = [0, 0];
     return drawn.every(({ ms, bytes, refused }) => {
       now += ms;
       moved += bytes;
       if (refused === 0) pool.overloaded(now);
       else pool.observe(now, moved, true);
-      return pool.limit >= 1 && pool.limit <= most;
+      return pool.limit >= 1 && pool.limit <= max;
     });
   });
   fc.assert(property, { seed: 1 });

@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
 import { TransientError } from "../net/faults.ts";
-import { Patience } from "./retry-state.ts";
+import { RetryState } from "./retry-state.ts";
 import { SourceHealth } from "./source-health.ts";
 
 test("a wait that the server asks for is announced once for all files, even just after another retry", () => {
   const [health, said] = [new SourceHealth(), []];
   const fail = (name: string, fault: TransientError) => {
-    const patience = new Patience({ name, retryFor: 600_000, emit: ({ message }) => said.push(message) }, health);
-    patience.failed(fault, { began: performance.now(), served: false, silent: false });
+    const state = new RetryState({ name, retryFor: 600_000, emit: ({ message }) => said.push(message) }, health);
+    state.recordFailure(fault, { began: performance.now(), served: false, silent: false });
   };
   fail("a", new TransientError("reset"));
   fail("b", new TransientError("too many requests", 30_000));

@@ -5,16 +5,17 @@ import { backoff, type TransientError } from "../net/faults.ts";
 import { allowedSilence, announceRetry, gaveUp } from "../net/retry.ts";
 import type { SourceHealth } from "./source-health.ts";
 
-/** How a failed order went. */
-export interface Attempt {
+/** How the attempt to fetch one range went. */
+export interface RangeAttempt {
   began: number;
-  /** It brought bytes that are kept. */
+  /** Whether it wrote bytes that are kept. */
   served: boolean;
+  /** Whether it ended because its connection stalled. */
   silent: boolean;
 }
 
-/** When one file may be tried again after a fault, and when to give it up. Times are `performance.now()`. */
-export class Patience {
+/** Decides when a file may be tried again after a fault, and when to give up. Times are `performance.now()`. */
+export class RetryState {
   readonly #what: string;
   readonly #retryFor: number;
   readonly #health: SourceHealth;
@@ -31,31 +32,31 @@ export class Patience {
     this.#emit = emit;
   }
 
-  /** How long the next order's connection may deliver next to nothing. */
+  /** How long the next range's connection may deliver almost nothing before it counts as stalled. */
   get silenceMs(): number {
     const allowed = Math.max(allowedSilence(this.#silences), 2 * this.#health.slowestAnswerMs);
     return Math.min(allowed, Math.max(1000, this.#retryFor));
   }
 
-  waits(now: number): boolean {
-    return now < this.#notBefore || now < this.#health.pausedUntil;
+  isBackingOff(now: number): boolean {
+    return now < this.#notBefore || now < this.#health.backoffUntil;
   }
 
-  progressed(now: number): void {
-    this.#health.progressed(now);
+  recordProgress(now: number): void {
+    this.#health.recordProgress(now);
     this.#failures = 0;
     this.#silences = 0;
     this.#failingSince = undefined;
     this.#notBefore = 0;
   }
 
-  /** Announces the next try, or gives the error to give up with. */
-  failed(fault: TransientError, { began, served, silent }: Attempt): WeightliftError | undefined {
+  /** Schedules and announces the next try, or returns the error to give up with. */
+  recordFailure(fault: TransientError, { began, served, silent }: RangeAttempt): WeightliftError | undefined {
     const [now, health] = [performance.now(), this.#health];
     if (!served || this.#failingSince !== undefined) {
-      // The time for which this process was frozen is not held against the source.
+      // The time for which this process was frozen does not count against the source.
       this.#failingSince ??= Math.max(began, health.lastProgress, now - this.silenceMs);
-      health.failed(now, fault.waitMs);
+      health.recordFailure(now, fault.waitMs);
       const left = Math.max(this.#failingSince, health.lastProgress) + this.#retryFor - now;
       if (left <= 0) return gaveUp(this.#what, this.#retryFor, fault.message);
       if (fault.waitMs !== undefined && fault.waitMs > left) {
@@ -66,12 +67,13 @@ export class Patience {
       if (now < this.#notBefore) return undefined;
       if (silent) this.#silences++;
       this.#notBefore = now + Math.min(left, backoff(++this.#failures, fault));
-      health.pausedUntil = Math.min(health.pausedUntil, now + left);
+      health.backoffUntil = Math.min(health.backoffUntil, now + left);
     }
-    const { pausedUntil, announced } = health;
-    const known = now < pausedUntil && now - announced.at < 1000 && pausedUntil - announced.until < 1000;
-    if (known) return undefined;
-    health.announced = { at: now, until: Math.max(now, this.#notBefore, pausedUntil) };
+    const { backoffUntil, announced } = health;
+    // A wait that applies to the whole source is announced once, and not for each of its files.
+    const alreadyAnnounced = now < backoffUntil && now - announced.at < 1000 && backoffUntil - announced.until < 1000;
+    if (alreadyAnnounced) return undefined;
+    health.announced = { at: now, until: Math.max(now, this.#notBefore, backoffUntil) };
     announceRetry(this.#emit, this.#what, fault, health.announced.until - now);
     return undefined;
   }

@@ -1,106 +1,114 @@
+// Finds the stragglers: ranges that would finish sooner if they were cut and the rest given to another connection.
 import type { Download } from "./download.ts";
-import type { Order } from "./protocol.ts";
+import type { ActiveRange, RangeRequest } from "./range-transport.ts";
 
 /** A connection is given this long to get up to speed. */
 const GRACE_MS = 400;
-/** A thread that is behind makes sound connections look slow, and a cut would discard what they have brought. */
+/** A busy thread makes sound connections look slow, so their rates count only this long after it has caught up. */
 const CAUGHT_UP_MS = 90;
+/** A source is allowed this many cuts, and one more for each `BYTES_PER_CUT`, before its grace period grows. */
 const FREE_CUTS = 8;
 const BYTES_PER_CUT = 256 * 1024 * 1024;
-const FAR_BELOW = 1 / 5;
-/** A cut closes a connection, so it pays only for a range that has longer than this to go. */
-const WORTH_A_CUT_MS = 500;
-const SMALLEST_SHARE = 512 * 1024;
-/** Bytes a millisecond below which another connection is worth a try, even with no sibling to compare with. */
-const CRAWL = 100;
-const CRAWL_BORNE_MS = 3000;
+/** A connection below this fraction of its source's typical rate is replaced. */
+const STRAGGLER_RATIO = 1 / 5;
+/** A cut closes a connection and discards its buffered bytes, so it pays only for a range with longer to go. */
+const MIN_MS_LEFT_TO_CUT = 500;
+const MIN_SPLIT_BYTES = 512 * 1024;
+/** Below this many bytes a millisecond another connection is worth a try, even with no sibling to compare with. */
+const MIN_RATE = 100;
+/** How long a file's first connection may stay below `MIN_RATE`. */
+const SLOW_GRACE_MS = 3000;
 
-/** An order as the scheduler sees it. */
-export interface Flight {
-  order: Order;
+/** An active range, with what the scheduler knows of it. Times are `performance.now()`. */
+export interface TrackedRange {
+  request: RangeRequest;
+  active: ActiveRange;
   download: Download;
   began: number;
+  /** The bytes from the start up to here are written. */
   reached: number;
-  /** Where it ends after any cuts. */
+  /** Where the range ends after any cuts. */
   end: number;
-  /** When its bytes began to come. */
+  /** When the reply began. */
   answeredAt?: number;
-  /** Bytes a millisecond, of late. */
+  /** The recent rate, in bytes a millisecond. */
   rate?: number;
+  /** When `rate` was last updated, and how far the range had come by then. */
   measured?: { at: number; reached: number };
-  /** When its thread last could not keep up with its sockets. */
-  behindAt?: number;
-  /** A cut has been asked for and is not yet confirmed. */
+  /** When the range's thread last could not keep up with its sockets. */
+  threadBusyAt?: number;
+  /** Whether a cut has been asked for and is not yet confirmed. */
   cutting: boolean;
 }
 
-export interface Cut {
-  flight: Flight;
+export interface RangeCut {
+  range: TrackedRange;
   at: number;
 }
 
-export function measure(flight: Flight, now: number): void {
-  if (flight.answeredAt === undefined) return;
-  const last = flight.measured ?? { at: flight.answeredAt, reached: flight.order.start };
+/** Adds the latest progress to the moving average of the rate. */
+export function updateRangeRate(range: TrackedRange, now: number): void {
+  if (range.answeredAt === undefined) return;
+  const last = range.measured ?? { at: range.answeredAt, reached: range.request.start };
   if (now - last.at < 90) return;
-  const rate = (flight.reached - last.reached) / (now - last.at);
-  flight.rate = flight.rate === undefined ? rate : 0.6 * flight.rate + 0.4 * rate;
-  flight.measured = { at: now, reached: flight.reached };
+  const rate = (range.reached - last.reached) / (now - last.at);
+  range.rate = range.rate === undefined ? rate : 0.6 * range.rate + 0.4 * rate;
+  range.measured = { at: now, reached: range.reached };
 }
 
-/** Where cuts are frequent, the connections are not at fault: more likely the machine is busy. */
+/** The grace period grows where cuts are frequent, because a busy machine is then likelier than bad connections. */
 function graceFor({ health }: Download): number {
   return GRACE_MS * (1 + Math.max(0, health.cuts - FREE_CUTS - health.bytes / BYTES_PER_CUT));
 }
 
-function msLeft({ end, reached, rate = Infinity }: Flight): number {
+function msLeft({ end, reached, rate = Infinity }: TrackedRange): number {
   return (end - reached) / rate;
 }
 
 /**
- * The connections that crawl by any standard. Where the link itself is that slow, replacing them gains nothing, so
- * each replacement doubles the time that the file's next connection is given.
+ * Finds the ranges that are too slow by any standard. Where the link itself is that slow, replacing their connections
+ * gains nothing, so each replacement doubles the time that the file's next connection is given.
  */
-export function findCrawlers(flights: Flight[], limitRate: number, now: number): Flight[] {
-  const crawl = Math.min(CRAWL, limitRate / 1000 / flights.length / 10);
-  return flights.filter((flight) => {
-    const { download, cutting, rate = Infinity, answeredAt = now, reached, order } = flight;
-    const borne = CRAWL_BORNE_MS * 2 ** download.crawls;
-    const lasting = now - answeredAt > borne && msLeft(flight) > borne;
-    const overall = (reached - order.start) / (now - answeredAt);
+export function findSlowRanges(ranges: TrackedRange[], limitRate: number, now: number): TrackedRange[] {
+  const minRate = Math.min(MIN_RATE, limitRate / 1000 / ranges.length / 10);
+  return ranges.filter((range) => {
+    const { download, cutting, rate = Infinity, answeredAt = now, reached, request } = range;
+    const graceMs = SLOW_GRACE_MS * 2 ** download.slowRangeCuts;
+    const lasting = now - answeredAt > graceMs && msLeft(range) > graceMs;
+    const overall = (reached - request.start) / (now - answeredAt);
     // Under a rate limit bytes come in bursts, so that the latest rate alone says little.
-    const slow = rate < crawl && (limitRate === Infinity || overall < crawl);
-    return lasting && slow && !cutting && !download.oneStream && reached > order.start;
+    const slow = rate < minRate && (limitRate === Infinity || overall < minRate);
+    return lasting && slow && !cutting && !download.oneStream && reached > request.start;
   });
 }
 
 /**
- * Which ranges to take from their connections: all that is left where a connection is far below its siblings, and
- * otherwise, for each of `idle` connections with nothing to do, the second half of a range that has long to go.
+ * Chooses what to take from connections that lag. One that is far below its siblings loses all that is left of its
+ * range. Otherwise, for each of the `idle` connections, a range that has long to go loses its second half.
  */
-export function findCuts(flights: Flight[], idle: number, now: number): Cut[] {
-  const measured = flights.filter(({ rate }) => rate !== undefined);
+export function findStragglerCuts(ranges: TrackedRange[], idle: number, now: number): RangeCut[] {
+  const measured = ranges.filter(({ rate }) => rate !== undefined);
   const candidates = measured
-    .filter((flight) => !flight.cutting && !flight.download.oneStream && msLeft(flight) > WORTH_A_CUT_MS)
+    .filter((range) => !range.cutting && !range.download.oneStream && msLeft(range) > MIN_MS_LEFT_TO_CUT)
     .filter(({ answeredAt = now, download }) => now - answeredAt >= graceFor(download))
-    .filter(({ behindAt = -Infinity, measured }) => (measured?.at ?? now) - behindAt >= CAUGHT_UP_MS)
+    .filter(({ threadBusyAt = -Infinity, measured }) => (measured?.at ?? now) - threadBusyAt >= CAUGHT_UP_MS)
     .sort((a, b) => msLeft(b) - msLeft(a));
   const typical = new Map<unknown, number>();
-  const cuts: Cut[] = [];
-  let spare = idle - flights.filter(({ cutting }) => cutting).length;
-  for (const flight of candidates) {
-    const { health, splittable, pending } = flight.download;
+  const cuts: RangeCut[] = [];
+  let spare = idle - ranges.filter(({ cutting }) => cutting).length;
+  for (const range of candidates) {
+    const { health, splittable, pending } = range.download;
     if (!typical.has(health)) {
       const siblings = measured.filter(({ download }) => download.health === health);
       typical.set(health, health.typicalRate(siblings.map(({ rate = 0 }) => rate)));
     }
-    const half = Math.ceil((flight.end - flight.reached) / 2);
-    if ((flight.rate ?? 0) < (typical.get(health) ?? 0) * FAR_BELOW && flight.reached > flight.order.start) {
-      cuts.push({ flight, at: 0 });
-    } else if (spare > 0 && splittable && half >= SMALLEST_SHARE && pending.empty) {
+    const half = Math.ceil((range.end - range.reached) / 2);
+    if ((range.rate ?? 0) < (typical.get(health) ?? 0) * STRAGGLER_RATIO && range.reached > range.request.start) {
+      cuts.push({ range, at: 0 });
+    } else if (spare > 0 && splittable && half >= MIN_SPLIT_BYTES && pending.empty) {
       // Connections that idle beside pending ranges are waiting out a fault, and would not fetch this half either.
       spare--;
-      cuts.push({ flight, at: flight.reached + half });
+      cuts.push({ range, at: range.reached + half });
     }
   }
   return cuts;

@@ -5,18 +5,19 @@ import type { Priority } from "../model/priority.ts";
 import type { SourceFile } from "../model/source-file.ts";
 import type { Source } from "../sources/source.ts";
 
+/** One file for the scheduler to download. */
 export interface DownloadTask {
-  /** The file, for messages. */
+  /** The file's name, as messages show it. */
   name: string;
   file: SourceFile;
-  /** The same on every machine for the same bytes. */
+  /** Names the file's bytes in the same way on every machine, so that a peer-to-peer proxy can share them. */
   contentId?: string;
   source: Source;
   sink: Sink;
   priority: Priority;
-  /** What to compute over the bytes. Its value is not looked at here, and the bytes do not wait for it. */
+  /** Says which digest to compute; the caller compares the values. The download does not wait for a promised one. */
   checksum?: Checksum | Promise<Checksum>;
-  /** An earlier download gave wrong bytes, which a cache on the way may still hold. */
+  /** Bypasses HTTP caches, because an earlier download gave wrong bytes that one of them may still have. */
   uncached?: boolean;
   retryFor: number;
   signal: AbortSignal;

@@ -2,68 +2,68 @@ import type { Socket } from "node:net";
 import { WeightliftError } from "../../model/error.ts";
 import { TransientError } from "../../net/faults.ts";
 import type { Target } from "../../net/url.ts";
-import { dial } from "./dial.ts";
-import type { Exchange, Receiver } from "./exchange.ts";
+import { dialSocket } from "./dial.ts";
+import type { HttpExchange, ReplyReceiver } from "./exchange.ts";
 import { ReplyParser } from "./reply-parser.ts";
 
 /** Aligned writes of this size cost the kernel least. Larger ones need larger runs of fresh memory. */
 const BUFFER_BYTES = 128 * 1024;
-/** Less than servers and firewalls let a connection go without a request. */
-const SPARE_FOR_MS = 4000;
+/** A connection that was dialled ahead is closed after this long, before a server or firewall would drop it. */
+const MAX_UNUSED_MS = 4000;
 
 /** The server had closed a kept-alive connection. That says nothing about the request, which is sent again. */
-export class StaleConnection extends TransientError {}
+export class StaleConnectionError extends TransientError {}
 
 /**
  * One keep-alive socket that reads into one buffer, again and again. Node's streams allocate for every read, which
  * costs several times the CPU.
  */
-export class Connection {
+export class DirectConnection {
   closed = false;
-  /** The server has sent something on it. */
+  /** Whether the server has sent anything on this connection. */
   answered = false;
   readonly #socket: Socket;
   readonly #buffer = Buffer.allocUnsafeSlow(BUFFER_BYTES);
-  /** The bytes from `#from` to `#to` are read but not yet handed over. The next read lands at `#to`. */
+  /** The bytes from `#from` to `#to` are read but not yet parsed. The next read lands at `#to`. */
   #from = 0;
   #to = 0;
   /** Reads stop here, at a multiple of the buffer's size in the file: the kernel caches such writes in large pages. */
   #full = BUFFER_BYTES;
-  #current?: { receiver: Receiver; parser: ReplyParser; heard: boolean };
-  /** It has had time to go stale. */
+  #current?: { receiver: ReplyReceiver; parser: ReplyParser; answered: boolean };
+  /** Whether the connection has been idle, so that the server may have closed it unnoticed. */
   #hasIdled = false;
-  #resume?: NodeJS.Timeout;
-  #unused?: NodeJS.Timeout;
+  #resumeTimer?: NodeJS.Timeout;
+  #unusedTimer?: NodeJS.Timeout;
 
   constructor(target: Target) {
-    this.#socket = dial(target, {
+    this.#socket = dialSocket(target, {
       buffer: () => this.#buffer.subarray(this.#to, this.#full),
-      callback: (length) => this.#read(length),
+      callback: (length) => this.#onRead(length),
     });
-    this.#socket.on("error", (error) => this.#lost(error));
+    this.#socket.on("error", (error) => this.#onDisconnect(error));
     for (const event of ["end", "close"]) {
-      this.#socket.on(event, () => this.#lost(new TransientError(`${target.host} closed the connection`)));
+      this.#socket.on(event, () => this.#onDisconnect(new TransientError(`${target.host} closed the connection`)));
     }
   }
 
-  /** It has no request yet, and is closed unless one comes soon. */
-  spare(): void {
+  /** Closes a connection that was dialled ahead, unless it gets a request soon. */
+  closeIfUnused(): void {
     this.#hasIdled = true;
-    this.#unused = setTimeout(() => this.close(), SPARE_FOR_MS);
+    this.#unusedTimer = setTimeout(() => this.close(), MAX_UNUSED_MS);
   }
 
-  get(target: Target, headers: Record<string, string>, receiver: Receiver): Exchange {
+  get(target: Target, headers: Record<string, string>, receiver: ReplyReceiver): HttpExchange {
     const request = formatRequest(target, headers);
     const parser = new ReplyParser({
       head: (head, plain) => receiver.head(head, plain),
       body: (bytes) => void (this.#current === current && receiver.body(bytes)),
     });
-    const current = { receiver, parser, heard: false };
+    const current = { receiver, parser, answered: false };
     this.#current = current;
-    clearTimeout(this.#unused);
+    clearTimeout(this.#unusedTimer);
     this.#socket.write(request, "latin1");
     return {
-      flush: () => void (this.#current === current && this.#handOver()),
+      flush: () => void (this.#current === current && this.#flush()),
       abort: () => void (this.#current === current && parser.state !== "ended" && this.close()),
     };
   }
@@ -71,35 +71,35 @@ export class Connection {
   close(): void {
     this.closed = true;
     this.#current = undefined;
-    clearTimeout(this.#resume);
-    clearTimeout(this.#unused);
+    clearTimeout(this.#resumeTimer);
+    clearTimeout(this.#unusedTimer);
     this.#socket.destroy();
   }
 
-  #read(length: number): boolean {
+  #onRead(length: number): boolean {
     const current = this.#current;
     if (!current) {
       // Bytes that nobody asked for would be taken for the next reply.
       this.close();
       return false;
     }
-    current.heard = true;
+    current.answered = true;
     this.answered = true;
     this.#to += length;
     const waitMs = current.receiver.arrived(length);
     if (this.#to - this.#from >= current.parser.remaining || this.#to === this.#full) {
-      this.#handOver();
+      this.#flush();
       this.#from = 0;
       this.#to = 0;
       this.#full = BUFFER_BYTES - ((this.#current?.receiver.position?.() ?? 0) % BUFFER_BYTES);
     }
     if (waitMs <= 0 || this.closed) return true;
-    clearTimeout(this.#resume);
-    this.#resume = setTimeout(() => this.#socket.resume(), waitMs);
+    clearTimeout(this.#resumeTimer);
+    this.#resumeTimer = setTimeout(() => this.#socket.resume(), waitMs);
     return false;
   }
 
-  #handOver(): void {
+  #flush(): void {
     const current = this.#current;
     if (!current || this.#from === this.#to) return;
     const bytes = this.#buffer.subarray(this.#from, this.#to);
@@ -117,11 +117,11 @@ export class Connection {
     current.receiver.end();
   }
 
-  #lost(error: Error): void {
-    this.#handOver();
+  #onDisconnect(error: Error): void {
+    this.#flush();
     const current = this.#current;
     this.close();
-    current?.receiver.fail(this.#hasIdled && !current.heard ? new StaleConnection(error.message) : error);
+    current?.receiver.fail(this.#hasIdled && !current.answered ? new StaleConnectionError(error.message) : error);
   }
 }
 

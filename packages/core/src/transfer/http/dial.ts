@@ -5,23 +5,23 @@ import { connect as connectSecurely } from "node:tls";
 import { secureContext } from "../../net/trust.ts";
 import { NEXT_ADDRESS_AFTER_MS, type Target } from "../../net/url.ts";
 
-const ADDRESSES_LAST_MS = 10_000;
+const DNS_CACHE_MS = 10_000;
 
 const hosts = new Map<string, { addresses: Promise<LookupAddress[]>; until: number }>();
 const sessions = new Map<string, Buffer>();
-let turn = Math.floor(Math.random() * 64);
+let nextAddress = Math.floor(Math.random() * 64);
 
 /** Asks the resolver once for many connections, and starts each at another of the host's addresses. */
 const spreadLookup: LookupFunction = (hostname, _options, callback) => {
   let host = hosts.get(hostname);
   if (!host || host.until < Date.now()) {
-    host = { addresses: lookup(hostname, { all: true, hints: ADDRCONFIG }), until: Date.now() + ADDRESSES_LAST_MS };
+    host = { addresses: lookup(hostname, { all: true, hints: ADDRCONFIG }), until: Date.now() + DNS_CACHE_MS };
     hosts.set(hostname, host);
   }
   host.addresses.then(
     (all) => {
       const preferred = all.filter(({ family }) => family === all[0]?.family);
-      const first = turn++ % preferred.length;
+      const first = nextAddress++ % preferred.length;
       const others = all.filter((address) => !preferred.includes(address));
       callback(null, [...preferred.slice(first), ...preferred.slice(0, first), ...others]);
     },
@@ -33,7 +33,7 @@ const spreadLookup: LookupFunction = (hostname, _options, callback) => {
 };
 
 /** Opens a socket whose bytes go to `onread`. TLS sessions are resumed, which spares most of a handshake's work. */
-export function dial({ hostname, port, secure, origin }: Target, onread: OnReadOpts): Socket {
+export function dialSocket({ hostname, port, secure, origin }: Target, onread: OnReadOpts): Socket {
   const options = {
     host: hostname,
     port,

@@ -1,16 +1,18 @@
-export interface Head {
+// What the range fetcher needs of one HTTP request, whether a direct connection or undici carries it.
+
+export interface ReplyHead {
   status: number;
-  /** Lower-case names. */
+  /** The names are in lower case. */
   headers: Record<string, string>;
 }
 
-/** Hears of one reply. After `end`, `fail` or `Exchange.abort` it hears nothing more. */
-export interface Receiver {
-  /** `plain` says that the body is one that the direct reader takes. */
-  head(head: Head, plain: boolean): void;
-  /** Called for every read from the network. Gives the milliseconds to wait before the next. */
+/** Receives one reply. No method is called after `end`, `fail` or `HttpExchange.abort`. */
+export interface ReplyReceiver {
+  /** `plain` is false where the connection cannot read the body, as a direct one cannot without a `Content-Length`. */
+  head(head: ReplyHead, plain: boolean): void;
+  /** Is called for every read from the network, and returns the milliseconds to wait before the next. */
   arrived(bytes: number): number;
-  /** Where in its file the body's next byte belongs. */
+  /** Returns the offset in the file at which the body's next byte belongs. */
   position?(): number;
   /** The bytes are valid only during the call. */
   body(bytes: Buffer): void;
@@ -19,8 +21,8 @@ export interface Receiver {
 }
 
 /** A request under way. */
-export interface Exchange {
-  /** Hands over the bytes that were being collected for a larger write. */
+export interface HttpExchange {
+  /** Passes the receiver the bytes that were being collected for a larger write. */
   flush(): void;
   /** Closes the connection, unless the reply has ended. */
   abort(): void;

@@ -1,13 +1,19 @@
-import type { TransferThreadData } from "../protocol.ts";
-
-/** Unused time that may be made up for, so that timers' lateness does not lower the rate. */
+/** This much unused time may be made up for, so that late timers do not lower the rate. */
 const SLACK_MICROSECONDS = 50_000;
 
-/** Charges bytes that were just read, and gives the milliseconds to wait before reading on. */
+/** One limit on the bytes that all threads read together. */
+export interface SharedRateLimit {
+  /** The limit, in bytes a second. */
+  rate: number;
+  /** One 64-bit integer: the time, in microseconds, at which the bytes read so far will have been paid for. */
+  clock: SharedArrayBuffer;
+}
+
+/** Charges bytes that were just read, and returns the milliseconds to wait before reading on. */
 export type Throttle = (bytes: number) => number;
 
-/** All threads move one clock on, which says when the bytes read so far will have been paid for. */
-export function throttleFor(limit: TransferThreadData["limit"]): Throttle | undefined {
+/** Makes one thread's throttle. Every read moves the shared clock on by the time that its bytes cost. */
+export function throttleFor(limit: SharedRateLimit | undefined): Throttle | undefined {
   if (!limit) return undefined;
   const clock = new BigInt64Array(limit.clock);
   return (bytes) => {

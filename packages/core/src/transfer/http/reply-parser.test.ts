@@ -6,7 +6,7 @@ import { noise } from "../../../../../test/support/files.ts";
 import { WeightliftError } from "../../model/error.ts";
 import { TransientError } from "../../net/faults.ts";
 import { splitUrl } from "../../net/url.ts";
-import { Connection, StaleConnection } from "./connection.ts";
+import { DirectConnection, StaleConnectionError } from "./connection.ts";
 import { ReplyParser } from "./reply-parser.ts";
 
 const BODY = "\r\n\r\nHTTP/1.1 200 \xff\0";
@@ -79,7 +79,7 @@ async function connected() {
   const server = createServer({ noDelay: true }).listen(0, "127.0.0.1");
   await once(server, "listening");
   const target = splitUrl(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
-  const connection = new Connection(target);
+  const connection = new DirectConnection(target);
   const [socket] = (await once(server, "connection")) as [Socket];
   socket.resume().on("error", () => {});
   onTestFinished(() => {
@@ -149,6 +149,6 @@ test("a socket that closes at any byte of a reply gives the bytes so far and a f
     const { body, error } = await get([sent], true);
     expect(body).toBe(sent.slice(reply.length - BODY.length));
     expect(error).toBeInstanceOf(TransientError);
-    expect(error instanceof StaleConnection).toBe(sent === "");
+    expect(error instanceof StaleConnectionError).toBe(sent === "");
   }
 });

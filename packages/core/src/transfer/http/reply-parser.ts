@@ -1,6 +1,6 @@
 import { TransientError, tooManyHeaders } from "../../net/faults.ts";
 import { MAX_HEADER_BYTES } from "../../net/url.ts";
-import type { Head, Receiver } from "./exchange.ts";
+import type { ReplyHead, ReplyReceiver } from "./exchange.ts";
 
 const STATUS_LINE = /^HTTP\/1\.([01]) ([1-5]\d\d)(?: |$)/;
 const HEADER_LINE = /^([!#$%&'*+.^`|~\w-]+):(.*)$/s;
@@ -9,19 +9,19 @@ const HEAD_STEP = 2048;
 
 /**
  * Reads one HTTP/1.1 reply, however its bytes are split. It takes only a body that has a `Content-Length`: after
- * the head of any other, it reads no further. Throws on anything that two readers might understand differently.
+ * the head of any other, it reads no further. It throws on anything that two parsers might read differently.
  */
 export class ReplyParser {
-  /** Body bytes still to come; 0 before the head has ended. */
+  /** How many bytes of the body are still to come. It is 0 until the head has ended. */
   remaining = 0;
   state: "head" | "body" | "ended" | "declined" = "head";
   /** Whether the connection can take another request once the reply has ended. */
   reusable = false;
-  readonly #receiver: Pick<Receiver, "head" | "body">;
+  readonly #receiver: Pick<ReplyReceiver, "head" | "body">;
   #text = "";
   #headBytes = 0;
 
-  constructor(receiver: Pick<Receiver, "head" | "body">) {
+  constructor(receiver: Pick<ReplyReceiver, "head" | "body">) {
     this.#receiver = receiver;
   }
 
@@ -38,7 +38,7 @@ export class ReplyParser {
     if (at < bytes.length) this.reusable = false;
   }
 
-  /** Gives the number of bytes that belong to the head. */
+  /** Returns how many of these bytes belong to the head. */
   #readHead(bytes: Buffer): number {
     const known = this.#text.length;
     this.#text += bytes.toString("latin1");
@@ -61,7 +61,7 @@ export class ReplyParser {
   }
 }
 
-function parseHead(text: string): { head: Head; keepAlive: boolean } {
+function parseHead(text: string): { head: ReplyHead; keepAlive: boolean } {
   const [statusLine = "", ...lines] = text.split(/\r?\n/);
   const [, minor, status] = STATUS_LINE.exec(statusLine) ?? [];
   if (!status) throw malformed("its status line is broken");
@@ -78,7 +78,7 @@ function parseHead(text: string): { head: Head; keepAlive: boolean } {
   };
 }
 
-function bodyLength({ status, headers }: Head): number | undefined {
+function bodyLength({ status, headers }: ReplyHead): number | undefined {
   if (status === 204 || status === 304) return 0;
   const length = headers["content-length"];
   if (length === undefined) return undefined;

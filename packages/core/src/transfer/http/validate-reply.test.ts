@@ -1,14 +1,14 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import type { Order } from "../protocol.ts";
-import { judgeReply } from "./judge-reply.ts";
+import type { RangeRequest } from "../range-transport.ts";
+import { validateReply } from "./validate-reply.ts";
 
 const request = { url: "http://127.0.0.1/", headers: {}, expect: { etag: '"v1"' } };
-const RANGE: Order = {
-  ...{ id: 0, lane: 0, fd: -1, silenceMs: 0, request },
+const RANGE: RangeRequest = {
+  ...{ slot: 0, fd: -1, silenceMs: 0, request },
   ...{ start: 10, end: 20, size: 100, ranged: true, acceptWhole: false },
 };
-const WHOLE: Order = { ...RANGE, start: 0, end: 100, ranged: false, acceptWhole: true };
+const WHOLE: RangeRequest = { ...RANGE, start: 0, end: 100, ranged: false, acceptWhole: true };
 const WRONG = { kind: "fault", cause: "wrong-range" };
 const range = (text: string, more = {}) => ({ "content-range": `bytes ${text}`, ...more });
 
@@ -38,8 +38,8 @@ test.each([
     { end: 100 },
   ],
   ["part of a file of unknown size", 206, range("0-9/100"), { ...WHOLE, size: undefined, end: Infinity }, WRONG],
-])("a reply with %s is judged rightly", (_name, status, headers, order, verdict) => {
-  expect(judgeReply({ status, headers }, order)).toMatchObject(verdict);
+])("a reply with %s is validated rightly", (_name, status, headers, order, verdict) => {
+  expect(validateReply({ status, headers }, order)).toMatchObject(verdict);
 });
 
 test("no reply to a range is placed anywhere but at its start, within the file, and as the reply itself says", () => {
@@ -59,7 +59,7 @@ test("no reply to a range is placed anywhere but at its start, within the file, 
   });
   let placed = 0;
   const property = fc.property(head, (drawn) => {
-    const verdict = judgeReply(drawn, RANGE);
+    const verdict = validateReply(drawn, RANGE);
     if (verdict.kind !== "body") return;
     placed++;
     const { start, end = Infinity } = verdict;

@@ -8,71 +8,80 @@ import { withDragonflyHeaders } from "../../net/dragonfly.ts";
 import { classifyFault, faultOfReply, isTransientStatus, proxyRefusal, TransientError } from "../../net/faults.ts";
 import { proxyFor } from "../../net/proxy.ts";
 import { followRedirect, type Hop, isRedirect, splitUrl, type Target } from "../../net/url.ts";
-import type { Order, Outcome } from "../protocol.ts";
-import { type Connection, StaleConnection } from "./connection.ts";
-import type { Exchange, Head, Receiver } from "./exchange.ts";
-import { isRecoded, judgeReply, type Placement } from "./judge-reply.ts";
-import type { Lane } from "./lane.ts";
+import type { RangeOutcome, RangeRequest } from "../range-transport.ts";
+import { type DirectConnection, StaleConnectionError } from "./connection.ts";
+import type { HttpExchange, ReplyHead, ReplyReceiver } from "./exchange.ts";
 import type { Throttle } from "./rate-limit.ts";
+import type { SlotConnections } from "./slot-connections.ts";
+import { type BodyPlacement, isRecoded, validateReply } from "./validate-reply.ts";
 
-/** The most that is read of a reply that does not hold the file. */
+/** The most that is read of the body of a refusal or redirect. */
 const MAX_REFUSAL_BYTES = 8192;
-const HOLD_MS = 250;
-/** A connection that brings less than this within the allowed silence is as good as dead. */
-const SIGN_OF_LIFE_BYTES = 4096;
+const PAUSE_MS = 250;
+/** A connection that delivers less than this within the allowed silence counts as stalled. */
+const MIN_PROGRESS_BYTES = 4096;
 
-/** Origins whose replies the direct reader had to decline, apart for whole files and for ranges, and until when. */
-const unusual = new Map<string, number>();
-/** One odd page must not send a whole download the slow way. */
-const UNUSUAL_FOR_MS = 30_000;
+/**
+ * Until when an origin is reached through undici, because a direct connection could not read one of its replies.
+ * Requests for ranges and for whole files have separate entries.
+ */
+const undiciUntil = new Map<string, number>();
+/** An entry expires, so that one odd page does not send a whole download the slow way. */
+const UNDICI_FALLBACK_MS = 30_000;
 
-/** Carries out one order: follows its redirects, checks the reply, and writes each byte once at its offset. */
-export class RangeFetch {
-  /** The bytes from the order's start up to here are written. */
+/** Fetches one range: follows its redirects, checks the reply, and writes each byte once at its offset. */
+export class RangeFetcher {
+  /** The bytes from the range's start up to here are written. */
   reached: number;
-  /** How long the bytes took to begin, once they have. */
+  /** How long the reply took to begin, once it has. */
   answerMs?: number;
   #end: number;
-  readonly #order: Order;
-  readonly #lane: Lane;
+  readonly #range: RangeRequest;
+  readonly #slot: SlotConnections;
   readonly #rateLimit: Throttle | undefined;
   #throttle: Throttle | undefined;
-  #heldUntil = 0;
+  #pausedUntil = 0;
   #began = performance.now();
-  #report?: (outcome: Outcome) => void;
-  #connection?: Connection;
-  #exchange?: Exchange;
+  /** It is unset once the range has ended. */
+  #onEnd?: (outcome: RangeOutcome) => void;
+  #connection?: DirectConnection;
+  #exchange?: HttpExchange;
   #digest?: Digest;
   #redirects = 0;
   #reachedAtTick = -1;
-  #bytesHeard = 0;
+  #bytesRead = 0;
   #aliveAt = this.#began;
 
-  constructor(order: Order, lane: Lane, throttle: Throttle | undefined, report: (outcome: Outcome) => void) {
-    this.#order = order;
-    this.#lane = lane;
+  constructor(
+    range: RangeRequest,
+    slot: SlotConnections,
+    throttle: Throttle | undefined,
+    onEnd: (outcome: RangeOutcome) => void,
+  ) {
+    this.#range = range;
+    this.#slot = slot;
     this.#rateLimit = throttle;
     this.#throttle = throttle;
-    this.#report = report;
-    this.reached = order.start;
-    this.#end = order.end;
+    this.#onEnd = onEnd;
+    this.reached = range.start;
+    this.#end = range.end;
   }
 
-  /** The server has never answered on the connection that was used last. */
-  get turnedAway(): boolean {
+  /** Whether the server has never answered on the connection that was used last. */
+  get unanswered(): boolean {
     return this.#connection?.answered === false;
   }
 
   start(): void {
-    const { request, start, end, size, checksum, storedEncoding } = this.#order;
+    const { request, start, end, size, checksum, storedEncoding } = this.#range;
     const headers = { "user-agent": USER_AGENT, "accept-encoding": storedEncoding ?? "identity", ...request.headers };
     const hop = {
       url: request.url,
-      headers: this.#order.ranged ? { ...headers, range: `bytes=${start}-${end - 1}` } : headers,
+      headers: this.#range.ranged ? { ...headers, range: `bytes=${start}-${end - 1}` } : headers,
     };
-    this.#guard(async () => {
+    this.#failOnError(async () => {
       if (checksum) this.#digest = await startDigest(checksum, size ?? 0);
-      // Under a rate limit, what earlier orders have read is paid for first.
+      // Under a rate limit, what earlier ranges have read is paid for first.
       const owedMs = this.#arrived(0);
       if (owedMs > 0) await sleep(owedMs);
       if (owedMs > 0) this.#began = performance.now();
@@ -80,14 +89,14 @@ export class RangeFetch {
     });
   }
 
-  /** Writes what a slow connection has read, and ends an order whose connection has gone quiet. */
+  /** Writes what a slow connection has read, and ends the range if its connection has stalled. */
   tick(now: number): void {
     if (this.reached === this.#reachedAtTick) this.#exchange?.flush();
     this.#reachedAtTick = this.reached;
-    if (now > this.#heldUntil) this.#throttle = this.#rateLimit;
-    const { silenceMs, request } = this.#order;
-    if (this.#bytesHeard >= SIGN_OF_LIFE_BYTES) {
-      this.#bytesHeard = 0;
+    if (now > this.#pausedUntil) this.#throttle = this.#rateLimit;
+    const { silenceMs, request } = this.#range;
+    if (this.#bytesRead >= MIN_PROGRESS_BYTES) {
+      this.#bytesRead = 0;
       this.#aliveAt = Math.max(now, this.#aliveAt);
     } else if (now - this.#aliveAt > silenceMs) {
       const message = `the connection to ${splitUrl(request.url).host} stalled for ${formatSeconds(silenceMs / 1000)}`;
@@ -95,13 +104,13 @@ export class RangeFetch {
     }
   }
 
-  /** For a moment, waits after every read. */
-  hold(): void {
-    this.#heldUntil = performance.now() + HOLD_MS;
-    this.#throttle = (bytes) => Math.max(HOLD_MS, this.#rateLimit?.(bytes) ?? 0);
+  /** Makes the connection wait after every read for a moment, so that the disk can catch up. */
+  pause(): void {
+    this.#pausedUntil = performance.now() + PAUSE_MS;
+    this.#throttle = (bytes) => Math.max(PAUSE_MS, this.#rateLimit?.(bytes) ?? 0);
   }
 
-  /** Gives up the bytes from `at` on, and says where the order ends now. */
+  /** Gives up the bytes from `at` on, and returns where the range ends after that. */
   cut(at: number): number {
     this.#exchange?.flush();
     this.#end = Math.min(this.#end, Math.max(at, this.reached));
@@ -109,27 +118,28 @@ export class RangeFetch {
     return this.#end;
   }
 
-  async #send(hop: Hop, throughUndici = false): Promise<void> {
+  async #send(hop: Hop, forceUndici = false): Promise<void> {
     const target = splitUrl(hop.url);
-    const usual = (unusual.get(`${this.#order.ranged} ${target.origin}`) ?? 0) < performance.now();
-    const direct = !throughUndici && usual && !proxyFor(target);
-    const undici = direct ? undefined : await this.#lane.throughUndici();
-    if (!this.#report) return;
+    const readable = (undiciUntil.get(`${this.#range.ranged} ${target.origin}`) ?? 0) < performance.now();
+    const direct = !forceUndici && readable && !proxyFor(target);
+    const undici = direct ? undefined : await this.#slot.undici();
+    if (!this.#onEnd) return;
     const receiver = this.#receiver(hop, target, direct);
-    this.#connection = direct ? this.#lane.direct(target) : undefined;
+    this.#connection = direct ? this.#slot.direct(target) : undefined;
     this.#exchange = undici
-      ? undici.get(target, withDragonflyHeaders(hop.headers, target, this.#order.contentId), receiver, (head) =>
-          isRecoded(head, this.#order),
+      ? undici.get(target, withDragonflyHeaders(hop.headers, target, this.#range.contentId), receiver, (head) =>
+          isRecoded(head, this.#range),
         )
       : this.#connection?.get(target, hop.headers, receiver);
   }
 
-  #receiver(hop: Hop, target: Target, direct: boolean): Receiver {
-    const receiver: Receiver = {
+  #receiver(hop: Hop, target: Target, direct: boolean): ReplyReceiver {
+    const receiver: ReplyReceiver = {
       arrived: (bytes) => this.#arrived(bytes),
       body() {},
       end() {},
-      fail: (error) => (error instanceof StaleConnection ? this.#guard(() => this.#send(hop)) : this.#fail(error)),
+      fail: (error) =>
+        error instanceof StaleConnectionError ? this.#failOnError(() => this.#send(hop)) : this.#fail(error),
       head: (head, plain) => {
         const { status, headers } = head;
         const success = status === 200 || status === 206;
@@ -141,16 +151,17 @@ export class RangeFetch {
           this.#fail(proxyRefusal(status));
         } else if (isRedirect(status) && headers.location) {
           const next = followRedirect(hop, headers.location, ++this.#redirects);
-          receiver.end = () => this.#guard(() => this.#send(next));
+          receiver.end = () => this.#failOnError(() => this.#send(next));
           if (plain && Number(headers["content-length"]) <= MAX_REFUSAL_BYTES) return;
           this.#exchange?.abort();
           receiver.end();
-        } else if (direct && (!plain || isRecoded(head, this.#order))) {
-          if (success) unusual.set(`${this.#order.ranged} ${target.origin}`, performance.now() + UNUSUAL_FOR_MS);
+        } else if (direct && (!plain || isRecoded(head, this.#range))) {
+          if (success)
+            undiciUntil.set(`${this.#range.ranged} ${target.origin}`, performance.now() + UNDICI_FALLBACK_MS);
           this.#exchange?.abort();
-          this.#guard(() => this.#send(hop, true));
+          this.#failOnError(() => this.#send(hop, true));
         } else if (success) {
-          const verdict = judgeReply(head, this.#order);
+          const verdict = validateReply(head, this.#range);
           if (verdict.kind === "body") Object.assign(receiver, this.#writer(verdict));
           else this.#finish(verdict);
         } else {
@@ -161,14 +172,14 @@ export class RangeFetch {
     return receiver;
   }
 
-  #writer(placement: Placement): Pick<Receiver, "position" | "body" | "end"> {
+  #writer(placement: BodyPlacement): Pick<ReplyReceiver, "position" | "body" | "end"> {
     this.answerMs = performance.now() - this.#began;
     const bodyEnd = placement.end ?? Infinity;
     let at = placement.start;
     return {
       position: () => at,
       body: (bytes) => {
-        if (!this.#report) return;
+        if (!this.#onEnd) return;
         if (at + bytes.length > bodyEnd) {
           this.#finish({ kind: "fault", message: "the server sent too many bytes", cause: "wrong-range" });
           return;
@@ -176,7 +187,7 @@ export class RangeFetch {
         const wanted = bytes.subarray(Math.max(0, this.reached - at), Math.min(bytes.length, this.#end - at));
         at += bytes.length;
         for (let done = 0; done < wanted.length; ) {
-          const written = writeSync(this.#order.fd, wanted, done, wanted.length - done, this.reached);
+          const written = writeSync(this.#range.fd, wanted, done, wanted.length - done, this.reached);
           done += written;
           this.reached += written;
         }
@@ -186,17 +197,17 @@ export class RangeFetch {
       end: () => {
         this.#exchange = undefined;
         if (at < (placement.end ?? 0)) {
-          const cause = placement.named ? undefined : "wrong-range";
+          const cause = placement.hasContentRange ? undefined : "wrong-range";
           this.#finish({ kind: "fault", message: "the server sent too few bytes", cause });
           return;
         }
-        const whole = this.reached === (this.#order.size ?? at);
+        const whole = this.reached === (this.#range.size ?? at);
         this.#finish({ kind: "done", hex: whole ? this.#digest?.hex() : undefined });
       },
     };
   }
 
-  #refusalReader({ status, headers }: Head): Pick<Receiver, "body" | "end"> {
+  #refusalReader({ status, headers }: ReplyHead): Pick<ReplyReceiver, "body" | "end"> {
     let body = Buffer.alloc(0);
     const end = (): void => this.#finish({ kind: "refused", refusal: { status, headers, body: body.toString() } });
     return {
@@ -208,15 +219,16 @@ export class RangeFetch {
     };
   }
 
+  /** Counts bytes that were read, and returns how long to wait. Our own waiting does not count as silence. */
   #arrived(bytes: number): number {
-    this.#bytesHeard += bytes;
+    this.#bytesRead += bytes;
     if (!this.#throttle) return 0;
     const waitMs = this.#throttle(bytes);
     if (waitMs > 0) this.#aliveAt = performance.now() + waitMs;
     return waitMs;
   }
 
-  #guard(work: () => Promise<void>): void {
+  #failOnError(work: () => Promise<void>): void {
     work().catch((error) => this.#fail(error));
   }
 
@@ -226,12 +238,12 @@ export class RangeFetch {
     else this.#finish({ kind: "failed", error: packError(fault ?? error) });
   }
 
-  #finish(outcome: Outcome): void {
-    const report = this.#report;
-    this.#report = undefined;
+  #finish(outcome: RangeOutcome): void {
+    const onEnd = this.#onEnd;
+    this.#onEnd = undefined;
     this.#exchange?.abort();
     this.#exchange = undefined;
-    if (report && outcome.kind === "fault" && outcome.waitMs === undefined) this.#lane.hangUp();
-    report?.(outcome);
+    if (onEnd && outcome.kind === "fault" && outcome.waitMs === undefined) this.#slot.close();
+    onEnd?.(outcome);
   }
 }

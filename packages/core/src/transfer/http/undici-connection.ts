@@ -6,7 +6,7 @@ import { Dispatchers } from "../../net/dispatcher.ts";
 import { TransientError } from "../../net/faults.ts";
 import { flattenHeaders } from "../../net/headers.ts";
 import type { Target } from "../../net/url.ts";
-import type { Exchange, Head, Receiver } from "./exchange.ts";
+import type { HttpExchange, ReplyHead, ReplyReceiver } from "./exchange.ts";
 
 const DECODERS: Record<string, () => Transform> = {
   gzip: createUnzip,
@@ -15,23 +15,23 @@ const DECODERS: Record<string, () => Transform> = {
   br: createBrotliDecompress,
 };
 
-/** A reply that Brotli cannot decode has no code that marks it as the network's. */
+/** Makes a Brotli decoding error transient. Its code is not among those that `classifyFault` takes for the network's. */
 function asFault(error: unknown): unknown {
   const garbled = systemCode(error)?.startsWith("ERR__ERROR_");
   return garbled ? new TransientError(`the reply is garbled: ${messageOf(error)}`) : error;
 }
 
-/** What the direct reader does not take: a proxy, a body without a length, a body that was compressed on the way. */
+/** Carries what a direct connection cannot: a proxied request, or a body that has no length or was compressed. */
 export class UndiciConnection {
   readonly #dispatchers = new Dispatchers();
 
-  /** A body whose head `isRecoded` is decoded. */
+  /** Sends a GET. The body is decompressed if `isRecoded` returns true for its head. */
   get(
     target: Target,
     headers: Record<string, string>,
-    receiver: Receiver,
-    isRecoded: (head: Head) => boolean,
-  ): Exchange {
+    receiver: ReplyReceiver,
+    isRecoded: (head: ReplyHead) => boolean,
+  ): HttpExchange {
     const control = new AbortController();
     const { signal } = control;
     const read = async (): Promise<void> => {
