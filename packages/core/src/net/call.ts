@@ -1,26 +1,32 @@
+import { type Agent, Agent as PlainAgent, request } from "node:http";
+import { Agent as SecureAgent } from "node:https";
+import type { Readable } from "node:stream";
 import { promisify } from "node:util";
 import { unzip } from "node:zlib";
-import { WeightliftError } from "../model/error.ts";
+import { systemCode, WeightliftError } from "../model/error.ts";
 import { formatBytes } from "../model/format.ts";
 import { USER_AGENT } from "../model/version.ts";
+import type { Dispatchers } from "./dispatcher.ts";
 import { faultOfReply, isTransientStatus, proxyRefusal } from "./faults.ts";
-import { send } from "./send.ts";
-import { followRedirect, type Hop, isRedirect, splitUrl } from "./url.ts";
+import { flattenHeaders, MAX_HEADER_BYTES } from "./headers.ts";
+import { proxyFor } from "./proxy.ts";
+import { secureContext } from "./trust.ts";
+import { followRedirect, type Hop, type HttpTarget, isRedirect, NEXT_ADDRESS_AFTER_MS, splitUrl } from "./url.ts";
 
 const MAX_BODY_BYTES = 64 * 1024 * 1024;
-/** A body that is not wanted is still read up to this length, which keeps its connection. */
-const DRAINED_BYTES = 1024;
+/** A body that is not wanted is still read up to this length, so that its connection can be used again. */
+const MAX_DRAINED_BYTES = 1024;
 
-export interface Call {
-  /** Sent as written; see `splitUrl`. */
+export interface CallOptions {
+  /** The path and query are sent exactly as written; see `splitUrl`. */
   url: string;
   method?: "GET" | "HEAD" | "POST" | "PUT" | "PATCH" | "DELETE";
-  /** Lower-case names. They are dropped when a redirect leaves the origin. */
+  /** The names are in lower case. All but a few harmless ones are dropped when a redirect leaves the origin. */
   headers?: Record<string, string>;
   body?: string | Uint8Array;
-  /** Which redirects to follow; all, by default. One that is not followed is the reply. */
+  /** Which redirects to follow; the default is all. A redirect that is not followed is returned as the reply. */
   follow?: "all" | "same-origin" | "none";
-  /** Leave the body of a 2xx reply unread, for a GET that only probes a file. */
+  /** Leaves the body of a 2xx reply unread, for a GET that only probes a file. */
   headersOnly?: boolean;
   signal: AbortSignal;
 }
@@ -33,29 +39,50 @@ export interface Reply {
   request: Hop;
 }
 
+interface Outgoing {
+  method: string;
+  headers: Record<string, string>;
+  body?: string | Uint8Array;
+  signal: AbortSignal;
+}
+
+interface Incoming {
+  status: number;
+  headers: Record<string, string>;
+  /** The body must be read to its end or destroyed. */
+  body: Readable;
+}
+
+/** An idle connection is closed after this long, before most servers would close it under a request. */
+const KEEP_ALIVE = { keepAlive: true, timeout: 4000 };
+
+let plainAgent: Agent | undefined;
+let secureAgent: Agent | undefined;
+let proxied: Promise<Dispatchers> | undefined;
+
 /**
- * One API call, with proxies and private CAs. A status that may pass (429, 5xx) is thrown as a `TransientError`, so
- * that `SourceContext.retry` tries again. Any other is returned.
+ * Makes one API call, with proxies and private CAs. A transient status (429, 5xx) is thrown as a `TransientError`,
+ * so that `SourceContext.retry` tries again. Any other is returned.
  */
-export async function call(options: Call): Promise<Reply> {
+export async function call(options: CallOptions): Promise<Reply> {
   const { method = "GET", follow = "all", signal } = options;
-  let request: Hop = { url: options.url, headers: { "user-agent": USER_AGENT, ...options.headers } };
+  let hop: Hop = { url: options.url, headers: { "user-agent": USER_AGENT, ...options.headers } };
   for (let redirects = 1; ; redirects++) {
-    const target = splitUrl(request.url);
-    const reply = await send(target, { method, headers: request.headers, body: options.body, signal });
+    const target = splitUrl(hop.url);
+    const reply = await send(target, { method, headers: hop.headers, body: options.body, signal });
     const { status, headers } = reply;
     let body: Buffer = Buffer.alloc(0);
-    const unread = options.headersOnly && status < 300 && !(Number(headers["content-length"]) <= DRAINED_BYTES);
+    const unread = options.headersOnly && status < 300 && !(Number(headers["content-length"]) <= MAX_DRAINED_BYTES);
     if (unread) reply.body.on("error", () => {}).destroy();
     else body = await readBody(reply.body, options.headersOnly ? undefined : headers["content-encoding"], target.host);
 
     if (status === 407) throw proxyRefusal(status);
     if (isTransientStatus(status)) throw faultOfReply(target.host, status, headers);
-    if (!isRedirect(status) || !headers.location || follow === "none") return { status, headers, body, request };
-    const next = followRedirect(request, headers.location, redirects);
+    if (!isRedirect(status) || !headers.location || follow === "none") return { status, headers, body, request: hop };
+    const next = followRedirect(hop, headers.location, redirects);
     if (follow === "same-origin" && splitUrl(next.url).origin !== target.origin)
-      return { status, headers, body, request };
-    request = next;
+      return { status, headers, body, request: hop };
+    hop = next;
   }
 }
 
@@ -77,4 +104,51 @@ async function readBody(stream: AsyncIterable<Buffer>, encoding: string | undefi
   }
   const body = Buffer.concat(chunks);
   return encoding === "gzip" && length > 0 ? promisify(unzip)(body, { maxOutputLength: MAX_BODY_BYTES }) : body;
+}
+
+/**
+ * Sends one request on a kept-alive connection. undici is loaded only for a proxy, because with its WebAssembly
+ * parser it takes longer to start than a pull's first calls take to answer.
+ */
+export async function send(target: HttpTarget, outgoing: Outgoing): Promise<Incoming> {
+  if (!proxyFor(target)) return sendDirectly(target, outgoing);
+  proxied ??= import("./dispatcher.ts").then(({ Dispatchers }) => new Dispatchers());
+  const { origin, path } = target;
+  // undici closes the connection after a HEAD unless it is told not to.
+  const reply = await (await proxied).for(target).request({ ...outgoing, origin, path, reset: false });
+  return { status: reply.statusCode, headers: flattenHeaders(reply.headers), body: reply.body };
+}
+
+function agentFor(target: HttpTarget): Agent {
+  if (target.secure) {
+    secureAgent ??= new SecureAgent({ ...KEEP_ALIVE, secureContext: secureContext() });
+    return secureAgent;
+  }
+  plainAgent ??= new PlainAgent(KEEP_ALIVE);
+  return plainAgent;
+}
+
+function sendDirectly(target: HttpTarget, outgoing: Outgoing): Promise<Incoming> {
+  const { hostname, port, path, host } = target;
+  const { method, body, signal } = outgoing;
+  const options = {
+    ...{ hostname, port, path, method, signal, agent: agentFor(target), maxHeaderSize: MAX_HEADER_BYTES },
+    protocol: target.secure ? "https:" : "http:",
+    headers: { host, ...outgoing.headers },
+    autoSelectFamilyAttemptTimeout: NEXT_ADDRESS_AFTER_MS,
+  };
+  return new Promise((resolve, reject) => {
+    let answered = false;
+    const sent = request(options, (reply) => {
+      answered = true;
+      resolve({ status: reply.statusCode ?? 0, headers: flattenHeaders(reply.headers), body: reply });
+    });
+    sent.on("error", (error) => {
+      // The server had closed the connection already, which says nothing about this request.
+      const stale = sent.reusedSocket && !answered && !signal.aborted && systemCode(error) === "ECONNRESET";
+      if (stale) resolve(sendDirectly(target, outgoing));
+      else reject(error);
+    });
+    sent.end(body);
+  });
 }

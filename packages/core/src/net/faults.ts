@@ -1,7 +1,7 @@
 import { messageOf, systemCode, WeightliftError } from "../model/error.ts";
-import { MAX_HEADER_BYTES } from "./url.ts";
+import { MAX_HEADER_BYTES } from "./headers.ts";
 
-/** A failure that may pass, such as a 503. `waitMs` is how long the server asked us to stay away. */
+/** A failure that another try may cure, such as a 503. `waitMs` is how long the server asked us to wait. */
 export class TransientError extends Error {
   readonly waitMs: number | undefined;
 
@@ -15,7 +15,7 @@ export function isTransientStatus(status: number): boolean {
   return status === 408 || status === 425 || status === 429 || (status >= 500 && status !== 501 && status !== 505);
 }
 
-/** The fault for a reply whose status `isTransientStatus`. Header names are lower case. */
+/** Makes the error for a reply with a transient status. The names of its headers must be in lower case. */
 export function faultOfReply(
   host: string,
   status: number,
@@ -65,8 +65,8 @@ const NETWORK_CODE =
 const CERTIFICATE_CODE = /CERT|UNABLE_TO_(VERIFY|GET_ISSUER)|INVALID_CA/;
 
 /**
- * Sorts what a network call threw: a `TransientError` is worth another try, a `WeightliftError` is final, and
- * undefined means that it is no network error.
+ * Classifies what a network call threw: a `TransientError` is worth another try, a `WeightliftError` is final, and
+ * undefined means that it is not a network error.
  */
 export function classifyFault(thrown: unknown): TransientError | WeightliftError | undefined {
   for (let error = thrown, depth = 0; error instanceof Error && depth < 5; error = error.cause, depth++) {
@@ -83,20 +83,14 @@ export function classifyFault(thrown: unknown): TransientError | WeightliftError
       });
     }
     if (code === "UND_ERR_HEADERS_OVERFLOW" || code === "HPE_HEADER_OVERFLOW") return tooManyHeaders();
-    const tunnel = Number(
-      /^Proxy response \((\d+)\)/.exec(error.message)?.[1] ??
-        (/Proxy Authentication Required/.test(error.message) && 407),
-    );
-    if (tunnel)
-      return isTransientStatus(tunnel) ? new TransientError(`the proxy answered HTTP ${tunnel}`) : proxyRefusal(tunnel);
     // undici gives no code to a reply that it cannot parse.
     if (NETWORK_CODE.test(code) || error.name === "HTTPParserError") return new TransientError(messageOf(error).trim());
   }
   return undefined;
 }
 
-/** How long to wait after the nth failure in a row: doubling from 0.25 s to 8 s, with jitter. */
-export function backoff(failures: number, fault: TransientError): number {
+/** Returns how long to wait after this many failures in a row. It doubles from 0.25 s to 8 s, with jitter. */
+export function backoffMs(failures: number, fault: TransientError): number {
   const own = Math.min(8000, 125 * 2 ** failures) * (0.5 + Math.random() / 2);
   // Servers round their waits down to whole seconds, and replicas should not all come back at once.
   return fault.waitMs === undefined ? own : Math.max(own, fault.waitMs + 100 + Math.random() * 400);

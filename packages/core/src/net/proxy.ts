@@ -1,16 +1,17 @@
 import { BlockList, isIP } from "node:net";
 import { WeightliftError } from "../model/error.ts";
-import type { Target } from "./url.ts";
+import type { HttpTarget } from "./url.ts";
 
-function variable(name: string): string | undefined {
+function proxyVariable(name: string): string | undefined {
   return process.env[name.toLowerCase()]?.trim() || process.env[name]?.trim() || undefined;
 }
 
-/** The proxy's URL that `HTTP_PROXY`, `HTTPS_PROXY` and `NO_PROXY` give for a target, if any. */
-export function proxyFor(target: Target): string | undefined {
+/** Returns the proxy's URL that `HTTP_PROXY`, `HTTPS_PROXY` and `NO_PROXY` give for a target, if any. */
+export function proxyFor(target: HttpTarget): string | undefined {
   const name = target.secure ? "HTTPS_PROXY" : "HTTP_PROXY";
-  const proxy = variable(name);
-  if (!proxy || (variable("NO_PROXY") ?? "").split(/[\s,]+/).some((entry) => exempts(entry, target))) return undefined;
+  const proxy = proxyVariable(name);
+  if (!proxy || (proxyVariable("NO_PROXY") ?? "").split(/[\s,]+/).some((entry) => exempts(entry, target)))
+    return undefined;
   const url = proxy.includes("://") ? proxy : `http://${proxy}`;
   if (/^https?:\/\//i.test(url) && URL.canParse(url)) return url;
   throw new WeightliftError("INVALID_INPUT", `${name} is not the URL of an HTTP proxy.`, {
@@ -18,8 +19,8 @@ export function proxyFor(target: Target): string | undefined {
   });
 }
 
-/** An entry is `*`, a domain with all below it, an address or a CIDR block. A name or address may have a port. */
-function exempts(entry: string, { hostname, port }: Target): boolean {
+/** An entry is `*`, a domain with its subdomains, an address or a CIDR block. A name or address may have a port. */
+function exempts(entry: string, { hostname, port }: HttpTarget): boolean {
   if (entry === "*") return true;
   const [network = "", bits] = entry.split("/");
   if (bits !== undefined) {
@@ -34,4 +35,18 @@ function exempts(entry: string, { hostname, port }: Target): boolean {
   if (onlyPort !== undefined && Number(onlyPort) !== port) return false;
   const domain = host.toLowerCase().replace(/^\*?\.|^\[|\]$/g, "");
   return domain !== "" && (hostname === domain || hostname.endsWith(`.${domain}`));
+}
+
+/**
+ * Dragonfly names a download after its URL, and a signed URL differs from node to node. These headers make a peer
+ * that is reached as a proxy share the file under its content id instead. Without a proxy, nothing is added.
+ */
+export function withDragonflyHeaders(
+  headers: Record<string, string>,
+  target: HttpTarget,
+  contentId: string | undefined,
+): Record<string, string> {
+  // `cache-control` is sent after a checksum has failed, and the peers' shared copy may be the one that was wrong.
+  if (!contentId || headers["cache-control"] || !proxyFor(target)) return headers;
+  return { ...headers, "x-dragonfly-use-p2p": "true", "x-dragonfly-content-for-calculating-task-id": contentId };
 }

@@ -7,8 +7,8 @@ const CA_VARIABLES = ["SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "AWS_CA_BUNDLE"];
 let context: SecureContext | undefined;
 
 /**
- * Node's own roots, and the CA files that the environment names. One context serves a thread's every connection,
- * since parsing a system bundle takes tens of milliseconds.
+ * Returns the TLS context that trusts Node's own roots and the CA files that the environment names. All connections
+ * of a thread share it, because parsing a system bundle takes tens of milliseconds.
  */
 export function secureContext(): SecureContext {
   if (context) return context;

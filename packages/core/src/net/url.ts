@@ -1,20 +1,19 @@
 import { WeightliftError } from "../model/error.ts";
 
 const MAX_REDIRECTS = 10;
-export const MAX_HEADER_BYTES = 64 * 1024;
 
-/** Node's own 250 ms gives up on an address that is merely on another continent. */
+/** When to try a host's next address. Node's own 250 ms gives up on one that is merely on another continent. */
 export const NEXT_ADDRESS_AFTER_MS = 1000;
 
-export interface Target {
+export interface HttpTarget {
   origin: string;
   secure: boolean;
-  /** As the Host header has it. */
+  /** The value of the `Host` header, which may include a port. */
   host: string;
-  /** As a socket takes it. */
+  /** The name or address to connect to, without a port or brackets. */
   hostname: string;
   port: number;
-  /** Path and query. */
+  /** The path and the query. */
   path: string;
 }
 
@@ -24,10 +23,10 @@ const ABSOLUTE = /^(https?:\/\/[^/?#]*)([^#]*)/i;
  * Takes a URL apart and leaves its path and query as they are: `new URL` would drop dot segments and re-escape,
  * and either breaks a signature. Only what cannot stand in a request line is escaped.
  */
-export function splitUrl(url: string): Target {
+export function splitUrl(url: string): HttpTarget {
   const [, authority = "", rest = ""] = ABSOLUTE.exec(url) ?? [];
   if (!URL.canParse(authority)) {
-    // A query may be a signature, whatever the scheme.
+    // The query is left out of the message, because it may be a signature, whatever the scheme.
     throw new WeightliftError("UNAVAILABLE", `${url.replace(/[?#].*/s, "")} is not a valid http(s) URL.`);
   }
   const { origin, protocol, host, hostname, port } = new URL(authority);
@@ -54,16 +53,17 @@ export function isRedirect(status: number): boolean {
   return status === 301 || status === 302 || status === 303 || status === 307 || status === 308;
 }
 
-/** Headers that are no credentials, and so may follow a redirect to another origin. */
-const TRAVELLING =
+/** Headers that carry no credentials, and so may follow a redirect to another origin. */
+const CROSS_ORIGIN_HEADERS =
   /^(range|if-match|if-unmodified-since|accept|accept-encoding|cache-control|user-agent|x-dragonfly-.*)$/;
 
+/** One request in a chain of redirects. */
 export interface Hop {
   url: string;
   headers: Record<string, string>;
 }
 
-/** The request that a redirect asks for. `count` says how many redirects there have been, this one included. */
+/** Returns the request that a redirect asks for. `count` is the number of redirects so far, this one included. */
 export function followRedirect(from: Hop, location: string, count: number): Hop {
   const source = splitUrl(from.url);
   if (count > MAX_REDIRECTS) {
@@ -75,5 +75,8 @@ export function followRedirect(from: Hop, location: string, count: number): Hop 
   if (/^\/(?!\/)/.test(location)) url = source.origin + location;
   else if (!ABSOLUTE.test(location) && URL.canParse(location, from.url)) url = new URL(location, from.url).href;
   if (splitUrl(url).origin === source.origin) return { url, headers: from.headers };
-  return { url, headers: Object.fromEntries(Object.entries(from.headers).filter(([name]) => TRAVELLING.test(name))) };
+  return {
+    url,
+    headers: Object.fromEntries(Object.entries(from.headers).filter(([name]) => CROSS_ORIGIN_HEADERS.test(name))),
+  };
 }

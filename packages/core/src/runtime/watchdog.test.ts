@@ -37,3 +37,13 @@ test("a pause of the process that is longer than the timeout does not end it", a
   expect(timedOut).not.toHaveBeenCalled();
   expect(watchdog.pausedMs).toBeGreaterThanOrEqual(700);
 });
+
+test("a pause during the last tick leaves time to read a sign of life", async () => {
+  vi.useRealTimers();
+  const timedOut = vi.fn();
+  const watchdog = new Watchdog(timedOut).start(250);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
+  await new Promise((resolve) => setTimeout(resolve));
+  expect([timedOut.mock.calls.length, watchdog.pausedMs > 0]).toEqual([0, true]);
+  await vi.waitFor(() => expect(timedOut).toHaveBeenCalledTimes(1), 30_000);
+});

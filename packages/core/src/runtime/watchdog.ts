@@ -3,6 +3,8 @@ import { nowMs } from "./clock.ts";
 const TICK_MS = 250;
 /** A tick that comes this much too late shows that the process stood still. */
 const PAUSE_FROM_MS = 500;
+/** How many ticks past its time a countdown may run because of pauses, so that endless pauses cannot disable it. */
+const MAX_EXTRA_TICKS = 3;
 
 /**
  * Calls back when something has shown no sign of life for too long. It counts ticks of this thread's event loop and
@@ -35,8 +37,9 @@ export class Watchdog {
     this.#timer = setInterval(() => {
       const lateMs = nowMs() - last - TICK_MS;
       last = nowMs();
-      if (lateMs >= PAUSE_FROM_MS) this.pausedMs += lateMs;
-      this.#tick();
+      const paused = lateMs >= PAUSE_FROM_MS;
+      if (paused) this.pausedMs += lateMs;
+      this.#tick(paused);
     }, TICK_MS);
     return this.keepAlive(this.#keepsAlive);
   }
@@ -54,10 +57,11 @@ export class Watchdog {
     return this;
   }
 
-  #tick(): void {
+  #tick(afterPause: boolean): void {
     if (this.#isExcused()) return;
     this.#leftMs -= TICK_MS;
-    if (this.#leftMs > 0) return;
+    // A sign of life that came during a pause has not been read yet, because timers run first.
+    if (this.#leftMs > (afterPause ? -MAX_EXTRA_TICKS * TICK_MS : 0)) return;
     this.stop();
     this.#onTimeout();
   }

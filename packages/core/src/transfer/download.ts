@@ -173,15 +173,12 @@ export class Download {
       if (transient || !range.ranged)
         this.#handleWrongReply("the server did not keep to the range asked for", range, attempt);
       else this.#useOneStream(this.oneStream);
-    } else if (
-      outcome.cause === "wrong-range" ||
-      (outcome.cause === "wrong-length" && this.#rangeSupport !== "served")
-    ) {
-      // A server that has given ranges would give one of a changed file too, so a wrong length from it
-      // is an error page, and is retried like any other fault.
-      this.#handleWrongReply(outcome.message, range, attempt);
     } else {
-      this.#backOff(new TransientError(outcome.message, outcome.waitMs), attempt);
+      // A server that has given ranges would give one of a changed file too, so a wrong length from it is only an
+      // error page, and is retried like any other fault.
+      const wrongFile = outcome.cause === "wrong-length" && this.#rangeSupport !== "served";
+      if (wrongFile || outcome.cause === "wrong-range") this.#handleWrongReply(outcome.message, range, attempt);
+      else this.#backOff(new TransientError(outcome.message, outcome.waitMs), attempt);
     }
   }
 

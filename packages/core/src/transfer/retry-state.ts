@@ -1,8 +1,8 @@
 import type { WeightliftError } from "../model/error.ts";
 import type { Emit } from "../model/events.ts";
 import { formatSeconds } from "../model/format.ts";
-import { backoff, type TransientError } from "../net/faults.ts";
-import { allowedSilence, announceRetry, gaveUp } from "../net/retry.ts";
+import { backoffMs, type TransientError } from "../net/faults.ts";
+import { allowedSilenceMs, announceRetry, retryLimitError } from "../net/retry.ts";
 import type { SourceHealth } from "./source-health.ts";
 
 /** How the attempt to fetch one range went. */
@@ -34,7 +34,7 @@ export class RetryState {
 
   /** How long the next range's connection may deliver almost nothing before it counts as stalled. */
   get silenceMs(): number {
-    const allowed = Math.max(allowedSilence(this.#silences), 2 * this.#health.slowestAnswerMs);
+    const allowed = Math.max(allowedSilenceMs(this.#silences), 2 * this.#health.slowestAnswerMs);
     return Math.min(allowed, Math.max(1000, this.#retryFor));
   }
 
@@ -58,15 +58,15 @@ export class RetryState {
       this.#failingSince ??= Math.max(began, health.lastProgress, now - this.silenceMs);
       health.recordFailure(now, fault.waitMs);
       const left = Math.max(this.#failingSince, health.lastProgress) + this.#retryFor - now;
-      if (left <= 0) return gaveUp(this.#what, this.#retryFor, fault.message);
+      if (left <= 0) return retryLimitError(this.#what, this.#retryFor, fault.message);
       if (fault.waitMs !== undefined && fault.waitMs > left) {
         const reason = `${fault.message} and asks for a wait of ${formatSeconds(fault.waitMs / 1000)}`;
-        return gaveUp(this.#what, this.#retryFor, reason);
+        return retryLimitError(this.#what, this.#retryFor, reason);
       }
       // The ranges that fail together count as one failure.
       if (now < this.#notBefore) return undefined;
       if (silent) this.#silences++;
-      this.#notBefore = now + Math.min(left, backoff(++this.#failures, fault));
+      this.#notBefore = now + Math.min(left, backoffMs(++this.#failures, fault));
       health.backoffUntil = Math.min(health.backoffUntil, now + left);
     }
     const { backoffUntil, announced } = health;

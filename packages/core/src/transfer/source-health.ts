@@ -1,4 +1,4 @@
-import { backoff, TransientError } from "../net/faults.ts";
+import { backoffMs, TransientError } from "../net/faults.ts";
 import type { Source } from "../sources/source.ts";
 
 /** This many failures with no byte between them mean that the source is down, and not just one file. */
@@ -32,7 +32,7 @@ export class SourceHealth {
     const outage = ++this.#failures >= OUTAGE_FAILURES && now >= this.backoffUntil;
     if (!outage && waitMs === undefined) return;
     if (outage) this.#outages++;
-    this.backoffUntil = Math.max(this.backoffUntil, now + backoff(this.#outages, new TransientError("", waitMs)));
+    this.backoffUntil = Math.max(this.backoffUntil, now + backoffMs(this.#outages, new TransientError("", waitMs)));
   }
 
   /** Records the rate of a range that has ended, in bytes a millisecond. */

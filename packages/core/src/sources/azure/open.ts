@@ -1,6 +1,6 @@
 import { WeightliftError } from "../../model/error.ts";
 import { call } from "../../net/call.ts";
-import { bareEtag } from "../../net/etag.ts";
+import { bareEtag } from "../../net/headers.ts";
 import { escapeKey, escapeStrictly, formatQuery } from "../bucket/endpoint.ts";
 import { type BucketLister, listObjects, type ObjectPage } from "../bucket/list-objects.ts";
 import { renewableCredentials } from "../bucket/renewable.ts";

@@ -1,7 +1,7 @@
 import { WeightliftError } from "../../model/error.ts";
 import type { SourceFile } from "../../model/source-file.ts";
 import { call, type Reply } from "../../net/call.ts";
-import { bareEtag } from "../../net/etag.ts";
+import { bareEtag } from "../../net/headers.ts";
 import { escapePath, followRedirect, isRedirect, splitUrl } from "../../net/url.ts";
 import type { FileRequest, Source, SourceContext } from "../source.ts";
 import { HUB_SOURCE, type HubAddress } from "./address.ts";

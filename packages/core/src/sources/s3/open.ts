@@ -1,6 +1,6 @@
 import { WeightliftError } from "../../model/error.ts";
 import type { SourceFile } from "../../model/source-file.ts";
-import { bareEtag } from "../../net/etag.ts";
+import { bareEtag } from "../../net/headers.ts";
 import { type BucketLister, listObjects } from "../bucket/list-objects.ts";
 import { isWebPage } from "../bucket/reply.ts";
 import type { Refusal, Source, SourceContext } from "../source.ts";

@@ -1,5 +1,5 @@
-import { bareEtag } from "../../net/etag.ts";
 import { TransientError } from "../../net/faults.ts";
+import { bareEtag } from "../../net/headers.ts";
 import type { ObjectPage } from "../bucket/list-objects.ts";
 import { readXml, xmlChildren, xmlText } from "../bucket/xml.ts";
 

@@ -3,7 +3,7 @@ import type { Checksum } from "../../model/checksum.ts";
 import { WeightliftError } from "../../model/error.ts";
 import type { SourceFile } from "../../model/source-file.ts";
 import { call, type Reply } from "../../net/call.ts";
-import { bareEtag } from "../../net/etag.ts";
+import { bareEtag } from "../../net/headers.ts";
 import { type Hop, splitUrl } from "../../net/url.ts";
 import { accessDenied, statedChecksum } from "../bucket/reply.ts";
 import type { Source, SourceContext } from "../source.ts";

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import { WeightliftError } from "../../model/error.ts";
 import { TransientError } from "../../net/faults.ts";
-import type { Target } from "../../net/url.ts";
+import type { HttpTarget } from "../../net/url.ts";
 import { dialSocket } from "./dial.ts";
 import type { HttpExchange, ReplyReceiver } from "./exchange.ts";
 import { ReplyParser } from "./reply-parser.ts";
@@ -35,7 +35,7 @@ export class DirectConnection {
   #resumeTimer?: NodeJS.Timeout;
   #unusedTimer?: NodeJS.Timeout;
 
-  constructor(target: Target) {
+  constructor(target: HttpTarget) {
     this.#socket = dialSocket(target, {
       buffer: () => this.#buffer.subarray(this.#to, this.#full),
       callback: (length) => this.#onRead(length),
@@ -52,7 +52,7 @@ export class DirectConnection {
     this.#unusedTimer = setTimeout(() => this.close(), MAX_UNUSED_MS);
   }
 
-  get(target: Target, headers: Record<string, string>, receiver: ReplyReceiver): HttpExchange {
+  get(target: HttpTarget, headers: Record<string, string>, receiver: ReplyReceiver): HttpExchange {
     const request = formatRequest(target, headers);
     const parser = new ReplyParser({
       head: (head, plain) => receiver.head(head, plain),
@@ -125,7 +125,7 @@ export class DirectConnection {
   }
 }
 
-function formatRequest(target: Target, headers: Record<string, string>): string {
+function formatRequest(target: HttpTarget, headers: Record<string, string>): string {
   let text = `GET ${target.path} HTTP/1.1\r\n`;
   for (const [name, value] of Object.entries({ host: target.host, ...headers })) {
     if (!/^[\w-]+$/.test(name) || /[^\t\x20-\x7e\x80-\xff]/.test(value)) {

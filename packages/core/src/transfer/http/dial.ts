@@ -3,7 +3,7 @@ import { lookup } from "node:dns/promises";
 import { connect, isIP, type LookupFunction, type OnReadOpts, type Socket } from "node:net";
 import { connect as connectSecurely } from "node:tls";
 import { secureContext } from "../../net/trust.ts";
-import { NEXT_ADDRESS_AFTER_MS, type Target } from "../../net/url.ts";
+import { type HttpTarget, NEXT_ADDRESS_AFTER_MS } from "../../net/url.ts";
 
 const DNS_CACHE_MS = 10_000;
 
@@ -33,7 +33,7 @@ const spreadLookup: LookupFunction = (hostname, _options, callback) => {
 };
 
 /** Opens a socket whose bytes go to `onread`. TLS sessions are resumed, which spares most of a handshake's work. */
-export function dialSocket({ hostname, port, secure, origin }: Target, onread: OnReadOpts): Socket {
+export function dialSocket({ hostname, port, secure, origin }: HttpTarget, onread: OnReadOpts): Socket {
   const options = {
     host: hostname,
     port,

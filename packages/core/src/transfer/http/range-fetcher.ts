@@ -4,10 +4,9 @@ import { type Digest, startDigest } from "../../checksum/digest.ts";
 import { packError } from "../../model/error.ts";
 import { formatSeconds } from "../../model/format.ts";
 import { USER_AGENT } from "../../model/version.ts";
-import { withDragonflyHeaders } from "../../net/dragonfly.ts";
 import { classifyFault, faultOfReply, isTransientStatus, proxyRefusal, TransientError } from "../../net/faults.ts";
-import { proxyFor } from "../../net/proxy.ts";
-import { followRedirect, type Hop, isRedirect, splitUrl, type Target } from "../../net/url.ts";
+import { proxyFor, withDragonflyHeaders } from "../../net/proxy.ts";
+import { followRedirect, type Hop, type HttpTarget, isRedirect, splitUrl } from "../../net/url.ts";
 import type { RangeOutcome, RangeRequest } from "../range-transport.ts";
 import { type DirectConnection, StaleConnectionError } from "./connection.ts";
 import type { HttpExchange, ReplyHead, ReplyReceiver } from "./exchange.ts";
@@ -133,7 +132,7 @@ export class RangeFetcher {
       : this.#connection?.get(target, hop.headers, receiver);
   }
 
-  #receiver(hop: Hop, target: Target, direct: boolean): ReplyReceiver {
+  #receiver(hop: Hop, target: HttpTarget, direct: boolean): ReplyReceiver {
     const receiver: ReplyReceiver = {
       arrived: (bytes) => this.#arrived(bytes),
       body() {},

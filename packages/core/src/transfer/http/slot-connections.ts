@@ -1,5 +1,5 @@
 import { proxyFor } from "../../net/proxy.ts";
-import { splitUrl, type Target } from "../../net/url.ts";
+import { type HttpTarget, splitUrl } from "../../net/url.ts";
 import { DirectConnection } from "./connection.ts";
 import type { UndiciConnection } from "./undici-connection.ts";
 
@@ -17,7 +17,7 @@ export class SlotConnections {
   }
 
   /** Returns a connection to the target, and closes the least recently used one if there is no room for it. */
-  direct(target: Target): DirectConnection {
+  direct(target: HttpTarget): DirectConnection {
     const kept = this.#connections.get(target.origin);
     this.#connections.delete(target.origin);
     for (const [origin, connection] of this.#connections) {

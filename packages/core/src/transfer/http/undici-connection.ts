@@ -5,7 +5,7 @@ import { messageOf, systemCode } from "../../model/error.ts";
 import { Dispatchers } from "../../net/dispatcher.ts";
 import { TransientError } from "../../net/faults.ts";
 import { flattenHeaders } from "../../net/headers.ts";
-import type { Target } from "../../net/url.ts";
+import type { HttpTarget } from "../../net/url.ts";
 import type { HttpExchange, ReplyHead, ReplyReceiver } from "./exchange.ts";
 
 const DECODERS: Record<string, () => Transform> = {
@@ -15,7 +15,7 @@ const DECODERS: Record<string, () => Transform> = {
   br: createBrotliDecompress,
 };
 
-/** Makes a Brotli decoding error transient. Its code is not among those that `classifyFault` takes for the network's. */
+/** Makes a Brotli decoding error transient, because `classifyFault` does not take its code for a network error. */
 function asFault(error: unknown): unknown {
   const garbled = systemCode(error)?.startsWith("ERR__ERROR_");
   return garbled ? new TransientError(`the reply is garbled: ${messageOf(error)}`) : error;
@@ -27,7 +27,7 @@ export class UndiciConnection {
 
   /** Sends a GET. The body is decompressed if `isRecoded` returns true for its head. */
   get(
-    target: Target,
+    target: HttpTarget,
     headers: Record<string, string>,
     receiver: ReplyReceiver,
     isRecoded: (head: ReplyHead) => boolean,

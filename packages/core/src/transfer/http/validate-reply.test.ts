@@ -38,8 +38,8 @@ test.each([
     { end: 100 },
   ],
   ["part of a file of unknown size", 206, range("0-9/100"), { ...WHOLE, size: undefined, end: Infinity }, WRONG],
-])("a reply with %s is validated rightly", (_name, status, headers, order, verdict) => {
-  expect(validateReply({ status, headers }, order)).toMatchObject(verdict);
+])("a reply with %s is validated rightly", (_name, status, headers, request, verdict) => {
+  expect(validateReply({ status, headers }, request)).toMatchObject(verdict);
 });
 
 test("no reply to a range is placed anywhere but at its start, within the file, and as the reply itself says", () => {
