@@ -1,28 +1,48 @@
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from "node:worker_threads";
-import { type ErrorData, messageOf, WeightliftError } from "@weightlift/core/model/error";
-import { startQuietThread } from "@weightlift/core/session/quiet-thread";
-import type { Answer, Ask, FromThread, Task, ThreadData } from "./messages.ts";
+import type { JobInput } from "@weightlift/core/declare/job-input";
+import { type ErrorData, errorFrom, messageOf, WeightliftError } from "@weightlift/core/model/error";
+import type { Arguments, Method, Outcome, Result, RpcReply } from "@weightlift/core/runtime/rpc";
+import { isRpcReply, RpcClient } from "@weightlift/core/runtime/rpc";
+import { startQuietThread } from "@weightlift/core/runtime/threads";
+import type { Notice, Session } from "@weightlift/core/session/session";
 
 const THREAD = "resolver-thread";
 
-export type News = Exclude<FromThread, { event: "answer" | "gone" }>;
+/** A download for the thread to start. If `serve` is set, others may join it through a socket at that path. */
+export type OwnTask = { input: JobInput; startedAt: number; cwd: string; serve?: string };
 
-/** A resolver's end of the line to its thread. Every question gets an answer, however the thread ends. */
+/** The thread either starts a download, or joins the one whose socket is at `join`. */
+export type Task = OwnTask | { join: string };
+
+export interface ThreadData {
+  task: Task;
+  port: MessagePort;
+  /** A shared counter. The thread increments it after each message, which wakes a caller that is blocked. */
+  messageCount: Int32Array;
+}
+
+/** The thread sends `joined` when a client connects to its socket. That client is then the one that must wait. */
+export type ThreadNotice = Notice | { event: "joined" };
+
+/** The thread sends `crashed` just before it exits, because a blocked caller cannot see its `exit` event. */
+export type ThreadMessage = RpcReply | ThreadNotice | { event: "crashed"; error: ErrorData };
+
+type ThreadApi = Pick<Session, "complete" | "waitFor" | "close">;
+
+/** Starts a resolver's thread and calls the session that lives there. Every call settles, however the thread ends. */
 export class Channel {
   readonly #thread: Worker;
   readonly #port: MessagePort;
-  readonly #bell = new Int32Array(new SharedArrayBuffer(4));
-  readonly #open = new Map<number, (answer: Answer) => void>();
-  readonly #hear: (news: News) => void;
-  /** A download of its own keeps the process alive. One that it joined does so only while somebody waits. */
-  readonly #owns: boolean;
+  readonly #messageCount = new Int32Array(new SharedArrayBuffer(4));
+  readonly #rpc = new RpcClient<ThreadApi>((request) => this.#port.postMessage(request));
+  readonly #onNotice: (notice: ThreadNotice) => void;
+  readonly #ownsDownload: boolean;
   #working = true;
-  #lastId = 0;
-  #end?: ErrorData;
+  #endReason?: WeightliftError;
 
-  constructor(task: Task, hear: (news: News) => void) {
+  constructor(task: Task, onNotice: (notice: ThreadNotice) => void) {
     const script = new URL(`./${THREAD}.js`, import.meta.url);
     if (!existsSync(script)) {
       throw new WeightliftError("UNAVAILABLE", `A part of weightlift is missing: ${fileURLToPath(script)}.`, {
@@ -30,75 +50,87 @@ export class Channel {
       });
     }
     const { port1, port2 } = new MessageChannel();
-    const data: ThreadData = { task, port: port2, bell: this.#bell };
-    this.#hear = hear;
-    this.#owns = "input" in task;
+    const data: ThreadData = { task, port: port2, messageCount: this.#messageCount };
+    this.#onNotice = onNotice;
+    this.#ownsDownload = "input" in task;
     this.#thread = startQuietThread(THREAD, data, [port2]);
-    this.#thread.on("error", (error) => this.#lose(messageOf(error))).on("exit", () => this.#lose("it ended early"));
+    this.#thread.on("error", (error) => this.#fail(messageOf(error))).on("exit", () => this.#fail("it ended early"));
     this.#thread.unref();
-    this.#port = port1.on("message", (message: FromThread) => this.#receive(message));
-    this.#keepAlive();
+    this.#port = port1.on("message", (message: ThreadMessage) => this.#onMessage(message));
+    this.#updateRef();
   }
 
-  ask(question: Ask): Promise<Answer> {
-    return new Promise((resolve) => this.#send(question, resolve));
+  /** Calls a method of the session. The promise never rejects: a failure is in the outcome. */
+  call<Name extends Method<ThreadApi>>(
+    method: Name,
+    ...args: Arguments<ThreadApi, Name>
+  ): Promise<Outcome<Result<ThreadApi, Name>>> {
+    return new Promise((resolve) => this.#request(method, args, resolve));
   }
 
-  askSync(question: Ask): Answer {
-    let answer: Answer | undefined;
-    this.#send(question, (given) => {
-      answer = given;
+  /** Does what `call` does, but blocks this thread. Notices that arrive meanwhile are still delivered. */
+  callSync<Name extends Method<ThreadApi>>(
+    method: Name,
+    ...args: Arguments<ThreadApi, Name>
+  ): Outcome<Result<ThreadApi, Name>> {
+    let outcome: Outcome<Result<ThreadApi, Name>> | undefined;
+    this.#request(method, args, (settled) => {
+      outcome = settled;
     });
-    while (!answer) {
-      const rings = Atomics.load(this.#bell, 0);
+    while (!outcome) {
+      const count = Atomics.load(this.#messageCount, 0);
       const next = receiveMessageOnPort(this.#port);
-      if (next) this.#receive(next.message);
-      else Atomics.wait(this.#bell, 0, rings);
+      if (next) this.#onMessage(next.message);
+      else Atomics.wait(this.#messageCount, 0, count);
     }
-    return answer;
+    return outcome;
   }
 
-  /** Ends the thread. Open and later questions get `error`. */
-  end(error: ErrorData): void {
-    if (this.#end) return;
-    this.#end = error;
-    for (const settle of this.#open.values()) settle({ error });
-    this.#open.clear();
+  /** Ends the thread. Pending calls, and all later ones, fail with `reason`. */
+  end(reason: WeightliftError): void {
+    if (this.#endReason) return;
+    this.#endReason = reason;
+    this.#rpc.failAll(reason);
     this.#port.close();
-    // Not `terminate`'s promise: it would keep the process alive for a thread that is stuck in a system call.
+    // This is not awaited, since a thread that is stuck in a system call would then keep the process alive.
     this.#thread.terminate();
     this.#thread.unref();
   }
 
-  #send(question: Ask, settle: (answer: Answer) => void): void {
-    if (this.#end) {
-      settle({ error: this.#end });
+  #request<Name extends Method<ThreadApi>>(
+    method: Name,
+    args: Arguments<ThreadApi, Name>,
+    settle: (outcome: Outcome<Result<ThreadApi, Name>>) => void,
+  ): void {
+    if (this.#endReason) {
+      settle({ error: this.#endReason });
       return;
     }
-    const id = ++this.#lastId;
-    this.#open.set(id, settle);
-    this.#port.postMessage({ ...question, id });
-    this.#keepAlive();
+    this.#rpc.request(method, args, settle);
+    this.#updateRef();
   }
 
-  #receive(message: FromThread): void {
-    if (message.event === "answer") {
-      this.#open.get(message.id)?.(message.answer);
-      this.#open.delete(message.id);
+  #onMessage(message: ThreadMessage): void {
+    if (isRpcReply(message)) {
+      this.#rpc.receive(message);
+      this.#updateRef();
+    } else if (message.event === "crashed") {
+      this.end(errorFrom(message.error));
+    } else {
+      if (message.event === "loaded") this.#working = true;
+      if (message.event === "failed" || message.event === "idle") this.#working = false;
+      this.#updateRef();
+      this.#onNotice(message);
     }
-    if (message.event === "gone") this.end(message.error);
-    if (message.event === "loaded") this.#working = true;
-    if (message.event === "failed" || message.event === "idle") this.#working = false;
-    this.#keepAlive();
-    if (message.event !== "answer" && message.event !== "gone") this.#hear(message);
   }
 
-  #lose(reason: string): void {
-    this.end(new WeightliftError("UNAVAILABLE", `The resolver's thread failed: ${reason}.`).toJSON());
+  #fail(reason: string): void {
+    this.end(new WeightliftError("UNAVAILABLE", `The resolver's thread failed: ${reason}.`));
   }
 
-  #keepAlive(): void {
-    if (this.#open.size > 0 || (this.#owns && this.#working)) this.#port.ref();
+  /** The resolver's own download keeps the process alive while it works. A joined one does so only during a call. */
+  #updateRef(): void {
+    if (this.#rpc.pending > 0 || (this.#ownsDownload && this.#working)) this.#port.ref();
     else this.#port.unref();
   }
 }

@@ -1,11 +1,11 @@
 import { EventEmitter } from "node:events";
 import { errorFrom, toWeightliftError, WeightliftError } from "@weightlift/core/model/error";
+import type { Outcome } from "@weightlift/core/runtime/rpc";
 import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
 import { type Completion, cancelled, locate } from "@weightlift/core/session/session";
 import type { Report, ResolverEvents, ResolverOptions } from "./api.d.ts";
 import { BlockedTime } from "./blocked-time.ts";
-import { Channel, type News } from "./channel.ts";
-import type { Answer, Ask } from "./messages.ts";
+import { Channel, type ThreadNotice } from "./channel.ts";
 import { declaresAnything, inputFromOptions, ownTask } from "./options.ts";
 import { Reminder } from "./reminder.ts";
 
@@ -31,16 +31,18 @@ export class LazyDataResolver {
 
   async blockUntilDownloadComplete(): Promise<Report> {
     this.#reminder.dismiss();
-    return this.#report(this.#completion ? undefined : await this.#ask({ ask: "complete" }));
+    if (this.#completion) return this.#report(this.#completion);
+    const outcome = await this.#requireChannel().call("complete").finally(this.#blocked.begin());
+    return this.#report(this.#completionFrom(outcome));
   }
 
   blockUntilDownloadCompleteSync(): Report {
     this.#reminder.dismiss();
-    if (this.#completion) return this.#report();
-    const channel = this.#line();
+    if (this.#completion) return this.#report(this.#completion);
+    const channel = this.#requireChannel();
     const resume = this.#blocked.begin();
     try {
-      return this.#report(channel.askSync({ ask: "complete" }));
+      return this.#report(this.#completionFrom(channel.callSync("complete")));
     } finally {
       resume();
     }
@@ -49,9 +51,9 @@ export class LazyDataResolver {
   async waitFor(path: string): Promise<string> {
     this.#reminder.dismiss();
     if (typeof path !== "string") throw new WeightliftError("INVALID_INPUT", "waitFor takes a path as a string.");
-    const answer = this.#completion ? undefined : await this.#ask({ ask: "file", path });
-    if (answer && "path" in answer) return answer.path;
-    return locate(this.#outcome(answer), path);
+    if (this.#completion) return locate(this.#completion, path);
+    const outcome = await this.#requireChannel().call("waitFor", path).finally(this.#blocked.begin());
+    return "result" in outcome ? outcome.result : locate(this.#completionFrom(outcome), path);
   }
 
   cancel(): Promise<void> {
@@ -80,55 +82,54 @@ export class LazyDataResolver {
     const { signal } = options;
     if (signal?.aborted) throw cancelled();
     const join = declaresAnything(input) ? undefined : process.env[SESSION_VARIABLE];
-    const channel = new Channel(join ? { join } : ownTask(input), (news) => this.#hear(news));
+    const channel = new Channel(join ? { join } : ownTask(input), (notice) => this.#onNotice(notice));
     const abort = (): void => void this.cancel();
     signal?.addEventListener("abort", abort, { once: true });
     this.#forgetSignal = () => signal?.removeEventListener("abort", abort);
     return channel;
   }
 
-  #hear(news: News): void {
-    if (news.event === "complete") {
-      this.#completion ??= news.completion;
+  #onNotice(notice: ThreadNotice): void {
+    if (notice.event === "complete") {
+      this.#completion ??= notice.completion;
       this.#reminder.ended();
-    } else if (news.event === "failed") {
-      this.#reminder.ended(news.error);
-    } else if (news.event === "idle") {
-      if (!news.holding) this.#endThread();
-    } else if (news.event !== "loaded") {
-      this.#events.emit(news.event, news);
+    } else if (notice.event === "failed") {
+      this.#reminder.ended(notice.error);
+    } else if (notice.event === "idle") {
+      if (!notice.holding) this.#endThread();
+    } else if (notice.event !== "loaded") {
+      this.#events.emit(notice.event, notice);
     }
   }
 
-  #line(): Channel {
+  #requireChannel(): Channel {
     if (this.#channel instanceof Channel) return this.#channel;
     throw this.#channel;
   }
 
-  async #ask(question: Ask): Promise<Answer> {
-    return this.#line().ask(question).finally(this.#blocked.begin());
-  }
-
-  /** A download that has succeeded answers for itself, even if its thread ended with a question open. */
-  #outcome(answer?: Answer): Completion {
-    if (answer && "completion" in answer) this.#completion ??= answer.completion;
+  /** Throws the outcome's error, unless the download has succeeded: its thread may end with a call still pending. */
+  #completionFrom(outcome: Outcome<Completion>): Completion {
+    if ("result" in outcome) {
+      this.#completion ??= outcome.result;
+      return this.#completion;
+    }
     if (this.#completion) return this.#completion;
-    throw answer && "error" in answer ? errorFrom(answer.error) : cancelled();
+    // Each caller gets an error of its own, whose stack leads to that caller.
+    throw errorFrom(toWeightliftError(outcome.error));
   }
 
-  #report(answer?: Answer): Report {
-    const { report, endedAt } = this.#outcome(answer);
+  #report({ report, endedAt }: Completion): Report {
     const secondsBlocked = Math.min(report.seconds, this.#blocked.secondsBefore(endedAt));
     return { ...structuredClone(report), secondsBlocked };
   }
 
   async #close(channel: Channel): Promise<void> {
-    await channel.ask({ ask: "close" });
+    await channel.call("close");
     this.#endThread();
   }
 
   #endThread(): void {
     this.#forgetSignal?.();
-    this.#line().end(cancelled().toJSON());
+    this.#requireChannel().end(cancelled());
   }
 }

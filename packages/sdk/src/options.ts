@@ -4,7 +4,7 @@ import type { JobInput } from "@weightlift/core/declare/job-input";
 import { absolutePath } from "@weightlift/core/disk/local-path";
 import { messageOf, WeightliftError } from "@weightlift/core/model/error";
 import type { ResolverOptions } from "./api.d.ts";
-import type { OwnTask } from "./messages.ts";
+import type { OwnTask } from "./channel.ts";
 
 const FOLDER_SETTINGS = ["cacheDir", "dataDir", "secretsDir", "store", "sharedCache"] as const;
 

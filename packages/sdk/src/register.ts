@@ -10,10 +10,10 @@ function register(): void {
   const serve = makeSocketPath();
   process.once("exit", () => removeSocketPath(serve));
   const reminder = new Reminder();
-  new Channel({ ...ownTask({}), serve }, (news) => {
-    if (news.event === "joined") reminder.dismiss();
-    if (news.event === "complete") reminder.ended();
-    if (news.event === "failed") reminder.ended(news.error);
+  new Channel({ ...ownTask({}), serve }, (notice) => {
+    if (notice.event === "joined") reminder.dismiss();
+    if (notice.event === "complete") reminder.ended();
+    if (notice.event === "failed") reminder.ended(notice.error);
   });
   process.env[SESSION_VARIABLE] = serve;
 }

@@ -3,8 +3,9 @@
 // end, and give all its memory back, once nothing is left to do or hold.
 import type { JobInput } from "@weightlift/core/declare/job-input";
 import { WeightliftError } from "@weightlift/core/model/error";
+import { readJsonLines } from "@weightlift/core/runtime/message-lines";
 import { OwnSession } from "@weightlift/core/session/own-session";
-import { PROTOCOL_VERSION, readLines } from "@weightlift/core/session/protocol";
+import { PROTOCOL_VERSION } from "@weightlift/core/session/protocol";
 import { serveSession } from "@weightlift/core/session/serve-session";
 import { removeSocketPath } from "@weightlift/core/session/socket-path";
 import { printJson } from "../output/print.ts";
@@ -22,7 +23,10 @@ interface Order {
 export async function serveParent(socket: string): Promise<void> {
   const orphaned = untilOrphaned();
   try {
-    const order = await Promise.race([new Promise<Order>((resolve) => readLines(process.stdin, resolve)), orphaned]);
+    const order = await Promise.race([
+      new Promise<Order>((resolve) => readJsonLines(process.stdin, resolve)),
+      orphaned,
+    ]);
     if (order) await untilInterrupted((signal) => serve(order, socket, orphaned, signal));
   } finally {
     removeSocketPath(socket);

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import type { Socket } from "node:net";
 import { fileURLToPath } from "node:url";
 import { host } from "./executable/host.ts";
-import { messageReader } from "./message-lines.ts";
+import { messageReader, toJsonLine } from "./message-lines.ts";
 
 /** One of our programs, which hears and answers in lines of JSON; see `message-lines.ts`. */
 export interface Peer {
@@ -47,8 +47,7 @@ export function startProcess(name: string): Peer {
   child.unref();
   for (const stream of [input, output]) stream?.on("error", () => {}).unref();
   return {
-    send: (message) =>
-      new Promise((done) => (input ? input.write(`${JSON.stringify(message)}\n`, () => done()) : done())),
+    send: (message) => new Promise((done) => (input ? input.write(toJsonLine(message), () => done()) : done())),
     listen(onMessage, onEnd) {
       output?.on("data", messageReader(onMessage));
       void ended.then(onEnd);

@@ -1,83 +1,90 @@
 import type { Worker } from "node:worker_threads";
 import type { JobInput } from "../declare/job-input.ts";
 import { type ErrorData, errorFrom, messageOf, toWeightliftError, WeightliftError } from "../model/error.ts";
-import { Questions } from "./questions.ts";
-import { startQuietThread } from "./quiet-thread.ts";
+import { isRpcReply, RpcClient, type RpcReply } from "../runtime/rpc.ts";
+import { startQuietThread } from "../runtime/threads.ts";
+import { Watchdog } from "../runtime/watchdog.ts";
 import { type Completion, locate, type Notice } from "./session.ts";
 
-/** How long a cancelled engine may take to save its progress. */
-const STOP_WITHIN_MS = 5000;
-/** That time is counted in ticks, so that a pause of the whole process does not use it up. */
-const TICK_MS = 250;
+/** A cancelled pull has this long to save its progress before its thread is terminated. */
+const STOP_TIMEOUT_MS = 5000;
 
-export interface EngineData {
+/** What the thread of an attempt is started with. */
+export interface AttemptData {
   input: JobInput;
-  /** When the caller asked, in milliseconds since the epoch. */
+  /** When the caller asked for the pull, in milliseconds since the epoch. */
   startedAt: number;
-  /** The folder that was current then. */
+  /** The caller's working folder at that time. */
   cwd?: string;
 }
 
-export type ToEngine = { id: number; path: string } | { stop: ErrorData };
+/** The calls that the thread of an attempt serves. */
+export interface AttemptApi {
+  waitFor(path: string): Promise<string>;
+  /** Cancels the pull and releases its holds, after which the thread exits. */
+  stop(reason: ErrorData): void;
+}
 
-export type FromEngine = Notice | ({ event: "answer"; id: number } & ({ path: string } | { error: ErrorData }));
-
-/** One try at a pull, on a thread of its own. However that thread ends, every waiter gets an answer. */
-export class Attempt {
-  /** Why it failed, once it has. */
+/** One attempt at a pull, which runs on a thread of its own. Every wait settles, however that thread ends. */
+export class PullAttempt {
+  /** Why the attempt failed, once it has. */
   failure?: WeightliftError;
-  /** Resolves when the thread is gone. */
-  readonly ended: Promise<void>;
-  readonly #tell: (notice: Notice) => void;
-  readonly #files = new Questions<string>();
-  readonly #all = new Questions<Completion>();
+  readonly #emit: (notice: Notice) => void;
+  readonly #rpc = new RpcClient<AttemptApi>((request) => this.#thread?.postMessage(request));
+  readonly #threadEnded: Promise<void>;
+  readonly #outcome: Promise<Completion>;
+  #resolve!: (completion: Completion) => void;
+  #reject!: (error: WeightliftError) => void;
   #completion?: Completion;
   #thread?: Worker;
   #stopReason?: WeightliftError;
 
-  constructor(data: EngineData, tell: (notice: Notice) => void) {
-    this.#tell = tell;
-    this.ended = this.#run(data).then(
+  constructor(data: AttemptData, emit: (notice: Notice) => void) {
+    this.#emit = emit;
+    this.#outcome = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+    // The pull may fail while nobody waits for it, which must not count as an unhandled rejection.
+    this.#outcome.catch(() => {});
+    this.#threadEnded = this.#runThread(data).then(
       () => this.#end(new WeightliftError("UNAVAILABLE", "The download's thread ended unexpectedly.")),
       (error) => this.#end(toWeightliftError(error)),
     );
   }
 
-  async complete(): Promise<Completion> {
-    if (this.failure) throw this.failure;
-    return this.#completion ?? this.#all.ask().answer;
+  complete(): Promise<Completion> {
+    return this.#outcome;
   }
 
   async waitFor(path: string): Promise<string> {
     if (this.failure) throw this.failure;
     if (this.#completion) return locate(this.#completion, path);
-    const { id, answer } = this.#files.ask();
-    this.#send({ id, path });
-    // The thread may end with a question still on its way.
-    return Promise.race([answer, this.complete().then((completion) => locate(completion, path))]);
+    // The thread may exit before it has replied, and the outcome of the whole pull then gives the answer.
+    const fromOutcome = this.#outcome.then((completion) => locate(completion, path));
+    return Promise.race([this.#rpc.call("waitFor", path), fromOutcome]);
   }
 
-  /** Cancels what is under way, and ends the hold. */
+  /** Cancels the pull if it is still running, and releases its holds. */
   async stop(reason: WeightliftError): Promise<void> {
     this.#stopReason ??= reason;
-    this.#send({ stop: reason.toJSON() });
-    let timer: NodeJS.Timeout | undefined;
-    const overdue = new Promise<void>((resolve) => {
-      let ticks = STOP_WITHIN_MS / TICK_MS;
-      timer = setInterval(() => --ticks === 0 && resolve(), TICK_MS);
+    this.#rpc.notify("stop", reason.toJSON());
+    let watchdog: Watchdog | undefined;
+    const timedOut = new Promise<void>((resolve) => {
+      watchdog = new Watchdog(resolve).start(STOP_TIMEOUT_MS);
     });
-    await Promise.race([this.ended, overdue]);
-    clearInterval(timer);
-    // A thread that is stuck in a system call cannot be ended, so nobody waits for this.
+    await Promise.race([this.#threadEnded, timedOut]);
+    watchdog?.stop();
+    // A thread that is stuck in a system call cannot be terminated, so this is not awaited.
     this.#thread?.terminate();
     this.#thread?.unref();
     this.#end(reason);
   }
 
-  async #run(data: EngineData): Promise<void> {
+  async #runThread(data: AttemptData): Promise<void> {
     const thread = startQuietThread("session-engine", data);
     this.#thread = thread;
-    thread.on("message", (message: FromEngine) => this.#receive(message));
+    thread.on("message", (message: Notice | RpcReply) => this.#onMessage(message));
     await new Promise((resolve, reject) => {
       thread.on("exit", resolve).on("error", (cause) => {
         reject(new WeightliftError("UNAVAILABLE", `The download's thread failed: ${messageOf(cause)}.`, { cause }));
@@ -85,34 +92,30 @@ export class Attempt {
     });
   }
 
-  #send(message: ToEngine): void {
-    this.#thread?.postMessage(message);
-  }
-
-  #receive(message: FromEngine): void {
-    if (message.event === "answer") {
-      this.#files.settle(message.id, "error" in message ? errorFrom(message.error) : message.path);
+  #onMessage(message: Notice | RpcReply): void {
+    if (isRpcReply(message)) {
+      this.#rpc.receive(message);
     } else if (message.event === "failed") {
       this.#fail(errorFrom(message.error));
     } else if (!this.failure) {
       if (message.event === "complete") {
         this.#completion = message.completion;
-        this.#all.settleAll(message.completion);
+        this.#resolve(message.completion);
       }
-      this.#tell(message);
+      this.#emit(message);
     }
   }
 
   #fail(error: WeightliftError): void {
     if (this.failure || this.#completion) return;
     this.failure = error;
-    this.#all.settleAll(error);
-    this.#tell({ event: "failed", error: error.toJSON() });
+    this.#reject(error);
+    this.#emit({ event: "failed", error: error.toJSON() });
   }
 
   #end(error: WeightliftError): void {
     this.#thread = undefined;
     this.#fail(this.#stopReason ?? error);
-    if (this.#completion) this.#tell({ event: "idle", holding: false });
+    if (this.#completion) this.#emit({ event: "idle", holding: false });
   }
 }

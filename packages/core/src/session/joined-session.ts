@@ -4,7 +4,8 @@ import { connect, type Socket } from "node:net";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorFrom, messageOf, systemCode, toWeightliftError, WeightliftError } from "../model/error.ts";
-import { PROTOCOL_VERSION, type Question, type Reply, readLines, SESSION_VARIABLE, toLine } from "./protocol.ts";
+import { readJsonLines, toJsonLine } from "../runtime/message-lines.ts";
+import { PROTOCOL_VERSION, type Question, type Reply, SESSION_VARIABLE } from "./protocol.ts";
 import { type Completion, cancelled, type Notice, type Session } from "./session.ts";
 
 const CONNECT_WITHIN_MS = 10_000;
@@ -59,8 +60,8 @@ export class JoinedSession implements Session {
     let reason = "it has ended";
     try {
       socket = await this.#connect(signal);
-      readLines(socket, receive);
-      socket.write(toLine({ version: PROTOCOL_VERSION, ...question }));
+      readJsonLines(socket, receive);
+      socket.write(toJsonLine({ version: PROTOCOL_VERSION, ...question }));
       await once(socket, "close", { signal });
     } catch (error) {
       reason = messageOf(error);

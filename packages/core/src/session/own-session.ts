@@ -1,6 +1,6 @@
 import type { JobInput } from "../declare/job-input.ts";
 import type { WeightliftError } from "../model/error.ts";
-import { Attempt, type EngineData } from "./attempt.ts";
+import { type AttemptData, PullAttempt } from "./attempt.ts";
 import { type Completion, cancelled, type Notice, type Session } from "./session.ts";
 
 /** The notices that say how things stand, of which a late watcher is told the latest. */
@@ -17,11 +17,11 @@ export interface OwnSessionOptions {
 
 /** A session whose pull runs in this process. It starts when constructed. */
 export class OwnSession implements Session {
-  readonly #data: EngineData;
+  readonly #data: AttemptData;
   readonly #retry: boolean;
   readonly #listeners = new Set<(notice: Notice) => void>();
   readonly #standing = new Map<Notice["event"], Notice>();
-  #attempt: Attempt;
+  #attempt: PullAttempt;
   #failureWasSeen = false;
   #closed = false;
 
@@ -50,16 +50,16 @@ export class OwnSession implements Session {
     return this.#attempt.stop(reason);
   }
 
-  #start(): Attempt {
+  #start(): PullAttempt {
     this.#failureWasSeen = false;
     this.#standing.delete("failed");
-    return new Attempt(this.#data, (notice) => {
+    return new PullAttempt(this.#data, (notice) => {
       if (STANDING.has(notice.event)) this.#standing.set(notice.event, notice);
       for (const listener of this.#listeners) listener(notice);
     });
   }
 
-  async #wait<T>(ask: (attempt: Attempt) => Promise<T>): Promise<T> {
+  async #wait<T>(ask: (attempt: PullAttempt) => Promise<T>): Promise<T> {
     if (this.#failureWasSeen && this.#retry) {
       // The failed attempt first saves its progress and gives up its leases.
       const failed = this.#attempt;

@@ -1,10 +1,11 @@
 import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
 import { toWeightliftError, WeightliftError } from "../model/error.ts";
-import { PROTOCOL_VERSION, type Reply, type Request, readLines, toLine } from "./protocol.ts";
+import { readJsonLines, toJsonLine } from "../runtime/message-lines.ts";
+import { PROTOCOL_VERSION, type Reply, type Request } from "./protocol.ts";
 import type { Session } from "./session.ts";
 
-const LONGEST_REQUEST = 64 * 1024;
+const MAX_REQUEST_BYTES = 64 * 1024;
 
 /**
  * Lets other processes join a session through a socket at `path`. `onJoin` hears of each client. The
@@ -20,9 +21,9 @@ export async function serveSession(session: Session, path: string, onJoin?: () =
     const answer = (request: Request | null): void => {
       reply(session, request, socket)
         .catch((error): Reply => ({ error: toWeightliftError(error).toJSON() }))
-        .then((message) => message && socket.end(toLine(message)));
+        .then((message) => message && socket.end(toJsonLine(message)));
     };
-    readLines(socket, answer, LONGEST_REQUEST);
+    readJsonLines(socket, answer, MAX_REQUEST_BYTES);
   });
   await once(server.listen({ path }), "listening");
   // Running out of descriptors fails one client, not the host.
@@ -46,7 +47,7 @@ async function reply(session: Session, request: Request | null, socket: Socket):
       const unwatch = session.watch((notice) => {
         // Settings stay in this process. A watcher that is not reading misses events, but never the outcome.
         const isOutcome = notice.event === "complete" || notice.event === "failed";
-        if (isOutcome || (notice.event !== "loaded" && !socket.writableNeedDrain)) socket.write(toLine(notice));
+        if (isOutcome || (notice.event !== "loaded" && !socket.writableNeedDrain)) socket.write(toJsonLine(notice));
       });
       socket.on("close", unwatch);
       return undefined;

@@ -5,12 +5,14 @@ import { loadJob } from "../declare/load-job.ts";
 import { errorFrom, toWeightliftError } from "../model/error.ts";
 import type { PullEvent } from "../model/events.ts";
 import { startPull } from "../pull/start-pull.ts";
-import type { EngineData, FromEngine, ToEngine } from "./attempt.ts";
+import { type RpcReply, rpcServer } from "../runtime/rpc.ts";
+import type { AttemptApi, AttemptData } from "./attempt.ts";
+import type { Notice } from "./session.ts";
 
 const port = parentPort as MessagePort;
-const send = (message: FromEngine): void => port.postMessage(message);
+const send = (message: Notice | RpcReply): void => port.postMessage(message);
 
-async function work({ input, startedAt, cwd }: EngineData): Promise<void> {
+async function work({ input, startedAt, cwd }: AttemptData): Promise<void> {
   // Threads share one current folder, but each has its own `process`, which is what `path.resolve` asks.
   if (cwd) process.cwd = () => cwd;
   const job = await loadJob(input);
@@ -27,23 +29,25 @@ async function work({ input, startedAt, cwd }: EngineData): Promise<void> {
   const control = new AbortController();
   const pull = startPull(job, { emit, signal: control.signal, hold: true });
 
-  // Messages that came before this listener have waited in the port.
   const stopped = new Promise<void>((resolve) => {
-    port.on("message", (message: ToEngine) => {
-      if ("stop" in message) {
-        control.abort(errorFrom(message.stop));
-        return resolve();
-      }
-      pull.waitFor(message.path).then(
-        (path) => send({ event: "answer", id: message.id, path }),
-        (error) => {
-          const answer = (): void =>
-            send({ event: "answer", id: message.id, error: toWeightliftError(error).toJSON() });
-          // If the whole pull is failing, that news goes first.
-          setImmediate(answer);
-        },
-      );
-    });
+    const api: AttemptApi = {
+      async waitFor(path) {
+        try {
+          return await pull.waitFor(path);
+        } catch (error) {
+          // If the whole pull has failed, the `failed` notice must arrive before this reply. A waiter that tries again
+          // at once then finds the attempt marked as failed, and starts a new one.
+          await new Promise((next) => setImmediate(next));
+          throw toWeightliftError(error);
+        }
+      },
+      stop(reason) {
+        control.abort(errorFrom(reason));
+        resolve();
+      },
+    };
+    // Calls that came before this listener have been queued in the port.
+    port.on("message", rpcServer(api, send));
   });
 
   let holding = false;
