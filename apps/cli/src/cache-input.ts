@@ -7,12 +7,12 @@ import type { Command } from "commander";
 import { addConfigOptions, addSettingOptions, type InputOptions, inputFromCommand } from "./input.ts";
 import { addOutputOptions } from "./output/print.ts";
 
-/** The options of a command that works on a store or a shared cache. */
+/** Adds the options of a command that works on a store or a shared cache. */
 export function addCacheOptions(command: Command, more: SettingName[] = []): Command {
   return addOutputOptions(addSettingOptions(addConfigOptions(command), ["store", "sharedCache", ...more]));
 }
 
-/** The stores to work on: those that flags name, or else those of the environment and the config. */
+/** Gives the stores to work on. Those that flags name replace those of the environment and the config. */
 export async function loadCaches(options: InputOptions): Promise<{ roots: string[]; settings: Settings }> {
   const settings = await loadSettings(inputFromCommand(undefined, options));
   const names = ["store", "sharedCache"] as const;

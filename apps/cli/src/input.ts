@@ -9,34 +9,35 @@ import {
 import { PRESETS } from "@weightlift/core/model/declaration";
 import { type Command, Option } from "commander";
 
-/** What commander gives an action after `addInputOptions`. */
+/** The options that commander passes to an action after `addInputOptions`. */
 export type InputOptions = Omit<JobInput, "source" | "settings" | "models"> & SettingValues;
 
-function collect(value: string, earlier: string[] = []): string[] {
+/** Parses a flag that may be repeated into a list. */
+export function appendValue(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-/** The `[source]` argument, the flags of the three forms of input, and every setting. */
+/** Adds the `[source]` argument, the flags of the three forms of input, and every setting. */
 export function addInputOptions(command: Command): Command {
   command
     .argument("[source]", "hf://org/name[@rev], s3://, r2://, cw://, gs://, azure:// or an https:// URL")
     .optionsGroup("With a source:")
     .option("--to <dir>", "the folder to fill (default: the Hub cache, or ./<last path segment>)")
     .option("--revision <rev>", "a branch, tag, refs/pr/N or commit of a Hub repo (default: main)")
-    .option("--include <pattern>", "take only the files that match; may be repeated", collect)
-    .option("--exclude <pattern>", "skip the files that match; may be repeated", collect)
+    .option("--include <pattern>", "take only the files that match; may be repeated", appendValue)
+    .option("--exclude <pattern>", "skip the files that match; may be repeated", appendValue)
     .option("--preset <name>", `take only the weights that an engine loads: ${PRESETS.join(", ")}`);
   addConfigOptions(command, "Instead of a source (default: ./config.yaml):");
   command.option("--manifest <file...>", "what weightlift lock wrote, or a Truss pointer manifest");
   return addSettingOptions(command);
 }
 
-/** `--config` and `--set`, for a command that takes no source. */
+/** Adds `--config` and `--set`, for a command that takes no source. */
 export function addConfigOptions(command: Command, heading = "Config:"): Command {
   return command
     .optionsGroup(heading)
     .option("-c, --config <file...>", "a Truss config.yaml, or the same as JSON or TOML; later files win")
-    .option("--set <path=value>", "change one value, such as model_cache.0.revision=v2; may be repeated", collect);
+    .option("--set <path=value>", "change one value, such as model_cache.0.revision=v2; may be repeated", appendValue);
 }
 
 export function addSettingOptions(command: Command, names: readonly SettingName[] = SETTING_NAMES): Command {

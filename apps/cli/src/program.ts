@@ -1,10 +1,9 @@
 import { WeightliftError } from "@weightlift/core/model/error";
 import { VERSION } from "@weightlift/core/model/version";
 import { Command, CommanderError } from "commander";
-import { fail } from "./output/fail.ts";
-import { outliveReaders } from "./output/print.ts";
+import { fail, ignoreBrokenPipes } from "./output/print.ts";
 
-/** Each is a file in commands/ that exports `define(command)`. Only the one that was typed is loaded. */
+/** Each command is a file in commands/ that exports `define(command)`. Only the one that was typed is loaded. */
 const COMMANDS: Record<string, string> = {
   pull: "Download models, and wait until every file is verified and in place",
   plan: "Show what a pull would fetch, what is cached and what is skipped",
@@ -28,7 +27,7 @@ Examples:
   weightlift run --config config.yaml -- vllm serve /app/model_cache/llama`;
 
 export async function runProgram(args: string[]): Promise<void> {
-  outliveReaders();
+  ignoreBrokenPipes();
   const program = new Command("weightlift")
     .description("Gets model weights from Hugging Face, S3, GCS and Azure onto disk, fast and verified.")
     .version(VERSION)

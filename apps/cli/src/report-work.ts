@@ -1,5 +1,5 @@
 import type { Emit, Report } from "@weightlift/core/model/events";
-import { type OutputOptions, printJson, printResult } from "./output/print.ts";
+import { type OutputOptions, printReport } from "./output/print.ts";
 import { showEvents } from "./output/show-events.ts";
 import { untilInterrupted } from "./signals.ts";
 
@@ -15,6 +15,5 @@ export async function reportWork(
   } finally {
     display.close(report);
   }
-  if (options.json) printJson({ event: "done", ...report });
-  else for (const { path } of report.models) printResult(path);
+  printReport(report, options);
 }

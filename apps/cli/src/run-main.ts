@@ -1,4 +1,4 @@
-/** Runs a program to its end. Should the process run out of work before then, it does not exit with 0. */
+/** Runs a program to its end. If the event loop runs empty before then, the process fails and does not exit with 0. */
 export function runMain(main: (args: string[]) => Promise<void>): void {
   const unfinished = (): void => {
     process.stderr.write("error: The program stopped before its work was done.\n");

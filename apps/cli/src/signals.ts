@@ -3,6 +3,15 @@ import { WeightliftError } from "@weightlift/core/model/error";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
+/** Returns the exit status that a shell gives to a process that this signal has killed. */
+export function statusAfter(signal: NodeJS.Signals): number {
+  return 128 + constants.signals[signal];
+}
+
+export function stoppedBySignal(name: NodeJS.Signals): WeightliftError {
+  return new WeightliftError("CANCELLED", `Stopped by ${name}.`, { hint: "Progress is kept for the next run." });
+}
+
 /**
  * Runs `work` with a signal that aborts on SIGINT, SIGTERM or SIGHUP, and sets the exit status to 128 + n. The
  * work then saves its progress; a second signal ends the process at once.
@@ -10,11 +19,9 @@ const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 export async function untilInterrupted<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const control = new AbortController();
   const interrupt = (name: NodeJS.Signals): void => {
-    process.exitCode = 128 + constants.signals[name];
+    process.exitCode = statusAfter(name);
     if (control.signal.aborted) process.exit();
-    control.abort(
-      new WeightliftError("CANCELLED", `Stopped by ${name}.`, { hint: "Progress is kept for the next run." }),
-    );
+    control.abort(stoppedBySignal(name));
   };
   for (const name of SIGNALS) process.on(name, interrupt);
   try {

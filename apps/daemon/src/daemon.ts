@@ -1,7 +1,7 @@
 import { type ErrorData, messageOf } from "@weightlift/core/model/error";
 import { makeFolders, storePaths } from "@weightlift/core/store/paths";
 import { Catalog } from "./catalog.ts";
-import { Collector, diskOf } from "./collector.ts";
+import { Collector, diskUsage } from "./collector.ts";
 import { Jobs } from "./jobs/jobs.ts";
 import { nodeApi } from "./kubernetes/node-api.ts";
 import { NodeLabels } from "./kubernetes/node-labels.ts";
@@ -11,9 +11,9 @@ import { Metrics, type Readings } from "./metrics.ts";
 import type { DaemonOptions } from "./options.ts";
 import { type DeclaredStatus, Preloader } from "./preloader.ts";
 
-/** Jobs that end close together share one look at the store. A large store is looked at less often. */
-const LOOK_AFTER_MS = 250;
-const LATEST_LOOK_MS = 1500;
+/** A scan of the store is delayed so that jobs that end close together share it. A slow scan is delayed for longer. */
+const MIN_SCAN_DELAY_MS = 250;
+const MAX_SCAN_DELAY_MS = 1500;
 
 export interface Readiness {
   ready: boolean;
@@ -21,7 +21,7 @@ export interface Readiness {
   models: DeclaredStatus[];
 }
 
-/** The daemon's parts, joined. It has no socket: api/ gives it those. */
+/** Connects the daemon's parts to each other. It opens no socket: the server and its routes are in api/. */
 export class Daemon {
   readonly log: Log;
   readonly metrics = new Metrics(() => this.#readings());
@@ -33,7 +33,7 @@ export class Daemon {
   readonly #labels?: NodeLabels;
   readonly #control = new AbortController();
   #started = false;
-  #look?: NodeJS.Timeout;
+  #scanTimer?: NodeJS.Timeout;
 
   constructor(config: LiveConfig, options: DaemonOptions, log: Log, onIdle: () => void) {
     const { store } = config;
@@ -48,20 +48,20 @@ export class Daemon {
     this.preloader = new Preloader({
       ...{ ...shared, jobs: this.jobs, refreshEveryMs: options.refreshEveryMs },
       onChange: () => {
-        this.collector.lookAgain();
+        this.collector.endBackoff();
         changed();
       },
     });
     this.collector = new Collector({
       ...{ ...shared, everyMs: options.gcEveryMs, graceMs: options.graceMs },
-      withdraw: async (removals) => {
+      beforeEvict: async (removals) => {
         this.jobs.closeFinishedFiles();
-        this.catalog.leaving = removals;
+        this.catalog.evicting = removals;
         return this.#labels?.update() ?? true;
       },
       onCollected: async () => {
         await this.refresh();
-        this.catalog.leaving = [];
+        this.catalog.evicting = [];
         changed();
       },
     });
@@ -82,10 +82,10 @@ export class Daemon {
     this.#started = true;
   }
 
-  /** The node keeps its labels, since it keeps its models. */
+  /** Stops all work. The node's labels are left in place, since its models stay in the store. */
   async stop(): Promise<void> {
     this.#control.abort();
-    clearTimeout(this.#look);
+    clearTimeout(this.#scanTimer);
     const stopped = this.jobs.stop();
     this.preloader.stop();
     await stopped;
@@ -99,18 +99,18 @@ export class Daemon {
   };
 
   async refresh(): Promise<void> {
-    await this.catalog.look().catch((error) => this.log.warn({ reason: messageOf(error) }, "cannot list the store"));
+    await this.catalog.scan().catch((error) => this.log.warn({ reason: messageOf(error) }, "cannot list the store"));
   }
 
   #changed(): void {
     if (this.#control.signal.aborted) return;
-    this.#look ??= setTimeout(
+    this.#scanTimer ??= setTimeout(
       async () => {
-        this.#look = undefined;
+        this.#scanTimer = undefined;
         await this.refresh();
         await this.#labels?.update();
       },
-      Math.min(LATEST_LOOK_MS, Math.max(LOOK_AFTER_MS, 10 * this.catalog.lookMs)),
+      Math.min(MAX_SCAN_DELAY_MS, Math.max(MIN_SCAN_DELAY_MS, 10 * this.catalog.scanMs)),
     );
   }
 
@@ -123,7 +123,7 @@ export class Daemon {
       declared: this.preloader.statuses,
       storeBytes: this.catalog.size,
       storeModels: this.catalog.models.length,
-      diskUsed: diskOf(this.#config.store).share,
+      diskUsed: diskUsage(this.#config.store).share,
     };
   }
 }

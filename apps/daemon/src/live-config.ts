@@ -1,17 +1,19 @@
+import { statSync } from "node:fs";
 import type { JobInput } from "@weightlift/core/declare/job-input";
 import { loadJob } from "@weightlift/core/declare/load-job";
 import { spellings } from "@weightlift/core/declare/settings";
 import type { Declaration, Job } from "@weightlift/core/model/declaration";
 import { type ErrorData, invalid, toWeightliftError } from "@weightlift/core/model/error";
 import type { Settings } from "@weightlift/core/model/settings";
-import { signatureOf, watchFiles } from "./config-watch.ts";
 import type { Log } from "./log.ts";
 import type { Metrics } from "./metrics.ts";
 
-/** The store and the engine are made from these, once. */
+const POLL_EVERY_MS = 500;
+
+/** The store and the engine are made from these settings at start, so a change to them needs a restart. */
 const FIXED = ["store", "connections", "limitRate"] as const;
 
-/** The last config that could be used. */
+/** The daemon's config, which is reloaded when its files change. While they are invalid, the last valid one stays. */
 export class LiveConfig {
   readonly store: string;
   settings: Settings;
@@ -73,4 +75,36 @@ function pathsOf({ config = [] }: JobInput): string[] {
 /** A config that pods share with the daemon may name the daemon, which must not ask itself. */
 function forOwnPulls(settings: Settings): Settings {
   return { ...settings, daemon: undefined };
+}
+
+/** Gives a text that changes when the files do. It follows links, so it sees a ConfigMap's swap of `..data`. */
+function signatureOf(paths: string[]): string {
+  const signatures = paths.map((path) => {
+    try {
+      const { dev, ino, size, mtimeNs, ctimeNs } = statSync(path, { bigint: true });
+      return [dev, ino, size, mtimeNs, ctimeNs].join();
+    } catch {
+      return "missing";
+    }
+  });
+  return signatures.join(" ");
+}
+
+/**
+ * Calls `changed` when the files differ from `known` and have not changed between two polls, so that a file is not
+ * read while it is being written. It polls: inotify follows the replaced file, and is silent on network volumes.
+ */
+function watchFiles(paths: string[], known: string, changed: () => Promise<void>): () => void {
+  let [applied, seen] = [known, known];
+  let busy = false;
+  const timer = setInterval(() => {
+    const before = seen;
+    seen = signatureOf(paths);
+    if (busy || seen === applied || seen !== before) return;
+    [applied, busy] = [seen, true];
+    void changed().finally(() => {
+      busy = false;
+    });
+  }, POLL_EVERY_MS);
+  return () => clearInterval(timer);
 }

@@ -3,7 +3,7 @@ import { destination, type Logger, pino, stdTimeFunctions } from "pino";
 
 export type Log = Pick<Logger, "debug" | "info" | "warn" | "error">;
 
-/** One JSON object a line on standard error. Writes are synchronous, so a crash loses no line. */
+/** Logs one JSON object a line on standard error. Writes are synchronous, so a crash loses no line. */
 export function openLog(level: "debug" | "info" | "warn"): Log {
   return pino(
     {

@@ -1,13 +1,13 @@
-// The only module that knows prom-client, whose successor needs Node 22.
+// Only this module uses prom-client, so that it is easy to replace. Its successor needs Node 22.
 import type { JobState } from "@weightlift/core/daemon-client/protocol";
 import type { Tier } from "@weightlift/core/model/events";
 import { VERSION } from "@weightlift/core/model/version";
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 
-/** Who set a job off. */
+/** What started a job. */
 export type Trigger = "client" | "preload" | "refresh";
 
-/** How things stand at the moment of a scrape. */
+/** The daemon's state at the moment of a scrape. */
 export interface Readings {
   bytesPerSecond: number;
   jobsRunning: number;
@@ -62,7 +62,7 @@ export class Metrics {
   constructor(read: () => Readings) {
     this.#read = read;
     this.#gauge("build_info", "The daemon's release, as a label.", "version").set({ version: VERSION }, 1);
-    // A series that starts at its first event hides that event from `increase()`.
+    // Each series starts at zero, because Prometheus's `increase()` misses the event that creates a series.
     for (const tier of ["store", "shared_cache", "origin"]) this.#bytes.inc({ tier }, 0);
     for (const task of ["config", "gc", "labels"]) this.#failures.inc({ task }, 0);
     for (const trigger of TRIGGERS) {

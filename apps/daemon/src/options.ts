@@ -26,7 +26,7 @@ export interface DaemonOptions {
   listen: Endpoint;
   socketMode: number;
   statusListen?: Endpoint;
-  /** What a request over TCP has to bear. */
+  /** The bearer token that a request over TCP must send. */
   token?: string;
   allowed: string[];
   refreshEveryMs: number;
@@ -37,10 +37,10 @@ export interface DaemonOptions {
 }
 
 const SERVICE_ACCOUNT_DIR = "/var/run/secrets/kubernetes.io/serviceaccount";
-/** The kernel's limit on macOS; Linux allows four more. Node would bind a shortened path without a word. */
+/** This is the kernel's limit on macOS, and Linux allows four more. Node would silently bind a truncated path. */
 const MAX_SOCKET_PATH_BYTES = 103;
-const LEAST_INTERVAL_MS = 100;
-const LONGEST_INTERVAL_MS = 21 * 86_400_000;
+const MIN_INTERVAL_MS = 100;
+const MAX_INTERVAL_MS = 21 * 86_400_000;
 
 export function parseOptions(flags: DaemonFlags, store: string): DaemonOptions {
   const problems = new Problems();
@@ -95,7 +95,7 @@ function checkToken(token: string): string {
 
 function parseInterval(text: string): number {
   const ms = parseTime(text);
-  if (ms >= LEAST_INTERVAL_MS && ms <= LONGEST_INTERVAL_MS) return ms;
+  if (ms >= MIN_INTERVAL_MS && ms <= MAX_INTERVAL_MS) return ms;
   throw invalid(`"${text}" is out of range.`, "Write a time from 100ms to 21d.");
 }
 

@@ -1,20 +1,20 @@
 import { once } from "node:events";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import type { JobInput } from "@weightlift/core/declare/job-input";
 import { VERSION } from "@weightlift/core/model/version";
-import { addJobRoutes } from "./api/job-routes.ts";
 import { listen } from "./api/listen.ts";
+import { addJobRoutes, addStoreRoutes } from "./api/routes.ts";
 import { createServer } from "./api/server.ts";
-import { addStoreRoutes } from "./api/store-routes.ts";
 import { Daemon } from "./daemon.ts";
 import { LiveConfig } from "./live-config.ts";
 import { openLog } from "./log.ts";
-import { keepHeapSmall, trimMemory } from "./memory.ts";
 import { type DaemonFlags, parseOptions } from "./options.ts";
 
 /** What the daemon needs of the process that it runs in. */
 export interface Process {
   signal: AbortSignal;
-  /** Has the C library give back what has been freed. */
+  /** Makes the C library give freed memory back to the system. */
   returnFreedMemory(): void;
 }
 
@@ -40,7 +40,7 @@ export async function runDaemon(
     starting ??= daemon.start();
     return starting;
   };
-  // No request may find the declared models unknown, or not yet held.
+  // Requests wait for the start, so that none is handled before the declared models are known and held.
   api.addHook("preHandler", start);
   addJobRoutes(api, { jobs: daemon.jobs, preloader: daemon.preloader, allowed: options.allowed, store });
   addStoreRoutes(api, daemon);
@@ -57,4 +57,27 @@ export async function runDaemon(
     await daemon.stop();
     await Promise.all([api.close(), status?.app.close()]);
   }
+}
+
+/** Keeps V8 from growing its space for new objects to 32 MiB in a burst of jobs, since it is slow to give that back. */
+function keepHeapSmall(): void {
+  const stopGrowth = (): void => setFlagsFromString("--semi-space-growth-factor=1");
+  stopGrowth();
+  // V8 puts the factor back to 2 whenever it sets up the heap of a thread.
+  process.on("worker", (thread) => thread.once("online", stopGrowth));
+}
+
+let collectHeap: (() => void) | undefined;
+
+/** Gives back the heap that a burst of jobs has grown, which an idle process would keep for minutes. */
+function trimMemory(): void {
+  if (!collectHeap) {
+    setFlagsFromString("--expose-gc");
+    collectHeap = runInNewContext("gc");
+  }
+  setFlagsFromString("--compact-on-every-full-gc");
+  // The first collection finds out how empty each page is, and the second moves what is left together.
+  collectHeap?.();
+  collectHeap?.();
+  setFlagsFromString("--no-compact-on-every-full-gc");
 }

@@ -1,4 +1,4 @@
-"""Downloads model weights in another process while this one imports. All the work is the `weightlift` command's."""
+"""Downloads model weights in another process while this one imports. The `weightlift` command does all the work."""
 
 from ._errors import (
     AccessDeniedError,

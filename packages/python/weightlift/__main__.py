@@ -1,4 +1,4 @@
-"""Gives an unmodified server the overlap: downloads while its heavy modules import, and then runs it."""
+"""Downloads weights while an unmodified server's heavy modules import, and then runs the server."""
 
 from __future__ import annotations
 
@@ -48,7 +48,10 @@ class Invocation(NamedTuple):
 
 
 def parse(arguments: list[str]) -> Invocation:
-    """By hand, because everything from the module or script on is not ours, and the settings are the command's."""
+    """Parses the arguments without argparse.
+
+    Everything from the module or script on belongs to the server, and only the command knows the names of the settings.
+    """
     options: dict[str, Any] = {}
     rest = list(arguments)
     while rest and rest[0].startswith("-") and rest[0] not in ("-m", "--"):
@@ -77,7 +80,7 @@ def parse(arguments: list[str]) -> Invocation:
 
 @contextlib.contextmanager
 def stoppable() -> Iterator[None]:
-    """PID 1 gets only the signals that it has a handler for, and the server has not installed its own yet."""
+    """Handles SIGTERM until the server starts, because PID 1 gets only the signals that it has a handler for."""
 
     def stop(number: int, _frame: object) -> None:
         sys.exit(128 + number)
@@ -93,7 +96,7 @@ def stoppable() -> Iterator[None]:
 
 @contextlib.contextmanager
 def naming_module(name: str) -> Iterator[None]:
-    """A mistyped name is bad input. What goes wrong inside a module keeps its traceback."""
+    """Reports a mistyped module name as invalid input. An error from inside the module keeps its traceback."""
     if not all(name.split(".")):
         raise InvalidInputError(f"{name!r} is not the name of a module.", SEE_HELP)
     try:
@@ -113,7 +116,7 @@ def prepare(invocation: Invocation) -> None:
         raise resolver._session
     LazyDataResolver._surrounding = resolver._session
 
-    # The modules see what they would have seen without us.
+    # The imported modules must see the same `sys.argv` and `sys.path` as when Python runs the server directly.
     sys.argv = list(invocation.argv)
     if not invocation.is_module and not getattr(sys.flags, "safe_path", sys.flags.isolated):
         sys.path[0] = os.path.dirname(os.path.realpath(invocation.argv[0]))
@@ -121,7 +124,7 @@ def prepare(invocation: Invocation) -> None:
         with naming_module(name):
             importlib.import_module(name)
 
-    # A surrounding run shows its own progress.
+    # A joined download shows no progress here, because the surrounding `weightlift run` shows it.
     with contextlib.ExitStack() as display:
         if isinstance(resolver._session, OwnSession) and not quiet:
             display.enter_context(showing_progress(resolver._session.socket_path))
@@ -131,7 +134,7 @@ def prepare(invocation: Invocation) -> None:
         hidden = report.seconds - report.seconds_blocked
         print(f"weightlift: ready in {report.seconds:.1f}s, {hidden:.1f}s of it hidden by imports", file=sys.stderr)
 
-    # Only now, because the module may be among the files.
+    # The module is looked up only after the download, because it may be among the downloaded files.
     importlib.invalidate_caches()
     target = invocation.argv[0]
     if invocation.is_module and target not in sys.modules:

@@ -15,7 +15,7 @@ TEXTS = ("source", "to", "revision", "preset")
 
 
 def job_input(arguments: Mapping[str, object]) -> dict[str, Any]:
-    """A snapshot as plain data. A name that is no part of an input is a setting."""
+    """Copies the arguments as plain data. Any name that is not part of an input is taken for a setting."""
     settings: dict[str, object] = {}
     job: dict[str, object] = {"settings": settings, "fromPython": True}
     for name, value in arguments.items():

@@ -40,17 +40,17 @@ def _private_folder() -> str:
 
 
 class Process:
-    """It ends when it has nothing left to do, when it is stopped, or when this process dies."""
+    """A `weightlift` child process. It ends when it has nothing left to do, is stopped, or loses its parent."""
 
     def __init__(self, job: Message, folder: str | None) -> None:
         command = find_command()
         order = to_line({"input": job, "startedAt": time.time() * 1000})
         self.awaits_retry = False
-        """Its download has failed, and it does nothing until it is asked again."""
+        """Whether the download has failed, so that the process does nothing until it is asked again."""
         self._parent = os.getpid()
         self._folder = _private_folder()
         self.socket_path = os.path.join(self._folder, "session")
-        # A file cannot fill up as a pipe can, and forks of this process can read it too.
+        # Output goes to a file, which cannot fill up as a pipe can, and which forks of this process can read too.
         self._output = tempfile.TemporaryFile(dir=self._folder, buffering=0)  # noqa: SIM115
         # The process holds the other end of this pipe, so any fork can tell when it is gone.
         alive, held = os.pipe()
@@ -63,7 +63,7 @@ class Process:
                 stdin=subprocess.PIPE,
                 stdout=self._output,
                 stderr=held,
-                # Ctrl-C is for Python to handle.
+                # A session of its own keeps Ctrl-C from reaching the child, so that Python decides what happens.
                 start_new_session=True,
             )
         except OSError as error:
@@ -74,7 +74,7 @@ class Process:
         self._complaints = b""
         self._stdin = self._process.stdin
         assert self._stdin is not None
-        # If it has ended already, the first wait tells why.
+        # If the process has ended already, the first wait reports why.
         with contextlib.suppress(BrokenPipeError):
             self._stdin.write(order)
             self._stdin.flush()
@@ -83,7 +83,7 @@ class Process:
         poller = select.poll()
         poller.register(self._alive, select.POLLIN)
         while poller.poll(within * 1000):
-            # None, where another thread has read first.
+            # The read gives None if another thread has taken the bytes first.
             text = self._alive.read(65536)
             if text == b"":
                 self._reap(STOP_WITHIN_SECONDS)
@@ -92,7 +92,7 @@ class Process:
         return False
 
     def completion(self) -> Message | None:
-        """The completion, if the download has succeeded."""
+        """Returns the completion, if the download has succeeded."""
         return next((line for line in self._results() if "completion" in line), None)
 
     def cause_of_death(self) -> WeightliftError:
@@ -105,7 +105,7 @@ class Process:
         return UnavailableError(f"The weightlift process ended{how} before the download did. {said}".rstrip())
 
     def stop(self) -> None:
-        """Waits until progress is saved. A fork only lets go, since the download is its parent's."""
+        """Stops the process and waits until its progress is saved. In a fork it leaves the parent's download alone."""
         if os.getpid() != self._parent:
             self._process.poll()
             return

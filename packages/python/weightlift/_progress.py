@@ -1,4 +1,4 @@
-"""Tells on standard error why a server has not started yet."""
+"""Shows the download's progress on standard error, so that the user sees why the server has not started yet."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ END_WITHIN_SECONDS = 10
 
 @contextlib.contextmanager
 def showing_progress(socket_path: str) -> Iterator[None]:
-    """Its thread is gone afterwards, so the server may fork."""
+    """Shows progress from a thread. The thread has ended when the block is left, so the server may safely fork."""
     over = threading.Event()
     with socket.socket(socket.AF_UNIX) as connection:
         thread = threading.Thread(target=_show, args=(connection, socket_path, over), name="weightlift", daemon=True)

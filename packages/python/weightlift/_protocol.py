@@ -1,4 +1,4 @@
-"""How a download is asked: one line of JSON to its Unix socket, and one line back."""
+"""The session protocol: a client writes one line of JSON to the download's Unix socket, and reads one line back."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ def to_line(message: Message) -> bytes:
 
 
 def send(connection: socket.socket, path: str, question: Message) -> None:
-    # A default timeout that the host has set is not meant for a download.
+    # The program may have set a default socket timeout, which is not meant for a wait as long as a download.
     connection.settimeout(None)
     connection.connect(path)
     connection.sendall(to_line(question), getattr(socket, "MSG_NOSIGNAL", 0))

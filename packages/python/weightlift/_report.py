@@ -28,7 +28,7 @@ class Report(NamedTuple):
 
 
 class Completion:
-    """All that is left of a download once it has succeeded, and enough to answer every later question about it."""
+    """The result of a download that has succeeded. It holds enough to answer every later wait without the process."""
 
     def __init__(self, data: dict[str, Any]) -> None:
         self.base_dir: str = data["baseDir"]

@@ -77,7 +77,7 @@ class LazyDataResolver:
     def wait_for(self, path: Path) -> str:
         """Moves a file, or every file below a folder, to the front, and returns its absolute path once verified.
 
-        A relative path starts at `cache_dir`, or at `to`. One that is not in the plan raises `NotFoundError`.
+        A relative path starts at `cache_dir`, or at `to`. A path that is not in the plan raises `NotFoundError`.
         """
         wanted = os.fsdecode(path)
         if self._completion is None:
@@ -88,11 +88,11 @@ class LazyDataResolver:
         return self._completion.locate(wanted)
 
     async def block_until_download_complete_async(self) -> str:
-        """The same without blocking the event loop. `await resolver` is short for it."""
+        """Waits for every file without blocking the event loop. `await resolver` is short for it."""
         return await _in_thread(self.block_until_download_complete)
 
     async def wait_for_async(self, path: Path) -> str:
-        """`wait_for` without blocking the event loop."""
+        """Does what `wait_for` does without blocking the event loop."""
         return await _in_thread(lambda: self.wait_for(path))
 
     def __await__(self) -> Generator[object, None, str]:
@@ -106,19 +106,20 @@ class LazyDataResolver:
     def cancel(self) -> None:
         """Stops the download and returns once its progress is saved. Waiters raise `CancelledError`.
 
-        After the download it ends the hold on a store's files. A resolver that joined a download only leaves it.
+        If the download has finished, this releases the hold that keeps its files in a store from garbage collection.
+        A resolver that joined a download only disconnects from it.
         """
         if not isinstance(self._session, WeightliftError) and self._session is not self._surrounding:
             self._session.close()
 
     def raise_if_not_collected(self) -> None:
-        """As in Truss, whose server calls it after `load()`: raises unless somebody has waited for the download."""
+        """Raises unless somebody has waited for the download. Truss's server calls this after `load()`."""
         if not self._collected:
             raise RuntimeError("Nobody waited for the download. Call block_until_download_complete() in load().")
 
     @staticmethod
     def bptr_exists() -> bool:
-        """As in Truss: whether one of its pointer manifests is on this machine."""
+        """Says whether one of Truss's pointer manifests is on this machine, like Truss's method of this name."""
         return any(os.path.exists(path) for path in TRUSS_MANIFESTS)
 
     def _open(self, job: Message) -> OwnSession | JoinedSession:
@@ -143,7 +144,7 @@ class LazyDataResolver:
         return reply
 
     def _log(self, completion: Completion, log_stats: bool) -> None:
-        # Imported late, so that the download starts sooner.
+        # `logging` is imported late, so that the download starts sooner.
         import logging
 
         logger = self._logger or logging.getLogger("weightlift")
@@ -156,7 +157,7 @@ class LazyDataResolver:
 
 
 async def _in_thread(call: Callable[[], T]) -> T:
-    """Unlike the loop's executor, a daemon thread does not keep a cancelled program from ending."""
+    """Runs `call` on a daemon thread, which unlike the loop's executor lets a cancelled program exit."""
     import asyncio
     from concurrent.futures import Future
 

@@ -19,11 +19,14 @@ JOIN_WITHIN_SECONDS = 10
 START_WITHIN_SECONDS = 120
 
 _dropped: list[Process] = []
-"""The processes of sessions that nobody can ask any more."""
+"""The processes whose sessions have been garbage collected."""
 
 
 def _release_dropped() -> None:
-    """A server that makes a resolver for each adapter would otherwise run out of descriptors."""
+    """Closes the dropped processes that have nothing left to do.
+
+    A server that makes a resolver for each adapter would otherwise run out of file descriptors.
+    """
     for _ in range(len(_dropped)):
         try:
             process = _dropped.pop(0)
@@ -39,7 +42,7 @@ def _release_dropped() -> None:
 class OwnSession:
     def __init__(self, job: Message) -> None:
         self._job = job
-        # A replacement starts where the first process did.
+        # The working folder is recorded so that a replacement process starts in the same one as the first.
         self._folder = None
         with contextlib.suppress(OSError):
             self._folder = os.getcwd()
@@ -63,7 +66,7 @@ class OwnSession:
                 process.awaits_retry = question["ask"] == "complete" and "error" in reply
                 return reply
             except OSError as error:
-                # It is not listening yet, or not any more.
+                # The process is not listening yet, or not any more.
                 ended = process.has_ended(within=CONNECT_EVERY_SECONDS)
                 completion = process.completion()
                 if completion is not None:
@@ -84,7 +87,7 @@ class OwnSession:
         self._process.stop()
 
     def _living_process(self) -> Process:
-        """A process that was killed is replaced, once a caller has been told."""
+        """Returns the process. One that has died is replaced first, once a caller has seen the error."""
         with self._lock:
             if self._death_was_seen and not self._closed:
                 self._process = self._start()
@@ -101,7 +104,7 @@ class OwnSession:
 
 
 class JoinedSession:
-    """Closing it leaves the download running."""
+    """A download that another process owns. Closing the session leaves the download running."""
 
     def __init__(self, path: str) -> None:
         self._path = path

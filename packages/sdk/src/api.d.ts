@@ -20,13 +20,13 @@ export interface ModelEntry {
   preset?: Preset;
 }
 
-/** Each beats its `WEIGHTLIFT_*` variable and the `weightlift` block of a config. */
+/** A setting that is given here overrides its `WEIGHTLIFT_*` variable and the `weightlift` block of a config. */
 export interface Settings {
   /** Where `model_cache` entries go. The default is `/app/model_cache`. */
   cacheDir?: string;
   /** Where `external_data` goes. The default is `/app/data`. */
   dataDir?: string;
-  /** Holds one file for each named secret. The default is `/secrets`. */
+  /** The folder that holds one file for each named secret. The default is `/secrets`. */
   secretsDir?: string;
   /** A store that the folders, revisions and pods of one machine share. */
   store?: string;
@@ -44,7 +44,7 @@ export interface Settings {
   limitRate?: Size;
   /** How long a source may go without progress before the download fails. The default is five minutes. */
   retryFor?: Time;
-  /** Bound on one try at the whole download. */
+  /** The time limit for one attempt at the whole download. */
   timeout?: Time;
   /** Use only what is on disk. */
   offline?: boolean;
@@ -64,13 +64,13 @@ export interface Settings {
 
 /** One input (`config`, `models`, `manifest` or `source`), any setting, and `signal`. */
 export interface ResolverOptions extends Settings {
-  /** A config's path, or what such a file would hold. Several merge, the later winning. */
+  /** A config's path, or what such a file would hold. Several are merged, and later ones win. */
   config?: string | object | (string | object)[];
   /** Entries of `model_cache`. */
   models?: ModelEntry[];
   /** The path of what `weightlift lock` wrote, or of a Truss pointer manifest. */
   manifest?: string | string[];
-  /** Such as `hf://org/name@rev`, `s3://bucket/prefix` or an `https://` URL. */
+  /** A URI such as `hf://org/name@rev`, `s3://bucket/prefix` or an `https://` URL. */
   source?: string;
   /** The folder for `source`. Without it, a Hub repo goes into the standard Hub cache. */
   to?: string;
@@ -119,7 +119,7 @@ export interface Progress {
   filesDone: number;
   filesTotal: number;
   bytesPerSecond: number;
-  /** Null until there is a rate to go by. */
+  /** This is null until a download rate has been measured. */
   secondsLeft: number | null;
   models: { source: string; bytesDone: number; bytesTotal: number; filesDone: number; filesTotal: number }[];
 }
@@ -174,18 +174,20 @@ export declare class LazyDataResolver {
    */
   blockUntilDownloadComplete(): Promise<Report>;
 
-  /** The same, for code that cannot await. It blocks this thread; listeners are still called. */
+  /** Waits in the same way, for code that cannot await. It blocks this thread, but listeners are still called. */
   blockUntilDownloadCompleteSync(): Report;
 
   /**
-   * Moves a file, or every file below a folder, to the front, and gives its absolute path once it is verified. A
-   * relative path starts at `cacheDir`, or at `to`. One that is not in the plan rejects with `NOT_FOUND`.
+   * Moves a file, or every file below a folder, to the front of the queue, and gives its absolute path once it is
+   * verified. A relative path starts at `cacheDir`, or at `to`. A path that is not in the plan rejects with
+   * `NOT_FOUND`.
    */
   waitFor(path: string): Promise<string>;
 
   /**
-   * Stops the download and resolves once its progress is saved. Waiters reject with `CANCELLED`. After the download
-   * it ends the hold on a store's files. A resolver that joined a download only leaves it.
+   * Stops the download and resolves once its progress is saved. Waiters reject with `CANCELLED`. If the download has
+   * finished, this releases the hold that keeps its files in a store from garbage collection. A resolver that joined a
+   * download only disconnects from it.
    */
   cancel(): Promise<void>;
 

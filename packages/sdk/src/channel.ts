@@ -6,7 +6,7 @@ import { type ErrorData, errorFrom, messageOf, WeightliftError } from "@weightli
 import type { Arguments, Method, Outcome, Result, RpcReply } from "@weightlift/core/runtime/rpc";
 import { isRpcReply, RpcClient } from "@weightlift/core/runtime/rpc";
 import { startQuietThread } from "@weightlift/core/runtime/threads";
-import type { Notice, Session } from "@weightlift/core/session/session";
+import type { Session, SessionNotice } from "@weightlift/core/session/session";
 
 const THREAD = "resolver-thread";
 
@@ -24,7 +24,7 @@ export interface ThreadData {
 }
 
 /** The thread sends `joined` when a client connects to its socket. That client is then the one that must wait. */
-export type ThreadNotice = Notice | { event: "joined" };
+export type ThreadNotice = SessionNotice | { event: "joined" };
 
 /** The thread sends `crashed` just before it exits, because a blocked caller cannot see its `exit` event. */
 export type ThreadMessage = RpcReply | ThreadNotice | { event: "crashed"; error: ErrorData };

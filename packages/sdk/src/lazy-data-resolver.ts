@@ -2,23 +2,42 @@ import { EventEmitter } from "node:events";
 import { errorFrom, toWeightliftError, WeightliftError } from "@weightlift/core/model/error";
 import type { Outcome } from "@weightlift/core/runtime/rpc";
 import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
-import { type Completion, cancelled, locate } from "@weightlift/core/session/session";
+import { type Completion, cancelledError, findCompletedPath } from "@weightlift/core/session/session";
 import type { Report, ResolverEvents, ResolverOptions } from "./api.d.ts";
-import { BlockedTime } from "./blocked-time.ts";
 import { Channel, type ThreadNotice } from "./channel.ts";
 import { declaresAnything, inputFromOptions, ownTask } from "./options.ts";
 import { Reminder } from "./reminder.ts";
 
-/** Documented in api.d.ts, where users' editors read it. */
+/** Measures the time during which at least one caller was waiting. */
+class BlockedTime {
+  readonly #spans: { from: number; to: number }[] = [];
+  #waiters = 0;
+
+  /** Starts a wait. The returned function ends it. */
+  begin(): () => void {
+    if (this.#waiters++ === 0) this.#spans.push({ from: Date.now(), to: Infinity });
+    return () => {
+      const span = this.#spans.at(-1);
+      if (--this.#waiters === 0 && span) span.to = Date.now();
+    };
+  }
+
+  /** Returns the seconds of waiting before `end`, which is in milliseconds since the epoch. */
+  secondsBefore(end: number): number {
+    return this.#spans.reduce((sum, { from, to }) => sum + Math.max(0, Math.min(to, end) - from), 0) / 1000;
+  }
+}
+
+/** This class is documented in api.d.ts, where users' editors read it. */
 export class LazyDataResolver {
   readonly #events = new EventEmitter();
   readonly #blocked = new BlockedTime();
   readonly #reminder = new Reminder();
-  /** The line to the thread, or why there never was one. */
+  /** The channel to the resolver's thread, or the error that kept the thread from starting. */
   readonly #channel: Channel | WeightliftError;
   #completion?: Completion;
   #cancelled?: Promise<void>;
-  #forgetSignal?: () => void;
+  #removeAbortListener?: () => void;
 
   constructor(options: ResolverOptions = {}) {
     try {
@@ -40,20 +59,20 @@ export class LazyDataResolver {
     this.#reminder.dismiss();
     if (this.#completion) return this.#report(this.#completion);
     const channel = this.#requireChannel();
-    const resume = this.#blocked.begin();
+    const endWait = this.#blocked.begin();
     try {
       return this.#report(this.#completionFrom(channel.callSync("complete")));
     } finally {
-      resume();
+      endWait();
     }
   }
 
   async waitFor(path: string): Promise<string> {
     this.#reminder.dismiss();
     if (typeof path !== "string") throw new WeightliftError("INVALID_INPUT", "waitFor takes a path as a string.");
-    if (this.#completion) return locate(this.#completion, path);
+    if (this.#completion) return findCompletedPath(this.#completion, path);
     const outcome = await this.#requireChannel().call("waitFor", path).finally(this.#blocked.begin());
-    return "result" in outcome ? outcome.result : locate(this.#completionFrom(outcome), path);
+    return "result" in outcome ? outcome.result : findCompletedPath(this.#completionFrom(outcome), path);
   }
 
   cancel(): Promise<void> {
@@ -80,12 +99,12 @@ export class LazyDataResolver {
   #start(options: ResolverOptions): Channel {
     const input = inputFromOptions(options);
     const { signal } = options;
-    if (signal?.aborted) throw cancelled();
+    if (signal?.aborted) throw cancelledError();
     const join = declaresAnything(input) ? undefined : process.env[SESSION_VARIABLE];
     const channel = new Channel(join ? { join } : ownTask(input), (notice) => this.#onNotice(notice));
     const abort = (): void => void this.cancel();
     signal?.addEventListener("abort", abort, { once: true });
-    this.#forgetSignal = () => signal?.removeEventListener("abort", abort);
+    this.#removeAbortListener = () => signal?.removeEventListener("abort", abort);
     return channel;
   }
 
@@ -129,7 +148,7 @@ export class LazyDataResolver {
   }
 
   #endThread(): void {
-    this.#forgetSignal?.();
-    this.#requireChannel().end(cancelled());
+    this.#removeAbortListener?.();
+    this.#requireChannel().end(cancelledError());
   }
 }

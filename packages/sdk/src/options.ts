@@ -2,26 +2,26 @@ import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import type { JobInput } from "@weightlift/core/declare/job-input";
 import { absolutePath } from "@weightlift/core/disk/local-path";
-import { messageOf, WeightliftError } from "@weightlift/core/model/error";
+import { invalid, messageOf, type WeightliftError } from "@weightlift/core/model/error";
 import type { ResolverOptions } from "./api.d.ts";
 import type { OwnTask } from "./channel.ts";
 
 const FOLDER_SETTINGS = ["cacheDir", "dataDir", "secretsDir", "store", "sharedCache"] as const;
 
-function invalid(message: string): WeightliftError {
-  return new WeightliftError("INVALID_INPUT", message, { hint: "See the type ResolverOptions." });
+function invalidOption(message: string): WeightliftError {
+  return invalid(message, "See the type ResolverOptions.");
 }
 
 function text(name: string, value: unknown): string {
-  if (typeof value !== "string") throw invalid(`The option ${name} is not a string.`);
+  if (typeof value !== "string") throw invalidOption(`The option ${name} is not a string.`);
   return value;
 }
 
-/** Paths are settled now, because the program may change its folder before the thread reads them. */
+/** Makes a path absolute at once, because the program may change its working folder before the thread reads it. */
 function path(name: string, value: unknown): string {
   if (value instanceof URL && value.protocol === "file:") return fileURLToPath(value);
   const given = text(name, value);
-  // These are no paths, and the checks of the input know what to say about them.
+  // An empty text, `none` and a URL are not paths. They pass unchanged to the input's checks, which know them.
   return /^(none)?$|^\w+:\/\//i.test(given) ? given : absolutePath(given);
 }
 
@@ -37,13 +37,13 @@ function pathOrObject(name: string, value: unknown): string | object {
   return typeof value === "object" && value !== null && !(value instanceof URL) ? value : path(name, value);
 }
 
-/** A snapshot of the options as plain data. What they mean is checked on the download's thread. */
+/** Copies the options as plain data. Their meaning is checked later, on the download's thread. */
 export function inputFromOptions(options: ResolverOptions): JobInput {
-  if (typeof options !== "object" || options === null) throw invalid("The options are not an object.");
+  if (typeof options !== "object" || options === null) throw invalidOption("The options are not an object.");
   const { config, models, manifest, source, to, revision, include, exclude, preset, signal, ...settings } = options;
   if (signal && ![signal.addEventListener, signal.removeEventListener].every((it) => typeof it === "function"))
-    throw invalid("The option signal is not an AbortSignal.");
-  if (models && !Array.isArray(models)) throw invalid("The option models is not a list.");
+    throw invalidOption("The option signal is not an AbortSignal.");
+  if (models && !Array.isArray(models)) throw invalidOption("The option models is not a list.");
   for (const name of FOLDER_SETTINGS) settings[name] = one(name, settings[name], path);
   const input: JobInput = {
     config: many("config", config, pathOrObject),
@@ -60,7 +60,7 @@ export function inputFromOptions(options: ResolverOptions): JobInput {
   try {
     return structuredClone(input);
   } catch (error) {
-    throw invalid(`The options hold something that is not plain data: ${messageOf(error)}`);
+    throw invalidOption(`The options hold something that is not plain data: ${messageOf(error)}`);
   }
 }
 
@@ -69,7 +69,7 @@ export function declaresAnything({ config, models, manifest, source }: JobInput)
   return [config, models, manifest, source].some((form) => form !== undefined);
 }
 
-/** A download that starts here and now, wherever the program goes next. */
+/** Describes a download of the resolver's own. It records the time and the working folder, which may change later. */
 export function ownTask(input: JobInput): OwnTask {
   const fallback = process.env.WEIGHTLIFT_CONFIG || (existsSync("config.yaml") ? "config.yaml" : undefined);
   const config = declaresAnything(input) ? input.config : many("config", fallback, path);

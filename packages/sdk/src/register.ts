@@ -18,5 +18,6 @@ function register(): void {
   process.env[SESSION_VARIABLE] = serve;
 }
 
-// Threads and child processes inherit the flag that loads this. They inherit the variable too, and join by it.
+// Threads and child processes inherit the flag that loads this. They inherit the variable too, and so join
+// this download instead of starting another.
 if (isMainThread && !process.env[SESSION_VARIABLE]) register();

@@ -1,32 +1,32 @@
 import type { ErrorData } from "@weightlift/core/model/error";
 
-/** A download that ends during the imports is the aim, so the program gets this long to come and wait for it. */
+/** A download is meant to end while the program is still importing, so the program has this long to wait for it. */
 const GRACE_MS = 60_000;
 
-const due = new Set<() => void>();
+const pendingWarnings = new Set<() => void>();
 
 function warnAll(): void {
-  for (const warn of due) warn();
+  for (const warn of pendingWarnings) warn();
 }
 
-/** Warns, once, of a download that ended and that nobody waited for: a minute later, or as the program ends. */
+/** Warns once about a download that ended and that nobody waited for, a minute later or as the program ends. */
 export class Reminder {
-  #settled = false;
+  #dismissed = false;
   #failure?: ErrorData;
   #timer?: NodeJS.Timeout;
 
   ended(failure?: ErrorData): void {
-    if (this.#settled || this.#timer) return;
+    if (this.#dismissed || this.#timer) return;
     this.#failure = failure;
     this.#timer = setTimeout(this.#warn, GRACE_MS).unref();
-    if (due.size === 0) process.on("beforeExit", warnAll);
-    due.add(this.#warn);
+    if (pendingWarnings.size === 0) process.on("beforeExit", warnAll);
+    pendingWarnings.add(this.#warn);
   }
 
   dismiss(): void {
-    this.#settled = true;
+    this.#dismissed = true;
     clearTimeout(this.#timer);
-    if (due.delete(this.#warn) && due.size === 0) process.off("beforeExit", warnAll);
+    if (pendingWarnings.delete(this.#warn) && pendingWarnings.size === 0) process.off("beforeExit", warnAll);
   }
 
   readonly #warn = (): void => {

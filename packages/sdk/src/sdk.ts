@@ -1,4 +1,5 @@
-// What `import "weightlift"` gives. api.d.ts is shipped as its types, and the annotations keep the two in step.
+// This is the module that `import "weightlift"` loads. api.d.ts is shipped as its types, and the annotations below make
+// the compiler check that the two agree.
 import { WeightliftError as CoreError } from "@weightlift/core/model/error";
 import type * as Api from "./api.d.ts";
 import { LazyDataResolver as Resolver } from "./lazy-data-resolver.ts";

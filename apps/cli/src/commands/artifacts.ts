@@ -1,6 +1,6 @@
 import { Artifacts } from "@weightlift/core/artifacts/artifacts";
 import { loadJob, withDefaultInput } from "@weightlift/core/declare/load-job";
-import { WeightliftError } from "@weightlift/core/model/error";
+import { invalid, WeightliftError } from "@weightlift/core/model/error";
 import { printable } from "@weightlift/core/model/format";
 import { Argument, type Command } from "commander";
 import { addCacheOptions } from "../cache-input.ts";
@@ -45,8 +45,4 @@ export function define(command: Command): void {
       const { emit } = showEvents({ ...options, json: false });
       for (const message of failures) emit({ event: "warning", message });
     });
-}
-
-function invalid(message: string, hint: string): WeightliftError {
-  return new WeightliftError("INVALID_INPUT", message, { hint });
 }

@@ -29,7 +29,7 @@ async function printConfig(
 ): Promise<void> {
   if (options.schema) return printResult(JSON.stringify(configSchema(), null, options.json ? 0 : 2));
   const input = inputFromCommand(undefined, options);
-  // `--config` takes several files, and so also a dotted path that follows them.
+  // `--config` takes several files, so commander also gives it a dotted path that follows them.
   const last = String(options.config?.slice(1).at(-1) ?? "");
   const isPath = /^(model_cache|weights|external_data|artifacts|weightlift)([.[][\w.[\]]*)?$/.test(last);
   const trailing = typedPath === undefined && isPath && !/\.(ya?ml|json|toml)$/i.test(last);

@@ -1,8 +1,8 @@
 import type { SettingName } from "@weightlift/core/declare/settings";
 import type { DaemonFlags } from "@weightlift/daemon/options";
 import type { Command } from "commander";
-import { addConfigOptions, addSettingOptions, type InputOptions, inputFromCommand } from "../input.ts";
-import { cFunction, returnFreedMemory } from "../run/libc.ts";
+import { addConfigOptions, addSettingOptions, appendValue, type InputOptions, inputFromCommand } from "../input.ts";
+import { pinTrimThreshold, returnFreedMemory } from "../run/libc.ts";
 import { untilInterrupted } from "../signals.ts";
 
 const SETTINGS: SettingName[] = [
@@ -28,7 +28,7 @@ export function define(command: Command): void {
     .option(
       "--allow <source>",
       "let clients ask only for what is below this; may be repeated (default: all but plain URLs)",
-      (entry: string, earlier: string[] = []) => [...earlier, entry],
+      appendValue,
     )
     .optionsGroup("Upkeep:")
     .option("--refresh-every <time>", "how often to look for new revisions of declared models (default: 10m)")
@@ -45,7 +45,7 @@ export function define(command: Command): void {
     .action(async (options: InputOptions & DaemonFlags) => {
       const input = inputFromCommand(undefined, options);
       if (process.env.WEIGHTLIFT_CONFIG) input.config ??= [process.env.WEIGHTLIFT_CONFIG];
-      fixTrimThreshold();
+      pinTrimThreshold();
       await untilInterrupted(async (signal) => {
         const { runDaemon } = await import("@weightlift/daemon/run-daemon");
         await runDaemon(input, options, { signal, returnFreedMemory });
@@ -53,14 +53,4 @@ export function define(command: Command): void {
       // A signal is how a daemon is meant to end, and a service manager takes anything but 0 for a failure.
       process.exitCode = 0;
     });
-}
-
-/** glibc raises this threshold as large blocks are freed, and the arenas of other threads then never shrink. */
-function fixTrimThreshold(): void {
-  const M_TRIM_THRESHOLD = -1;
-  try {
-    cFunction("int mallopt(int, int)")(M_TRIM_THRESHOLD, 128 * 1024);
-  } catch {
-    // Other C libraries have no such call.
-  }
 }

@@ -1,11 +1,9 @@
 import { parseTime } from "@weightlift/core/declare/units";
-import { collect } from "@weightlift/core/store/gc/collect";
 import type { Command } from "commander";
 import { addCacheOptions, loadCaches } from "../cache-input.ts";
+import { collectStores, showCollections } from "../collections.ts";
 import type { InputOptions } from "../input.ts";
 import type { OutputOptions } from "../output/print.ts";
-import { type StoreCollection, showCollections } from "../output/show-collections.ts";
-import { untilInterrupted } from "../signals.ts";
 
 const EXAMPLES = `
 What a running run, resolver or daemon holds is never collected.
@@ -27,10 +25,7 @@ export function define(command: Command): void {
       const { roots, settings } = await loadCaches(options);
       const { maxAge, keepRevisions, maxSize } = settings;
       const policy = { maxAge, keepRevisions, maxSize, grace, dryRun: options.dryRun };
-      const collections: StoreCollection[] = [];
-      await untilInterrupted(async (signal) => {
-        for (const store of roots) collections.push({ store, ...(await collect(store, { ...policy, signal })) });
-      });
+      const collections = await collectStores(roots, policy);
       showCollections(collections, options);
     });
 }

@@ -45,7 +45,10 @@ async function lock(
   else printResult(path);
 }
 
-/** A run that is cut short leaves the earlier file. A link or a device, such as `/dev/stdout`, is never replaced. */
+/**
+ * Replaces the file atomically, so that an interrupted run leaves the earlier one. A link or a device, such as
+ * `/dev/stdout`, is written to instead.
+ */
 function writeWhole(path: string, text: string): void {
   mkdirSync(dirname(path), { recursive: true });
   if (entryAt(path)?.isFile() === false) writeFileSync(path, text);

@@ -3,8 +3,7 @@ import { type ListedModel, listModels } from "@weightlift/core/store/list-models
 import type { Command } from "commander";
 import { addCacheOptions, loadCaches } from "../cache-input.ts";
 import type { InputOptions } from "../input.ts";
-import { type OutputOptions, printJson, printResult } from "../output/print.ts";
-import { formatTable } from "../output/table.ts";
+import { formatTable, type OutputOptions, printJson, printResult } from "../output/print.ts";
 
 const EXAMPLES = `
 Examples:

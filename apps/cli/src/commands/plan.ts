@@ -18,7 +18,7 @@ export function define(command: Command): void {
     .addHelpText("after", EXAMPLES)
     .action(async (source: string | undefined, options: InputOptions & OutputOptions) => {
       const job = await loadJob(inputFromCommand(source, options));
-      // With --json, standard output is the one object.
+      // With --json, standard output must hold only the plan, so events always go to standard error.
       const { emit } = showEvents({ ...options, json: false });
       const planned = await untilInterrupted((signal) => planJob(job, { signal, emit }));
       const models = await Promise.all(planned.map((model) => preview(model, job.settings, emit)));

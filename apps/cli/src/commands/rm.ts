@@ -1,13 +1,11 @@
 import { WeightliftError } from "@weightlift/core/model/error";
 import { formatList } from "@weightlift/core/model/format";
-import { collect } from "@weightlift/core/store/gc/collect";
 import { namedBy } from "@weightlift/core/store/named-by";
 import type { Command } from "commander";
 import { addCacheOptions, loadCaches } from "../cache-input.ts";
+import { collectStores, showCollections } from "../collections.ts";
 import type { InputOptions } from "../input.ts";
 import type { OutputOptions } from "../output/print.ts";
-import { type StoreCollection, showCollections } from "../output/show-collections.ts";
-import { untilInterrupted } from "../signals.ts";
 
 const EXAMPLES = `
 Files that another model shares stay. Folders that have symlinks to the removed files must be pulled again.
@@ -26,10 +24,7 @@ export function define(command: Command): void {
     .action(async (source: string, options: InputOptions & OutputOptions & { dryRun?: boolean }) => {
       const { roots } = await loadCaches(options);
       const policy = { only: namedBy(source), grace: 0, dryRun: options.dryRun };
-      const collections: StoreCollection[] = [];
-      await untilInterrupted(async (signal) => {
-        for (const store of roots) collections.push({ store, ...(await collect(store, { ...policy, signal })) });
-      });
+      const collections = await collectStores(roots, policy);
       if (collections.every(({ removed, spared }) => removed.length + spared.length === 0)) {
         const hint = "See what is there with weightlift ls.";
         throw new WeightliftError("NOT_FOUND", `${source} is not in ${roots.join(" or ")}.`, { hint });

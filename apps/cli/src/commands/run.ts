@@ -27,7 +27,7 @@ export function define(command: Command): void {
     });
 }
 
-/** Commander drops the `--`, which alone tells a source from the command. */
+/** Commander drops the `--`, which is all that separates a source from the command, so this looks in `process.argv`. */
 function splitOperands(operands: string[]): { source?: string; words: string[] } {
   const dashes = process.argv.indexOf("--");
   const words = dashes < 0 ? [] : process.argv.slice(dashes + 1);

@@ -2,7 +2,7 @@ import { WeightliftError } from "@weightlift/core/model/error";
 import { JoinedSession } from "@weightlift/core/session/joined-session";
 import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
 import type { Command } from "commander";
-import { type OutputOptions, printJson, printResult } from "../output/print.ts";
+import { type OutputOptions, printJson, printReport, printResult } from "../output/print.ts";
 import { untilInterrupted } from "../signals.ts";
 
 const EXAMPLES = `
@@ -36,9 +36,7 @@ async function wait(paths: string[], options: OutputOptions): Promise<void> {
       if (options.json) printJson({ event: "done", paths: found });
       else found.forEach(printResult);
     } else {
-      const { report } = await session.complete();
-      if (options.json) printJson({ event: "done", ...report });
-      else for (const model of report.models) printResult(model.path);
+      printReport((await session.complete()).report, options);
     }
   }).finally(() => session.close());
 }

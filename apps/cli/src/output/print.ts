@@ -1,4 +1,6 @@
-import { systemCode } from "@weightlift/core/model/error";
+import { EXIT_CODES, systemCode, toWeightliftError } from "@weightlift/core/model/error";
+import type { Report } from "@weightlift/core/model/events";
+import { printable } from "@weightlift/core/model/format";
 import type { Command } from "commander";
 
 export interface OutputOptions {
@@ -15,7 +17,7 @@ export function addOutputOptions(command: Command): Command {
     .option("-v, --verbose", "also tell of every file and retry");
 }
 
-/** One line of results on standard output. */
+/** Prints one line of results on standard output. */
 export function printResult(line: string): void {
   process.stdout.write(`${line}\n`);
 }
@@ -24,8 +26,31 @@ export function printJson(value: unknown): void {
   printResult(JSON.stringify(value));
 }
 
-/** A reader that goes away, as `head` does, ends neither the work nor, with a stack trace, the process. */
-export function outliveReaders(): void {
+/** Prints the report as JSON, or else the path of each model. */
+export function printReport(report: Report, options: OutputOptions): void {
+  if (options.json) printJson({ event: "done", ...report });
+  else for (const { path } of report.models) printResult(path);
+}
+
+/** Shows an error and sets the exit status, unless a signal has set it already. */
+export function fail(thrown: unknown, options: OutputOptions): void {
+  const error = toWeightliftError(thrown);
+  if (options.json) printJson({ event: "error", ...error.toJSON() });
+  const lines = `error: ${error.message}\n${error.hint}`.trimEnd().split("\n");
+  process.stderr.write(`${lines.map(printable).join("\n")}\n`);
+  process.exitCode ||= EXIT_CODES[error.code];
+}
+
+/** Formats rows of cells as lines whose columns are aligned. */
+export function formatTable(rows: string[][]): string {
+  const shown = rows.map((row) => row.map(printable));
+  const widths = (shown[0] ?? []).map((_, column) => Math.max(...shown.map((row) => row[column]?.length ?? 0)));
+  const line = (row: string[]): string => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join("  ");
+  return shown.map((row) => line(row).trimEnd()).join("\n");
+}
+
+/** Lets the work go on, without a stack trace, when the reader of our output closes its pipe, as `head` does. */
+export function ignoreBrokenPipes(): void {
   for (const stream of [process.stdout, process.stderr]) {
     stream.on("error", (error) => {
       if (systemCode(error) !== "EPIPE") process.exitCode ||= 1;

@@ -1,4 +1,4 @@
-import type { Progress } from "@weightlift/core/model/events";
+import type { Progress, PullEvent } from "@weightlift/core/model/events";
 import { formatBytes, formatSeconds, printable } from "@weightlift/core/model/format";
 
 const MAX_BARS = 8;
@@ -13,7 +13,7 @@ function percent(amount: Amount): string {
   return `${Math.floor(share(amount) * 100)}%`;
 }
 
-/** The figures of a pull, the most wanted first. */
+/** Gives the figures of a pull with the most useful first, since a narrow terminal drops the last ones. */
 function figures(progress: Progress): string[] {
   return [
     `${formatBytes(progress.bytesPerSecond)}/s`,
@@ -23,11 +23,15 @@ function figures(progress: Progress): string[] {
   ];
 }
 
+export function fileLine({ path, size, from, check }: Extract<PullEvent, { event: "file" }>): string {
+  return `${path}: ${formatBytes(size)} from ${from}, checked by ${check}`;
+}
+
 export function progressLine(progress: Progress): string {
   return [percent(progress), ...figures(progress)].join(", ");
 }
 
-/** A bar for each model and a line of figures, none wider than `columns`. */
+/** Draws a bar for each model and a line of figures, none wider than `columns`. */
 export function progressBars(progress: Progress, columns: number, colour: boolean): string {
   const models = [...progress.models]
     .sort((a, b) => Number(share(a) === 1) - Number(share(b) === 1))

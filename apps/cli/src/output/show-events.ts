@@ -1,14 +1,14 @@
 import type { Emit, Progress, PullEvent, Report } from "@weightlift/core/model/events";
 import { formatBytes, formatCount, formatSeconds, printable } from "@weightlift/core/model/format";
 import { type OutputOptions, printJson } from "./print.ts";
-import { progressBars, progressLine } from "./progress-text.ts";
+import { fileLine, progressBars, progressLine } from "./progress-text.ts";
 
 const PLAIN_LINE_EVERY_MS = 3000;
 const RETRY_LINE_EVERY_MS = 2000;
 
 export interface Display {
   emit: Emit;
-  /** Takes the bars off the terminal and, given a report, sums it up on standard error. */
+  /** Clears the progress bars and, given a report, prints a summary of it on standard error. */
   close(report?: Report): void;
 }
 
@@ -34,9 +34,7 @@ export function showEvents(options: OutputOptions): Display {
       case "plan":
         return `${event.source}: ${formatCount(event.files, "file")}, ${formatBytes(event.bytesTotal)}, revision ${event.revision.slice(0, 12)}`;
       case "file":
-        return options.verbose
-          ? `${event.path}: ${formatBytes(event.size)} from ${event.from}, checked by ${event.check}`
-          : undefined;
+        return options.verbose ? fileLine(event) : undefined;
       case "debug":
         return options.verbose ? event.message : undefined;
       default:
@@ -102,7 +100,7 @@ function terminal(): Screen {
       if (closed || progress.filesDone === progress.filesTotal) return;
       if (!loading) {
         loading = true;
-        // A hidden cursor would need signal handlers of log-update's own to bring it back.
+        // The cursor stays visible, since log-update would install its own signal handlers to restore a hidden one.
         void import("log-update").then(({ createLogUpdate }) => {
           bars = createLogUpdate(process.stderr, { showCursor: true });
         });

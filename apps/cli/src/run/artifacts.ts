@@ -5,9 +5,9 @@ import type { Emit } from "@weightlift/core/model/events";
 import type { Settings } from "@weightlift/core/model/settings";
 
 const POLL_MS = 500;
-const ANSWER_WITHIN_MS = 5000;
+const PROBE_TIMEOUT_MS = 5000;
 
-/** The artifacts of a `run`: restored before its command starts, and saved once the command is up or has ended well. */
+/** Restores the artifacts of a `run` before its command starts, and saves them once it is ready or exits with 0. */
 export class RunArtifacts {
   readonly #list: Artifact[];
   readonly #artifacts?: Artifacts;
@@ -24,7 +24,7 @@ export class RunArtifacts {
   }
 
   async restore(): Promise<void> {
-    await Promise.all(this.#list.map(async (each) => this.#tell("restore", await this.#artifacts?.restore(each))));
+    await Promise.all(this.#list.map(async (each) => this.#report("restore", await this.#artifacts?.restore(each))));
   }
 
   saveWhenReady(): void {
@@ -37,7 +37,7 @@ export class RunArtifacts {
     }
   }
 
-  /** The command has exited cleanly. */
+  /** Saves every artifact that is not saved yet. Call it when the command has exited cleanly. */
   async saveTheRest(): Promise<void> {
     this.#polling.abort();
     await Promise.all(this.#list.map((artifact) => this.#save(artifact)));
@@ -50,12 +50,13 @@ export class RunArtifacts {
   }
 
   #save(artifact: Artifact): Promise<void> | undefined {
-    const save = this.#saves.get(artifact) ?? this.#artifacts?.save(artifact).then((done) => this.#tell("save", done));
+    const save =
+      this.#saves.get(artifact) ?? this.#artifacts?.save(artifact).then((done) => this.#report("save", done));
     if (save) this.#saves.set(artifact, save);
     return save;
   }
 
-  #tell(verb: "save" | "restore", outcome?: ArtifactOutcome): void {
+  #report(verb: "save" | "restore", outcome?: ArtifactOutcome): void {
     if (!outcome) return;
     const { path, key, state, message } = outcome;
     if (state === "failed") this.#emit({ event: "warning", message: `Cannot ${verb} ${path}: ${message}.` });
@@ -63,12 +64,12 @@ export class RunArtifacts {
   }
 }
 
-/** The server is the command's own, so it is asked directly and never through a proxy. */
+/** Polls `url` until it answers with success. The server is the command's own, so no proxy is used. */
 async function untilReady(url: string, signal: AbortSignal): Promise<void> {
   const { get } = /^https:/i.test(url) ? await import("node:https") : await import("node:http");
   const isReady = (): Promise<boolean> =>
     new Promise((resolve) => {
-      const request = get(url, { signal, agent: false, timeout: ANSWER_WITHIN_MS }, ({ statusCode = 0 }) => {
+      const request = get(url, { signal, agent: false, timeout: PROBE_TIMEOUT_MS }, ({ statusCode = 0 }) => {
         resolve(statusCode >= 200 && statusCode < 300);
         request.destroy();
       });

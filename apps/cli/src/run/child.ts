@@ -1,12 +1,15 @@
-import { spawn } from "node:child_process";
-import { constants } from "node:os";
+import { type ChildProcess, spawn } from "node:child_process";
 import { messageOf, systemCode, WeightliftError } from "@weightlift/core/model/error";
-import { takeExitStatus } from "./exit-status.ts";
+import { statusAfter } from "../signals.ts";
+import { cFunction, WNOHANG } from "./libc.ts";
 import { isPresent } from "./search-path.ts";
 
-/** The user's command, as a process. */
+/** SIGCHLD reports an exit at once. The timer is there to keep this process alive, which a signal handler does not. */
+const POLL_EVERY_MS = 60_000;
+
+/** The process that runs the user's command. */
 export class Child {
-  /** Its exit status as a shell would give it: 128 + n after signal n, and 127 or 126 with `error`. */
+  /** Resolves with the status that a shell would give: 128 + n after signal n, and 127 or 126 with an `error`. */
   readonly ended: Promise<{ status: number; error?: WeightliftError }>;
   #pid?: number;
 
@@ -31,7 +34,7 @@ export class Child {
     }).catch((error) => cannotRun(program, env, error));
   }
 
-  /** Until it has been reaped, after which the number may be another process's. */
+  /** This is undefined once the process has been reaped, since another process may then get the same number. */
   get pid(): number | undefined {
     return this.#pid;
   }
@@ -40,13 +43,38 @@ export class Child {
     try {
       if (this.#pid !== undefined) process.kill(this.#pid, name);
     } catch {
-      // It has become another user's.
+      // The command has switched to another user, so this process may not signal it.
     }
   }
 }
 
-export function statusAfter(signal: NodeJS.Signals): number {
-  return 128 + constants.signals[signal];
+/**
+ * Calls `onEnd` with the exit status that a shell would give. Node has no names for Linux's real-time signals, and
+ * reports death by one as exit code 0, so this takes the process from Node and waits for it through the C library. The
+ * process then emits no `exit`.
+ *
+ * Call it in the tick that started the process, before Node can have reaped it. If it throws, Node keeps the process.
+ */
+function takeExitStatus(child: ChildProcess, onEnd: (status: number) => void): void {
+  const waitpid = cFunction("int waitpid(int, void *, int)");
+  // Node waits only for processes whose handles are open. Closing one leaves its process running.
+  (child as ChildProcess & { _handle: { close(): void } })._handle.close();
+  const poll = (): void => {
+    const word = new Int32Array(1);
+    const found = waitpid(child.pid, word, WNOHANG);
+    if (found === 0) return;
+    clearInterval(timer);
+    process.off("SIGCHLD", poll);
+    onEnd(found === child.pid ? decodeWaitStatus(word[0] ?? 0) : 1);
+  };
+  const timer = setInterval(poll, POLL_EVERY_MS);
+  process.on("SIGCHLD", poll);
+  poll();
+}
+
+function decodeWaitStatus(word: number): number {
+  const signal = word & 0x7f;
+  return signal ? 128 + signal : (word >> 8) & 0xff;
 }
 
 function cannotRun(

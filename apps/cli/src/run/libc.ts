@@ -1,6 +1,9 @@
 // The few calls of Linux's C library that Node does not offer, made through Koffi's addon.
 import { loadAddon } from "@weightlift/core/runtime/addons";
 
+/** The flag that makes `waitpid` and `waitid` return at once if no child has ended. */
+export const WNOHANG = 0x1;
+
 type CFunction = (...args: unknown[]) => number;
 
 interface Library {
@@ -14,16 +17,26 @@ function load(): Library {
   return (koffi as { load(path: null): Library }).load(null);
 }
 
-/** The function with this C prototype. Throws where the addon or the function is missing. */
+/** Returns the function with this C prototype. It throws if the addon or the function is missing. */
 export function cFunction(prototype: string): CFunction {
   library ??= load();
   return library.func(prototype);
 }
 
-/** glibc keeps what ended threads have freed until it is asked for it. */
+/** Gives freed memory back to the system. glibc keeps what ended threads have freed until it is asked to. */
 export function returnFreedMemory(): void {
   try {
     cFunction("int malloc_trim(size_t)")(0);
+  } catch {
+    // Other C libraries have no such call.
+  }
+}
+
+/** Left alone, glibc raises its trim threshold as large blocks are freed, and other threads' arenas never shrink. */
+export function pinTrimThreshold(): void {
+  const M_TRIM_THRESHOLD = -1;
+  try {
+    cFunction("int mallopt(int, int)")(M_TRIM_THRESHOLD, 128 * 1024);
   } catch {
     // Other C libraries have no such call.
   }

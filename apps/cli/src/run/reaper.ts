@@ -1,19 +1,18 @@
 // PID 1 inherits every orphan of its container, and one that is never waited for stays a zombie. Node waits only for
 // processes that it started, so this calls the C library.
 import { messageOf } from "@weightlift/core/model/error";
-import { cFunction } from "./libc.ts";
+import { cFunction, WNOHANG } from "./libc.ts";
 
 const P_ALL = 0;
-const WNOHANG = 0x1;
 const WEXITED = 0x4;
 const WNOWAIT = 0x0100_0000;
-/** Orphans go to the main thread. This leaves out the children of other threads, such as a credential helper. */
+/** Orphans go to the main thread, so this flag skips the children of other threads, such as a credential helper. */
 const WNOTHREAD = 0x2000_0000;
-/** `siginfo_t` as 32-bit words, and where `si_pid` is in it. */
+/** These are the size of `siginfo_t` and the offset of its `si_pid`, in 32-bit words. */
 const INFO_WORDS = 32;
 const PID_WORD = process.arch.includes("64") ? 4 : 3;
 
-/** Reaps orphans from now on. The process that `commandPid` names is left to whoever wants its status. */
+/** Reaps orphans until the returned function is called. It skips the user's command, whose status `Child` needs. */
 export function reapOrphans(commandPid: () => number | undefined, warn: (message: string) => void): () => void {
   try {
     const waitid = cFunction("int waitid(int, unsigned int, void *, int)");

@@ -1,7 +1,7 @@
 import { existsSync, rmSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { host } from "@weightlift/core/runtime/executable/host";
+import { executableHost } from "@weightlift/core/runtime/executable/host";
 
 /** Where `spawn` looks when PATH is not set. */
 const DEFAULT_PATH = "/usr/bin:/bin";
@@ -13,12 +13,13 @@ export function isPresent(program: string, path = DEFAULT_PATH): boolean {
 }
 
 /**
- * Lets the command call `weightlift wait` although we were started by a path. What is missing from its PATH is linked
- * into `folder`, which goes last. Links, unlike scripts, work on a `noexec` mount. Returns what removes them.
+ * Lets the command call `weightlift wait` even if weightlift is not on its PATH. The missing programs are linked into
+ * `folder`, which is appended to PATH. Links, unlike scripts, work on a `noexec` mount. The returned function removes
+ * the links.
  */
 export function putOnPath(env: NodeJS.ProcessEnv, folder: string): () => void {
   if (isPresent("weightlift", env.PATH)) return () => {};
-  const targets = host.weightliftExecutable
+  const targets = executableHost.weightliftExecutable
     ? { weightlift: process.execPath }
     : { weightlift: fileURLToPath(new URL("./weightlift.js", import.meta.url)), node: process.execPath };
   const missing = Object.entries(targets).filter(([name]) => !isPresent(name, env.PATH));

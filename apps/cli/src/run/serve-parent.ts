@@ -1,11 +1,11 @@
 // `weightlift run --serve SOCKET` is how the Python client drives a download. The input comes as one line of JSON on
-// standard input, and questions through the socket. The completion also goes to standard output, so the process can
+// standard input, and queries through the socket. The completion also goes to standard output, so the process can
 // end, and give all its memory back, once nothing is left to do or hold.
 import type { JobInput } from "@weightlift/core/declare/job-input";
 import { WeightliftError } from "@weightlift/core/model/error";
 import { readJsonLines } from "@weightlift/core/runtime/message-lines";
 import { OwnSession } from "@weightlift/core/session/own-session";
-import { PROTOCOL_VERSION } from "@weightlift/core/session/protocol";
+import { SESSION_PROTOCOL_VERSION } from "@weightlift/core/session/protocol";
 import { serveSession } from "@weightlift/core/session/serve-session";
 import { removeSocketPath } from "@weightlift/core/session/socket-path";
 import { printJson } from "../output/print.ts";
@@ -13,34 +13,39 @@ import { untilInterrupted } from "../signals.ts";
 
 const CHECK_PARENT_EVERY_MS = 250;
 
-interface Order {
+interface StartRequest {
   version: number;
   input: JobInput;
-  /** When the caller asked, in milliseconds since the epoch. */
+  /** When the caller asked for the download, in milliseconds since the epoch. */
   startedAt: number;
 }
 
 export async function serveParent(socket: string): Promise<void> {
   const orphaned = untilOrphaned();
   try {
-    const order = await Promise.race([
-      new Promise<Order>((resolve) => readJsonLines(process.stdin, resolve)),
+    const request = await Promise.race([
+      new Promise<StartRequest>((resolve) => readJsonLines(process.stdin, resolve)),
       orphaned,
     ]);
-    if (order) await untilInterrupted((signal) => serve(order, socket, orphaned, signal));
+    if (request) await untilInterrupted((signal) => serve(request, socket, orphaned, signal));
   } finally {
     removeSocketPath(socket);
     process.stdin.destroy();
   }
 }
 
-async function serve(order: Order, socket: string, orphaned: Promise<undefined>, signal: AbortSignal): Promise<void> {
-  if (order.version !== PROTOCOL_VERSION) {
+async function serve(
+  request: StartRequest,
+  socket: string,
+  orphaned: Promise<undefined>,
+  signal: AbortSignal,
+): Promise<void> {
+  if (request.version !== SESSION_PROTOCOL_VERSION) {
     throw new WeightliftError("INVALID_INPUT", "The Python client and the weightlift command do not match.", {
       hint: "Install the same version of both.",
     });
   }
-  const session = new OwnSession(order.input, { retry: true, startedAt: order.startedAt });
+  const session = new OwnSession(request.input, { retry: true, startedAt: request.startedAt });
   const finished = new Promise<void>((resolve) => {
     signal.addEventListener("abort", () => resolve());
     session.watch((notice) => {
@@ -58,7 +63,10 @@ async function serve(order: Order, socket: string, orphaned: Promise<undefined>,
   }
 }
 
-/** The end of standard input tells at once, unless a fork of the parent still holds the pipe. */
+/**
+ * Resolves when the parent has died. Standard input then closes at once, unless a fork of the parent still has the pipe
+ * open, so the parent's process ID is polled too.
+ */
 function untilOrphaned(): Promise<undefined> {
   const parent = process.ppid;
   return new Promise((resolve) => {

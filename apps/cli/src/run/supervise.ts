@@ -1,22 +1,23 @@
+import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { isatty } from "node:tty";
 import type { JobInput } from "@weightlift/core/declare/job-input";
-import { EXIT_CODES, toWeightliftError, WeightliftError } from "@weightlift/core/model/error";
+import { EXIT_CODES, errorFrom, toWeightliftError, WeightliftError } from "@weightlift/core/model/error";
 import type { Emit } from "@weightlift/core/model/events";
 import { OwnSession } from "@weightlift/core/session/own-session";
 import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
 import { serveSession } from "@weightlift/core/session/serve-session";
 import { nextNotice, type Session } from "@weightlift/core/session/session";
 import { makeSocketPath, removeSocketPath } from "@weightlift/core/session/socket-path";
-import { fail } from "../output/fail.ts";
-import type { OutputOptions } from "../output/print.ts";
+import { fail, type OutputOptions, printJson } from "../output/print.ts";
+import { type Display, showEvents } from "../output/show-events.ts";
+import { statusAfter, stoppedBySignal } from "../signals.ts";
 import type { RunArtifacts } from "./artifacts.ts";
-import { Child, statusAfter } from "./child.ts";
-import { cameFromTerminal } from "./keyboard.ts";
+import { Child } from "./child.ts";
 import { returnFreedMemory } from "./libc.ts";
 import { reapOrphans } from "./reaper.ts";
 import { putOnPath } from "./search-path.ts";
-import { showSession } from "./show-session.ts";
 
 export interface RunOptions extends OutputOptions {
   overlap?: boolean;
@@ -24,17 +25,19 @@ export interface RunOptions extends OutputOptions {
 
 const STOPPING: NodeJS.Signals[] = ["SIGTERM", "SIGINT", "SIGHUP", "SIGQUIT"];
 const FORWARDED: NodeJS.Signals[] = [...STOPPING, "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGWINCH"];
+const TERMINAL_SIGNALS: NodeJS.Signals[] = ["SIGINT", "SIGQUIT", "SIGWINCH"];
 
-/** After a failed download, a command has this long to hear of it and end by itself, and then to obey SIGTERM. */
+/** After a failed download, the command has this long to notice and exit by itself before it gets SIGTERM. */
 const TERMINATE_AFTER_MS = 2000;
+/** The command then has this long before it gets SIGKILL. */
 const KILL_AFTER_MS = 10_000;
 
 const TRIM_AFTER_MS = 500;
 
 /** Pulls, runs the command after the download or during it, and gives the exit status of the whole. */
 export async function supervise(input: JobInput, words: string[], options: RunOptions): Promise<number> {
-  // PID 1 gets only the signals that it has a handler for. They are there before the download starts and stay
-  // to the end, so none cuts the clean-up short.
+  // PID 1 gets only the signals that it has a handler for. The handlers are installed before the download starts
+  // and are never removed, so that no signal cuts the clean-up short.
   for (const name of FORWARDED) process.on(name, () => run.signal(name));
   const run = new Run(input, options);
   try {
@@ -66,7 +69,7 @@ class Run {
     nextNotice(this.#session, "complete").then(() => {
       this.#complete = true;
     });
-    // The timer lets the engine's threads finish ending, and costs a short command nothing.
+    // The delay lets the download's threads exit first. The timer does not keep a short run alive.
     nextNotice(this.#session, "idle").then(() => setTimeout(returnFreedMemory, TRIM_AFTER_MS).unref());
     if (process.pid === 1) this.#cleanUps.push(reapOrphans(() => this.#child?.pid, this.#warn));
   }
@@ -120,14 +123,14 @@ class Run {
     if (!cameFromTerminal(name)) this.#child?.signal(name);
     if (!STOPPING.includes(name)) return;
     if (this.#stoppedBy && !this.#child) process.exit(statusAfter(name));
-    // A running command may take SIGHUP or SIGQUIT as an order to reload or to dump its state.
+    // A running command may take SIGHUP or SIGQUIT as a request to reload or to dump its state.
     if (this.#child && name !== "SIGTERM" && name !== "SIGINT") return;
     this.#stoppedBy = name;
-    const hint = "Progress is kept for the next run.";
-    const reason = new WeightliftError("CANCELLED", `Stopped by ${name}.`, { hint });
+    const reason = stoppedBySignal(name);
     if (!this.#child) this.#artifacts?.stop();
     if (!this.#child) this.#session.close(reason);
-    // A command that is blocked on the download cannot run its handler. One that has its files keeps the hold.
+    // A command that is blocked on the download cannot run its signal handler, so the download is cancelled. If the
+    // download is complete, the session stays open to hold the files that the command uses.
     else if (name === "SIGTERM" && !this.#complete) this.#session.close(reason);
   }
 
@@ -137,7 +140,7 @@ class Run {
     for (const cleanUp of this.#cleanUps.reverse()) cleanUp();
   }
 
-  /** Without `--overlap` the socket is only a courtesy to a command that would wait, so the run can do without. */
+  /** Serves the session on a socket. Without `--overlap` the files are ready first, so a failure here is ignored. */
   async #serve(): Promise<string | undefined> {
     try {
       const path = makeSocketPath();
@@ -156,4 +159,38 @@ async function endChild(child: Child): Promise<void> {
   child.signal("SIGTERM");
   await sleep(KILL_AFTER_MS, undefined, { ref: false });
   child.signal("SIGKILL");
+}
+
+/** Shows a session as `pull` would, but prints no paths, because standard output belongs to the command. */
+function showSession(session: Session, options: RunOptions): Display {
+  const display = showEvents(options);
+  // Bars would be drawn over what the command writes.
+  const showsProgress = options.json || !(options.overlap && process.stderr.isTTY);
+  session.watch((notice) => {
+    if (notice.event === "complete") {
+      display.close(notice.completion.report);
+      if (options.json) printJson({ event: "done", ...notice.completion.report });
+    } else if (notice.event === "failed") {
+      display.close();
+      fail(errorFrom(notice.error), options);
+    } else if (notice.event !== "loaded" && notice.event !== "idle") {
+      if (notice.event !== "progress" || showsProgress) display.emit(notice);
+    }
+  });
+  return display;
+}
+
+/**
+ * Whether a terminal has sent this signal to the whole foreground group, the command included. Many servers take a
+ * second Ctrl-C as a request to quit without cleaning up. Node does not tell who sent a signal, so this is inferred.
+ */
+function cameFromTerminal(signal: NodeJS.Signals): boolean {
+  if (!TERMINAL_SIGNALS.includes(signal) || ![0, 1, 2].some(isatty)) return false;
+  try {
+    const stat = readFileSync("/proc/self/stat", "utf8");
+    const [, , group, , , foregroundGroup] = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+    return group === foregroundGroup;
+  } catch {
+    return true;
+  }
 }

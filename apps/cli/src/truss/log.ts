@@ -1,11 +1,11 @@
 import type { Emit } from "@weightlift/core/model/events";
 import { formatBytes, formatCount, printable } from "@weightlift/core/model/format";
-import { progressLine } from "../output/progress-text.ts";
+import { fileLine, progressLine } from "../output/progress-text.ts";
 import { numberIn } from "./variables.ts";
 
 const LEVELS = ["off", "error", "warn", "info", "debug", "trace"];
 
-/** Writes to standard error in truss-transfer's format, down to the level of its variables. */
+/** Writes to standard error in truss-transfer's format, if `TRUSS_TRANSFER_LOG` or `RUST_LOG` admits the level. */
 export function log(level: "error" | "warn" | "info" | "debug", text: string): void {
   const wanted = LEVELS.indexOf((process.env.TRUSS_TRANSFER_LOG ?? process.env.RUST_LOG ?? "").trim().toLowerCase());
   if (LEVELS.indexOf(level) > (wanted < 0 ? LEVELS.indexOf("info") : wanted)) return;
@@ -27,7 +27,7 @@ export function logEvents(): Emit {
         last = performance.now();
         return log("warn", progressLine(event));
       case "file":
-        return log("debug", `${event.path}: ${formatBytes(event.size)} from ${event.from}, checked by ${event.check}`);
+        return log("debug", fileLine(event));
       case "warning":
       case "retry":
         return log("warn", event.message);

@@ -9,7 +9,7 @@ const MiB = 1024 * 1024;
 
 type FileEvent = Extract<PullEvent, { event: "file" }>;
 
-/** Writes the file from which Truss's server makes its metrics. Its reader drops them all at an unknown key. */
+/** Writes the file from which Truss's server makes its metrics. It drops them all if it finds an unknown key. */
 export function writeStats(events: PullEvent[], outcome: { success: boolean; sharedCache: boolean }): void {
   const files = events.filter((event) => event.event === "file");
   const sizes = new Map(events.flatMap((event) => (event.event === "plan" ? [[event.path, event.bytesTotal]] : [])));

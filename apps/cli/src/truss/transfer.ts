@@ -22,7 +22,7 @@ Relative names start at DIR, TRUSS_TRANSFER_DOWNLOAD_DIR or ${DEFAULT_DOWNLOAD_D
 Exits with 0 when every file is in place, and with 1 on any error.
 For a manifest elsewhere, use: weightlift pull --manifest FILE --to DIR`;
 
-/** Does what Truss's `truss-transfer-cli [DIR]` does. Arguments after the first are ignored, as there. */
+/** Does what Truss's `truss-transfer-cli [DIR]` does. Like that program, it ignores all arguments after the first. */
 export async function transfer([argument]: string[]): Promise<void> {
   if (argument === "--help" || argument === "-h") return printResult(HELP);
   if (argument === "--version") return printResult(VERSION);

@@ -2,19 +2,19 @@ import { type SettingName, type SettingValues, spellings } from "@weightlift/cor
 
 const DEFAULT_CACHE_DIR = "/cache/org/artifacts/truss_transfer_managed_v1";
 
-/** As truss-transfer reads a switch: any other word means no. */
+/** Reads a switch as truss-transfer does, for which any word but these four means no. */
 function isOn(name: string, fallback = false): boolean {
   const text = process.env[name];
   return text === undefined ? fallback : /^(1|true|yes|y)$/i.test(text.trim());
 }
 
-/** As truss-transfer reads a number: one that does not parse is passed over. */
+/** Reads a number as truss-transfer does, which ignores a value that does not parse. */
 export function numberIn(name: string): number | undefined {
   const text = process.env[name]?.trim() ?? "";
   return /^\d{1,9}$/.test(text) && Number(text) > 0 ? Number(text) : undefined;
 }
 
-/** truss-transfer's variables as settings. A `WEIGHTLIFT_*` variable beats them. */
+/** Turns truss-transfer's variables into settings. A `WEIGHTLIFT_*` variable overrides them. */
 export function settingsFromVariables(): SettingValues {
   const settings: SettingValues = {};
   const set = (name: SettingName, value: string | number | boolean | undefined): void => {
@@ -23,7 +23,7 @@ export function settingsFromVariables(): SettingValues {
   const files = numberIn("TRUSS_TRANSFER_NUM_WORKERS");
   const perFile = numberIn("TRUSS_TRANSFER_RANGE_DOWNLOAD_WORKERS_PER_FILE");
   const overall = numberIn("TRUSS_TRANSFER_RANGE_DOWNLOAD_WORKERS");
-  // The most connections that truss-transfer would open, with its own defaults for what is not set.
+  // The limit is the most connections that truss-transfer would open, with its own defaults for what is not set.
   if (!isOn("TRUSS_TRANSFER_USE_RANGE_DOWNLOAD", true)) set("connections", Math.min(files ?? 6, 4096));
   else if (files ?? perFile ?? overall)
     set("connections", Math.min(overall ?? 192, (files ?? 6) * (perFile ?? 84), 4096));

@@ -12,7 +12,7 @@ export async function listen(app: FastifyInstance, endpoint: Endpoint, socketMod
   mkdirSync(dirname(path), { recursive: true });
   await removeDeadSocket(path);
   await app.ready();
-  // The socket is made with the mask, so there is no moment at which others may connect.
+  // The socket is created under a strict umask, so that other users cannot connect before the `chmod`.
   const mask = process.umask(0o177);
   await app.listen({ path }).finally(() => process.umask(mask));
   chmodSync(path, socketMode);
@@ -31,7 +31,7 @@ async function listenOnPort(app: FastifyInstance, { host, port }: { host: string
   return `http://${bound.family === "IPv6" ? `[${bound.address}]` : bound.address}:${bound.port}`;
 }
 
-/** A daemon that was killed leaves its socket behind. Anything else at the path stays. */
+/** Removes the socket that a killed daemon has left behind. Anything else at the path is an error, and is kept. */
 async function removeDeadSocket(path: string): Promise<void> {
   const found = lstatSync(path, { throwIfNoEntry: false });
   if (!found) return;

@@ -6,23 +6,23 @@ import { invalid } from "@weightlift/core/model/error";
 import { suggest } from "@weightlift/core/model/suggest";
 
 const MAX_PATTERNS = 2000;
-const LONGEST_PATTERN = 1024;
-/** Room for a signed URL. A text is quoted in errors, which are logged and kept. */
-const LONGEST_TEXT = 8192;
+const MAX_PATTERN_LENGTH = 1024;
+/** This leaves room for a signed URL. A limit is needed since texts are quoted in errors, which are logged and kept. */
+const MAX_TEXT_LENGTH = 8192;
 const EXAMPLE = 'Send JSON such as {"source": "hf://org/name", "allow_patterns": ["*.json"]}.';
 
-type Check = [meaning: string, holds: (value: unknown) => boolean];
+type Check = [meaning: string, accepts: (value: unknown) => boolean];
 
 const TEXT: Check = [
-  `a string of at most ${LONGEST_TEXT} characters`,
-  (value) => typeof value === "string" && value.length <= LONGEST_TEXT,
+  `a string of at most ${MAX_TEXT_LENGTH} characters`,
+  (value) => typeof value === "string" && value.length <= MAX_TEXT_LENGTH,
 ];
 const PATTERNS: Check = [
-  `a list of at most ${MAX_PATTERNS} strings of at most ${LONGEST_PATTERN} characters`,
+  `a list of at most ${MAX_PATTERNS} strings of at most ${MAX_PATTERN_LENGTH} characters`,
   (value) =>
     Array.isArray(value) &&
     value.length <= MAX_PATTERNS &&
-    value.every((pattern) => typeof pattern === "string" && pattern.length <= LONGEST_PATTERN),
+    value.every((pattern) => typeof pattern === "string" && pattern.length <= MAX_PATTERN_LENGTH),
 ];
 const FIELDS: Record<keyof JobRequest, Check> = {
   source: TEXT,
@@ -34,7 +34,7 @@ const FIELDS: Record<keyof JobRequest, Check> = {
   whole_key: ["true or false", (value) => typeof value === "boolean"],
 };
 
-/** The declaration that a body stands for. Its destination means nothing: a job fills the store alone. */
+/** Parses a request's body into a declaration. Its destination is a placeholder, since a job fills only the store. */
 export function readJobRequest(body: Buffer | undefined): Declaration {
   const request = checkFields(parseJson(body));
   const { revision, preset, allow_patterns: include, ignore_patterns: exclude } = request;
@@ -59,8 +59,8 @@ function checkFields(json: unknown): JobRequest {
     const shown = name.slice(0, 100);
     if (!Object.hasOwn(FIELDS, name))
       throw invalid(`A job has no field ${shown}.`, suggest(shown, Object.keys(FIELDS)));
-    const [meaning, holds] = FIELDS[name as keyof JobRequest];
-    if (!holds(value)) throw invalid(`${name} is not ${meaning}.`, EXAMPLE);
+    const [meaning, accepts] = FIELDS[name as keyof JobRequest];
+    if (!accepts(value)) throw invalid(`${name} is not ${meaning}.`, EXAMPLE);
   }
   if (!given.some(([name]) => name === "source")) throw invalid("The job names no source.", EXAMPLE);
   return Object.fromEntries(given) as JobRequest;

@@ -1,18 +1,19 @@
 import { isDeepStrictEqual } from "node:util";
 import { messageOf } from "@weightlift/core/model/error";
+import { coalesce } from "../coalesce.ts";
 import type { Log } from "../log.ts";
 import type { Metrics } from "../metrics.ts";
 import { LABEL_PREFIX, labelFor } from "./label-name.ts";
 import type { PatchLabels } from "./node-api.ts";
 
-/** Somebody may have removed a label, or the node may have registered anew. */
+/** The labels are set again this often, since somebody may have removed one, or the node may have registered anew. */
 const CONFIRM_EVERY_MS = 600_000;
 const FIRST_RETRY_MS = 1000;
-const LONGEST_RETRY_MS = 60_000;
+const MAX_RETRY_MS = 60_000;
 
 export interface LabelParts {
   patch: PatchLabels;
-  /** The revision of each source that is ready. */
+  /** Gives the revision of each source that is ready. */
   ready(): Map<string, string>;
   log: Log;
   metrics: Metrics;
@@ -22,10 +23,8 @@ export interface LabelParts {
 /** Keeps the node's labels the same as the set of ready models. */
 export class NodeLabels {
   readonly #parts: LabelParts;
-  /** What the node is known to have. */
+  /** The labels that the node is known to have. */
   #applied?: Record<string, string>;
-  #last = Promise.resolve(true);
-  #next?: Promise<boolean>;
   #timer?: NodeJS.Timeout;
   #retryMs = FIRST_RETRY_MS;
 
@@ -33,15 +32,8 @@ export class NodeLabels {
     this.#parts = parts;
   }
 
-  /** Says whether the labels are right now. Where they are not, it goes on trying by itself. */
-  update(): Promise<boolean> {
-    this.#next ??= this.#last.then(() => {
-      this.#next = undefined;
-      return this.#apply();
-    });
-    this.#last = this.#next;
-    return this.#next;
-  }
+  /** Updates the labels, and resolves with whether that worked. After a failure it keeps retrying by itself. */
+  readonly update = coalesce(() => this.#apply());
 
   async #apply(): Promise<boolean> {
     const { patch, ready, log, metrics, signal } = this.#parts;
@@ -54,25 +46,25 @@ export class NodeLabels {
       if (stale.length > 0) await patch(Object.fromEntries(stale.map((name) => [name, null])));
       log.info({ labels, removed: stale }, "node labelled");
       [this.#applied, this.#retryMs] = [labels, FIRST_RETRY_MS];
-      this.#againIn(CONFIRM_EVERY_MS);
+      this.#reapplyIn(CONFIRM_EVERY_MS);
       return true;
     } catch (error) {
       if (signal.aborted) return false;
       metrics.failed("labels");
       log.warn({ reason: messageOf(error) }, "cannot label the node");
-      this.#againIn(this.#retryMs);
-      this.#retryMs = Math.min(LONGEST_RETRY_MS, this.#retryMs * 2);
+      this.#reapplyIn(this.#retryMs);
+      this.#retryMs = Math.min(MAX_RETRY_MS, this.#retryMs * 2);
       return false;
     }
   }
 
-  #againIn(ms: number): void {
+  #reapplyIn(ms: number): void {
     clearTimeout(this.#timer);
     const again = (): void => {
       this.#applied = undefined;
       void this.update();
     };
-    // A fleet that started together must not keep calling together.
+    // The jitter keeps daemons that started together from calling the API server together.
     this.#timer = setTimeout(again, ms * (0.75 + Math.random() / 2)).unref();
   }
 }

@@ -17,50 +17,51 @@ import { pipeline } from "node:stream/promises";
 import { create, extract } from "tar";
 import { entryAt, statOf, unlessMissing } from "../disk/files.ts";
 import { hashKey, randomName } from "../disk/names.ts";
-import { below, type OddEntry, packOdd, restoreOdd } from "./odd-names.ts";
+import { joinBytes, type NonUtf8Entry, packNonUtf8, restoreNonUtf8 } from "./non-utf8-names.ts";
 
-const STAGING = ".weightlift-restore-";
+const STAGING_PREFIX = ".weightlift-restore-";
 /** Two empty blocks end an archive. */
-const END = Buffer.alloc(1024);
+const END_OF_ARCHIVE = Buffer.alloc(1024);
 
-/** What a folder holds. `version` changes when a file does, and is the same for a restored copy. */
+/** A listing of a folder. */
 export interface Contents {
   paths: string[];
-  odd: OddEntry[];
+  nonUtf8: NonUtf8Entry[];
   files: number;
+  /** A digest that changes when a file does, and is the same for a restored copy of the folder. */
   version: string;
-  /** Changes with every write, however soon after the last. */
+  /** A digest that changes with every write, even one within the same second as the last. */
   moment: string;
 }
 
 export async function listContents(folder: string): Promise<Contents> {
   const entries: { path: string; size?: number; mtimeMs?: number }[] = [];
   const paths: string[] = [];
-  const odd: OddEntry[] = [];
+  const nonUtf8: NonUtf8Entry[] = [];
   const walk = async (parent?: Buffer): Promise<void> => {
-    const names = await readdir(parent ? below(folder, parent) : folder, "buffer");
-    for (const name of names.filter((name) => !name.toString().startsWith(STAGING)).sort(byName)) {
-      const bytes = parent ? below(parent, name) : name;
-      const stats = await lstat(below(folder, bytes));
+    const names = await readdir(parent ? joinBytes(folder, parent) : folder, "buffer");
+    for (const name of names.filter((name) => !name.toString().startsWith(STAGING_PREFIX)).sort(byName)) {
+      const bytes = parent ? joinBytes(parent, name) : name;
+      const stats = await lstat(joinBytes(folder, bytes));
       const path = bytes.toString();
       if (stats.isFile()) entries.push({ path, size: stats.size, mtimeMs: stats.mtimeMs });
       else if (stats.isSymbolicLink()) entries.push({ path, size: stats.size });
       else if (stats.isDirectory()) entries.push({ path });
       else continue;
-      const target = stats.isSymbolicLink() ? await readlink(below(folder, bytes), "buffer") : undefined;
+      const target = stats.isSymbolicLink() ? await readlink(joinBytes(folder, bytes), "buffer") : undefined;
       if (isUtf8(bytes) && (!target || isUtf8(target))) paths.push(path);
-      else odd.push({ path: bytes, stats, target });
+      else nonUtf8.push({ path: bytes, stats, target });
       if (stats.isDirectory()) await walk(bytes);
     }
   };
   if (statOf(folder)) await walk();
   // An archive keeps the whole seconds of a time that Node has rounded to milliseconds.
-  const lasting = entries.map(({ path, size, mtimeMs = 0 }) => [path, size, Math.floor(Math.round(mtimeMs) / 1000)]);
+  const asArchived = entries.map(({ path, size, mtimeMs = 0 }) => [path, size, Math.floor(Math.round(mtimeMs) / 1000)]);
   return {
     paths,
-    odd,
+    nonUtf8,
     files: entries.filter(({ size }) => size !== undefined).length,
-    version: hashKey(lasting, ...odd.map(({ path }) => path.toString("base64"))),
+    version: hashKey(asArchived, ...nonUtf8.map(({ path }) => path.toString("base64"))),
     moment: hashKey(entries),
   };
 }
@@ -71,15 +72,18 @@ function byName(a: Buffer, b: Buffer): number {
 }
 
 /** Writes a tar archive of a folder, and gives its SHA-256. */
-export async function pack(folder: string, { paths, odd }: Contents, to: string): Promise<string> {
+export async function pack(folder: string, { paths, nonUtf8 }: Contents, to: string): Promise<string> {
   const hash = createHash("sha256");
-  // A name that begins with @ would be taken for another archive to read.
+  // Without the prefix, tar would take a name that begins with @ for another archive to read.
   const names = paths.map((path) => `./${path}`);
   await pipeline(
     async function* () {
-      yield* packOdd(folder, odd);
-      // With more jobs, hard links further on can take them all, and tar waits for ever for the entry that is next.
-      yield* names.length > 0 ? create({ cwd: folder, noDirRecurse: true, strict: true, jobs: 1 }, names) : [END];
+      yield* packNonUtf8(folder, nonUtf8);
+      // With several jobs, hard links later in the list can occupy them all, and tar then waits for ever for the
+      // next entry.
+      yield* names.length > 0
+        ? create({ cwd: folder, noDirRecurse: true, strict: true, jobs: 1 }, names)
+        : [END_OF_ARCHIVE];
     },
     async function* (chunks: AsyncIterable<Buffer>) {
       for await (const chunk of chunks) {
@@ -92,19 +96,19 @@ export async function pack(folder: string, { paths, odd }: Contents, to: string)
   return hash.digest("hex");
 }
 
-/** Unpacks an archive out of sight, and only then moves it into `folder`. A file that is there already stays. */
+/** Unpacks an archive into a hidden folder, and then moves its files into `folder`. An existing file is kept. */
 export async function unpack(archive: string, folder: string): Promise<void> {
   if (entryAt(folder)?.isSymbolicLink() && !statOf(folder)) {
     mkdirSync(resolve(realpathSync(dirname(folder)), readlinkSync(folder)), { recursive: true });
   }
   // A folder that exists may be a mount point, into which nothing can be moved from outside.
-  const staging = join(statOf(folder) ? folder : dirname(folder), STAGING + randomName());
+  const staging = join(statOf(folder) ? folder : dirname(folder), STAGING_PREFIX + randomName());
   mkdirSync(staging, { recursive: true });
   try {
-    // Links may lead out of the folder, as they did where it was built. Names may not.
+    // A link's target may lie outside the folder, as it did where the folder was built. An entry's own path may not.
     const filter = (path: string): boolean => !isAbsolute(path) && !path.split("/").includes("..");
     await extract({ file: archive, cwd: staging, strict: true, preservePaths: true, preserveOwner: false, filter });
-    restoreOdd(staging);
+    restoreNonUtf8(staging);
     merge(Buffer.from(staging), Buffer.from(folder));
   } finally {
     rmSync(staging, { recursive: true, force: true });
@@ -114,6 +118,6 @@ export async function unpack(archive: string, folder: string): Promise<void> {
 function merge(from: Buffer, to: Buffer): void {
   if (!unlessMissing(() => lstatSync(to))) unlessMissing(() => renameSync(from, to));
   else if (lstatSync(from).isDirectory() && unlessMissing(() => statSync(to))?.isDirectory()) {
-    for (const name of readdirSync(from, "buffer")) merge(below(from, name), below(to, name));
+    for (const name of readdirSync(from, "buffer")) merge(joinBytes(from, name), joinBytes(to, name));
   }
 }

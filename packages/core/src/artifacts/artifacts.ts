@@ -14,20 +14,21 @@ import { isStorable } from "../store/blobs.ts";
 import { idsOf, modelKey, type StoredModel } from "../store/models.ts";
 import { listContents, pack, unpack } from "./archive.ts";
 
-const PACKINGS = 3;
+/** A folder that changes while it is being packed is packed again, up to this many times in all. */
+const MAX_PACK_TRIES = 3;
 
 export interface ArtifactOutcome {
   key: string;
   path: string;
   /** `empty`: there was nothing to save. `missing`: nothing has been saved under the key. */
   state: "saved" | "unchanged" | "empty" | "restored" | "missing" | "failed";
-  /** With `failed`. */
+  /** The reason, if the state is `failed`. */
   message?: string;
 }
 
 type Result = Pick<ArtifactOutcome, "state" | "message">;
 
-/** Saves and restores folders. In a cache each is a model of one file, a tar archive, and is collected as models are. */
+/** Saves and restores folders. A cache keeps each as a model whose one file is a tar archive, so `gc` covers it. */
 export class Artifacts {
   readonly #all: Artifact[];
   readonly #root: string;
@@ -57,8 +58,8 @@ export class Artifacts {
   save(artifact: Artifact): Promise<ArtifactOutcome> {
     return this.#attempt(artifact, async (volume, scratch) => {
       const saved = await this.#find(artifact, volume);
-      for (let packings = 0; packings < PACKINGS && !volume.failure; packings++) {
-        const at = join(scratch, `${packings}.tar`);
+      for (let tries = 0; tries < MAX_PACK_TRIES && !volume.failure; tries++) {
+        const at = join(scratch, `${tries}.tar`);
         try {
           const contents = await listContents(artifact.path);
           if (contents.files === 0) return { state: "empty" };
@@ -68,7 +69,7 @@ export class Artifacts {
           if ((await listContents(artifact.path)).moment !== contents.moment) continue;
           return await this.#put(artifact, contents.version, { at, value }, volume);
         } catch (error) {
-          // A file went, or shrank, while it was being read.
+          // These codes mean that a file was removed, or shrank, while it was being read, so packing is tried again.
           if (!["ENOENT", "EOF"].includes(systemCode(error) ?? "")) throw error;
         }
       }
@@ -76,7 +77,7 @@ export class Artifacts {
     });
   }
 
-  /** Makes what is under way fail soon. */
+  /** Makes every save and restore that is in progress fail soon. */
   cancel(): void {
     for (const volume of this.#open) volume.abandon("it was cancelled");
   }
@@ -110,7 +111,7 @@ export class Artifacts {
     return { model, hit: (await volume.ask("look", model.files.filter(isStorable)))?.hits[0] };
   }
 
-  /** The key alone names a folder, unless several folders have the same. */
+  /** Gives the names that an artifact is recorded under. They include its path only if several share its key. */
   #namesOf({ key, path }: Artifact): [source: string, request: string] {
     const alone = this.#all.filter((other) => other.key === key).length === 1;
     const place = path.startsWith(`${homedir()}/`) ? `~${path.slice(homedir().length)}` : path;
@@ -119,7 +120,7 @@ export class Artifacts {
       : [`artifact:${key}#${place}`, hashKey("artifact", key, place)];
   }
 
-  /** It never rejects: a start can do without its artifacts. */
+  /** Runs a save or a restore, and turns any error into an outcome, since a server can start without its artifacts. */
   async #attempt(
     artifact: Artifact,
     work: (volume: Volume, scratch: string) => Promise<Result>,
@@ -130,7 +131,8 @@ export class Artifacts {
     this.#open.add(volume);
     let scratch: string | undefined;
     try {
-      // Only a shared cache without its parent is taken for a volume that is not mounted.
+      // `Volume` takes a root whose parent is missing for a volume that is not mounted. That is right for a shared
+      // cache, but a store is simply created.
       if (this.#root === this.#settings.store) mkdirSync(this.#root, { recursive: true });
       scratch = mkdtempSync(join(tmpdir(), "weightlift-artifact-"));
       const result = await work(volume, scratch);

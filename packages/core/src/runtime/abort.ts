@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
-/** Settles as `work` does, or rejects as soon as `signal` aborts, whether or not the work heeds it. */
+/** Settles as `work` does, or rejects as soon as `signal` aborts, even if the work ignores the signal. */
 export function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal.reason);
@@ -10,7 +10,7 @@ export function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<
   });
 }
 
-/** Waits, and throws the signal's own reason where it aborts first. */
+/** Sleeps for `ms`. If the signal aborts first, it throws the signal's own reason and not an `AbortError`. */
 export async function pause(ms: number, signal: AbortSignal): Promise<void> {
   await sleep(Math.min(ms, 2 ** 31 - 1), undefined, { signal }).catch(() => signal.throwIfAborted());
 }

@@ -1,4 +1,4 @@
-/** Milliseconds since this process began. The first use of `performance` loads ten of Node's modules. */
+/** Returns the milliseconds since this process began. It avoids `performance`, whose first use loads ten modules. */
 export function nowMs(): number {
   return process.uptime() * 1000;
 }

@@ -1,15 +1,16 @@
 import { Script } from "node:vm";
 
-/** Where the bundle's parts are, and how to reach what is not bundled. */
+/** The build splits the code into CommonJS files, called parts. This gives the loader access to them. */
 export interface Bundle {
-  /** The bytes of a file of the bundle, or nothing where there is none. */
+  /** Returns the bytes of a file of the bundle, or undefined if there is no such file. */
   read(path: string): Buffer | undefined;
+  /** Loads a module that is not bundled, such as one of Node's. */
   require(id: string): unknown;
-  /** What `import.meta.url` is in every part. */
+  /** The value of `import.meta.url` in every part. */
   url: string;
 }
 
-/** A part may bring others with it, which it puts into `packed` by their names. */
+/** A part's file may contain other parts too. It then adds them to `packed`, under their names. */
 type Part = (
   module: { exports: unknown },
   load: (id: string) => unknown,
@@ -17,7 +18,7 @@ type Part = (
   packed: Map<string, Part>,
 ) => void;
 
-/** V8's compiled code is of use only to the very Node that made it. Any other compiles the source as usual. */
+/** V8's code cache works only in the exact build of Node that made it. Any other compiles the source as usual. */
 function compiledPath(part: string): string {
   return `parts/node-${process.versions.node}-${process.platform}-${process.arch}/${part}.v8`;
 }

@@ -1,36 +1,36 @@
 import { spawn } from "node:child_process";
 import type { Socket } from "node:net";
 import { fileURLToPath } from "node:url";
-import { host } from "./executable/host.ts";
+import { executableHost } from "./executable/host.ts";
 import { messageReader, toJsonLine } from "./message-lines.ts";
 
-/** One of our programs, which hears and answers in lines of JSON; see `message-lines.ts`. */
+/** A child process that runs one of our programs. It exchanges lines of JSON with us; see `message-lines.ts`. */
 export interface Peer {
-  /** Resolves once the message has left this process, or cannot. */
+  /** Resolves once the message has left this process, or has failed to. */
   send(message: unknown): Promise<void>;
   listen<Message>(onMessage: (message: Message) => void, onEnd: (reason: string) => void): void;
-  /** No more will be sent. */
+  /** Closes both pipes, which tells the child that no more messages will come. */
   close(): void;
   kill(): void;
 }
 
-const early = new Map<string, Peer>();
+const startedEarly = new Map<string, Peer>();
 
-/** Starts a program that the next `startProcess` will want, so that it boots while we still load. */
+/** Starts a program that the next `startProcess` will want, so that it boots while this process is still loading. */
 export function startEarly(name: string): void {
-  early.set(name, startProcess(name));
+  startedEarly.set(name, startProcess(name));
 }
 
 /**
- * Starts the program `NAME.entry.ts`. It shares no stream with us, does not keep us alive, and may outlive us. It
- * takes none of the host's flags, and does not spend its start on reading certificates.
+ * Starts the program `NAME.entry.ts`. It shares no stream with this process, does not keep it alive, and may outlive
+ * it. It gets none of this process's Node flags, and no extra certificates, which would slow its start.
  */
 export function startProcess(name: string): Peer {
-  const started = early.get(name);
-  early.delete(name);
+  const started = startedEarly.get(name);
+  startedEarly.delete(name);
   if (started) return started;
   const { NODE_OPTIONS: _flags, NODE_EXTRA_CA_CERTS: _certificates, ...env } = process.env;
-  const argv0 = host.weightliftExecutable?.processName(name);
+  const argv0 = executableHost.weightliftExecutable?.processName(name);
   const child = spawn(process.execPath, argv0 ? [] : [fileURLToPath(new URL(`./${name}.js`, import.meta.url))], {
     argv0,
     cwd: "/",

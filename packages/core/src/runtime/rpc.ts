@@ -3,7 +3,7 @@
 import type { PackedError } from "../model/error.ts";
 import { packError, unpackError } from "../model/error.ts";
 
-/** One without an `id` wants no reply. */
+/** A request without an `id` gets no reply. */
 export interface RpcRequest {
   id?: number;
   method: string;
@@ -50,7 +50,7 @@ export class RpcClient<Api> {
     });
   }
 
-  /** `call` with a callback, for a caller that blocks its thread and so cannot wait for a promise. */
+  /** Does what `call` does with a callback, for a caller that blocks its thread and so cannot wait for a promise. */
   request<Name extends Method<Api>>(
     method: Name,
     args: Arguments<Api, Name>,
@@ -61,7 +61,7 @@ export class RpcClient<Api> {
     this.#send({ id, method, args });
   }
 
-  /** A call whose result, or failure, is of no interest. */
+  /** Calls a method without waiting for it. Its result, or its failure, is dropped. */
   notify<Name extends Method<Api>>(method: Name, ...args: Arguments<Api, Name>): void {
     this.#send({ method, args });
   }
@@ -79,7 +79,7 @@ export class RpcClient<Api> {
   }
 }
 
-/** The answering end. It gives the function that takes each request, which starts the method before it returns. */
+/** The serving end. Its owner passes each request to the returned function, which starts the method synchronously. */
 export function rpcServer(api: object, send: (reply: RpcReply) => void): (request: RpcRequest) => Promise<void> {
   return async ({ id, method, args }) => {
     let outcome: Omit<RpcReply, "replyTo">;

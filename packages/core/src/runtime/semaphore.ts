@@ -9,7 +9,7 @@ const MAX_WEIGHT = 128 * MiB;
 const MAX_ADMITTED_AT_ONCE = 32;
 
 export interface AdmissionPolicy {
-  /** Whether a file may enter. `used` is the weight of the files inside that have the same rank or a more urgent one. */
+  /** Whether a file may enter. `used` is the weight of the files inside that are at least as urgent. */
   admits(used: number, weight: number, rank: number): boolean;
   /** Among files of one rank, those with a lower key go first. Equal keys keep the order of their arrival. */
   sortKey(size: number): number;
@@ -25,7 +25,7 @@ interface Ticket {
   signal: AbortSignal;
   weight: number;
   sortKey: number;
-  /** The rank by which it was last sorted or counted. */
+  /** The file's rank when the ticket was last sorted or counted. `priority.rank` may have changed since. */
   rank: number;
   enter(): void;
 }
@@ -35,7 +35,7 @@ export class PrioritySemaphore {
   /** The total size of the files that have yet to enter. */
   waitingBytes = 0;
   readonly #policy: AdmissionPolicy;
-  /** Sorted so that the next to enter is the last. */
+  /** The queue is sorted so that its last ticket is the next to enter. */
   #queue: Ticket[] = [];
   #arrivals: Ticket[] = [];
   readonly #inside = new Set<Ticket>();
@@ -52,7 +52,7 @@ export class PrioritySemaphore {
     return this.#queue.length + this.#arrivals.length > 0;
   }
 
-  /** Resolves when the file may enter, with the function that releases its place. That may be called twice. */
+  /** Resolves when the file may enter, with the function that releases its place. A second release is ignored. */
   async acquire(priority: Priority, signal: AbortSignal): Promise<() => void> {
     const { size } = priority;
     const weight = Math.min(MAX_WEIGHT, Math.max(MIN_WEIGHT, size));

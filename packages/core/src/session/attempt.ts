@@ -4,7 +4,7 @@ import { type ErrorData, errorFrom, messageOf, toWeightliftError, WeightliftErro
 import { isRpcReply, RpcClient, type RpcReply } from "../runtime/rpc.ts";
 import { startQuietThread } from "../runtime/threads.ts";
 import { Watchdog } from "../runtime/watchdog.ts";
-import { type Completion, locate, type Notice } from "./session.ts";
+import { type Completion, findCompletedPath, type SessionNotice } from "./session.ts";
 
 /** A cancelled pull has this long to save its progress before its thread is terminated. */
 const STOP_TIMEOUT_MS = 5000;
@@ -29,7 +29,7 @@ export interface AttemptApi {
 export class PullAttempt {
   /** Why the attempt failed, once it has. */
   failure?: WeightliftError;
-  readonly #emit: (notice: Notice) => void;
+  readonly #emit: (notice: SessionNotice) => void;
   readonly #rpc = new RpcClient<AttemptApi>((request) => this.#thread?.postMessage(request));
   readonly #threadEnded: Promise<void>;
   readonly #outcome: Promise<Completion>;
@@ -39,7 +39,7 @@ export class PullAttempt {
   #thread?: Worker;
   #stopReason?: WeightliftError;
 
-  constructor(data: AttemptData, emit: (notice: Notice) => void) {
+  constructor(data: AttemptData, emit: (notice: SessionNotice) => void) {
     this.#emit = emit;
     this.#outcome = new Promise((resolve, reject) => {
       this.#resolve = resolve;
@@ -59,9 +59,9 @@ export class PullAttempt {
 
   async waitFor(path: string): Promise<string> {
     if (this.failure) throw this.failure;
-    if (this.#completion) return locate(this.#completion, path);
+    if (this.#completion) return findCompletedPath(this.#completion, path);
     // The thread may exit before it has replied, and the outcome of the whole pull then gives the answer.
-    const fromOutcome = this.#outcome.then((completion) => locate(completion, path));
+    const fromOutcome = this.#outcome.then((completion) => findCompletedPath(completion, path));
     return Promise.race([this.#rpc.call("waitFor", path), fromOutcome]);
   }
 
@@ -84,7 +84,7 @@ export class PullAttempt {
   async #runThread(data: AttemptData): Promise<void> {
     const thread = startQuietThread("session-engine", data);
     this.#thread = thread;
-    thread.on("message", (message: Notice | RpcReply) => this.#onMessage(message));
+    thread.on("message", (message: SessionNotice | RpcReply) => this.#onMessage(message));
     await new Promise((resolve, reject) => {
       thread.on("exit", resolve).on("error", (cause) => {
         reject(new WeightliftError("UNAVAILABLE", `The download's thread failed: ${messageOf(cause)}.`, { cause }));
@@ -92,7 +92,7 @@ export class PullAttempt {
     });
   }
 
-  #onMessage(message: Notice | RpcReply): void {
+  #onMessage(message: SessionNotice | RpcReply): void {
     if (isRpcReply(message)) {
       this.#rpc.receive(message);
     } else if (message.event === "failed") {

@@ -5,11 +5,11 @@ import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorFrom, messageOf, systemCode, toWeightliftError, WeightliftError } from "../model/error.ts";
 import { readJsonLines, toJsonLine } from "../runtime/message-lines.ts";
-import { PROTOCOL_VERSION, type Question, type Reply, SESSION_VARIABLE } from "./protocol.ts";
-import { type Completion, cancelled, type Notice, type Session } from "./session.ts";
+import { SESSION_PROTOCOL_VERSION, SESSION_VARIABLE, type SessionQuery, type SessionReply } from "./protocol.ts";
+import { type Completion, cancelledError, type Session, type SessionNotice } from "./session.ts";
 
-const CONNECT_WITHIN_MS = 10_000;
-const CONNECT_EVERY_MS = 10;
+const CONNECT_TIMEOUT_MS = 10_000;
+const CONNECT_RETRY_MS = 10;
 
 /** A session that another process or thread owns. Closing it leaves the download running. */
 export class JoinedSession implements Session {
@@ -21,47 +21,48 @@ export class JoinedSession implements Session {
   }
 
   async complete(): Promise<Completion> {
-    return (await this.#ask<{ completion: Completion }>({ ask: "complete" })).completion;
+    return (await this.#request<{ completion: Completion }>({ ask: "complete" })).completion;
   }
 
   async waitFor(path: string): Promise<string> {
-    return (await this.#ask<{ path: string }>({ ask: "file", path })).path;
+    return (await this.#request<{ path: string }>({ ask: "file", path })).path;
   }
 
-  watch(listener: (notice: Notice) => void): () => void {
+  watch(listener: (notice: SessionNotice) => void): () => void {
     const unwatched = new AbortController();
     let complete = false;
-    const receive = (notice: Notice): void => {
+    const onMessage = (notice: SessionNotice): void => {
       complete ||= notice.event === "complete";
       listener(notice);
     };
-    this.#converse({ ask: "watch" }, receive, unwatched.signal).catch((error) => {
+    this.#exchange({ ask: "watch" }, onMessage, unwatched.signal).catch((error) => {
       if (!complete && !unwatched.signal.aborted)
         listener({ event: "failed", error: toWeightliftError(error).toJSON() });
     });
     return () => unwatched.abort();
   }
 
-  async close(reason: WeightliftError = cancelled()): Promise<void> {
+  async close(reason: WeightliftError = cancelledError()): Promise<void> {
     this.#closing.abort(reason);
   }
 
-  #ask<T extends Reply>(question: Question): Promise<T> {
+  #request<T extends SessionReply>(query: SessionQuery): Promise<T> {
     return new Promise((resolve, reject) => {
-      const receive = (reply: Reply): void => ("error" in reply ? reject(errorFrom(reply.error)) : resolve(reply as T));
-      this.#converse(question, receive).catch(reject);
+      const onMessage = (reply: SessionReply): void =>
+        "error" in reply ? reject(errorFrom(reply.error)) : resolve(reply as T);
+      this.#exchange(query, onMessage).catch(reject);
     });
   }
 
-  /** Asks, passes on what comes back, and rejects when the connection has ended. */
-  async #converse<T>(question: Question, receive: (message: T) => void, until?: AbortSignal): Promise<never> {
+  /** Sends a query and passes each message that comes back to `onMessage`. It rejects when the connection ends. */
+  async #exchange<T>(query: SessionQuery, onMessage: (message: T) => void, until?: AbortSignal): Promise<never> {
     const signal = AbortSignal.any([this.#closing.signal, ...(until ? [until] : [])]);
     let socket: Socket | undefined;
     let reason = "it has ended";
     try {
       socket = await this.#connect(signal);
-      readJsonLines(socket, receive);
-      socket.write(toJsonLine({ version: PROTOCOL_VERSION, ...question }));
+      readJsonLines(socket, onMessage);
+      socket.write(toJsonLine({ version: SESSION_PROTOCOL_VERSION, ...query }));
       await once(socket, "close", { signal });
     } catch (error) {
       reason = messageOf(error);
@@ -74,7 +75,7 @@ export class JoinedSession implements Session {
   }
 
   async #connect(signal: AbortSignal): Promise<Socket> {
-    const deadline = performance.now() + CONNECT_WITHIN_MS;
+    const deadline = performance.now() + CONNECT_TIMEOUT_MS;
     for (;;) {
       const socket = connect({ path: this.#path }).on("error", () => {});
       try {
@@ -86,7 +87,7 @@ export class JoinedSession implements Session {
         const busy = systemCode(error) === "EAGAIN";
         if (!(busy || (early && existsSync(dirname(this.#path)))) || performance.now() > deadline) throw error;
       }
-      await sleep(CONNECT_EVERY_MS, undefined, { signal });
+      await sleep(CONNECT_RETRY_MS, undefined, { signal });
     }
   }
 }

@@ -1,17 +1,17 @@
 import type { JobInput } from "../declare/job-input.ts";
 import type { WeightliftError } from "../model/error.ts";
 import { type AttemptData, PullAttempt } from "./attempt.ts";
-import { type Completion, cancelled, type Notice, type Session } from "./session.ts";
+import { type Completion, cancelledError, type Session, type SessionNotice } from "./session.ts";
 
-/** The notices that say how things stand, of which a late watcher is told the latest. */
-const STANDING = new Set<Notice["event"]>(["loaded", "progress", "complete", "failed", "idle"]);
+/** These notices describe the session's state. A watcher that comes late is sent the latest of each. */
+const STATE_EVENTS = new Set<SessionNotice["event"]>(["loaded", "progress", "complete", "failed", "idle"]);
 
 export interface OwnSessionOptions {
-  /** Once a waiter has been told of a failure, let the next one start another attempt. */
+  /** Whether the next wait starts a new attempt, once a waiter has seen a failure. */
   retry: boolean;
-  /** When the caller asked, in milliseconds since the epoch. The report's `seconds` start here. */
+  /** When the caller asked for the pull, in milliseconds since the epoch. The report's `seconds` start here. */
   startedAt?: number;
-  /** Where relative paths start, in a program that may change its folder. */
+  /** The folder that relative paths start at. It is needed where the program may change its working folder. */
   cwd?: string;
 }
 
@@ -19,8 +19,8 @@ export interface OwnSessionOptions {
 export class OwnSession implements Session {
   readonly #data: AttemptData;
   readonly #retry: boolean;
-  readonly #listeners = new Set<(notice: Notice) => void>();
-  readonly #standing = new Map<Notice["event"], Notice>();
+  readonly #listeners = new Set<(notice: SessionNotice) => void>();
+  readonly #state = new Map<SessionNotice["event"], SessionNotice>();
   #attempt: PullAttempt;
   #failureWasSeen = false;
   #closed = false;
@@ -39,36 +39,36 @@ export class OwnSession implements Session {
     return this.#wait((attempt) => attempt.waitFor(path));
   }
 
-  watch(listener: (notice: Notice) => void): () => void {
+  watch(listener: (notice: SessionNotice) => void): () => void {
     this.#listeners.add(listener);
-    for (const notice of this.#standing.values()) listener(notice);
+    for (const notice of this.#state.values()) listener(notice);
     return () => void this.#listeners.delete(listener);
   }
 
-  close(reason: WeightliftError = cancelled()): Promise<void> {
+  close(reason: WeightliftError = cancelledError()): Promise<void> {
     this.#closed = true;
     return this.#attempt.stop(reason);
   }
 
   #start(): PullAttempt {
     this.#failureWasSeen = false;
-    this.#standing.delete("failed");
+    this.#state.delete("failed");
     return new PullAttempt(this.#data, (notice) => {
-      if (STANDING.has(notice.event)) this.#standing.set(notice.event, notice);
+      if (STATE_EVENTS.has(notice.event)) this.#state.set(notice.event, notice);
       for (const listener of this.#listeners) listener(notice);
     });
   }
 
-  async #wait<T>(ask: (attempt: PullAttempt) => Promise<T>): Promise<T> {
+  async #wait<T>(waitOn: (attempt: PullAttempt) => Promise<T>): Promise<T> {
     if (this.#failureWasSeen && this.#retry) {
       // The failed attempt first saves its progress and gives up its leases.
       const failed = this.#attempt;
-      await failed.stop(cancelled());
+      await failed.stop(cancelledError());
       if (this.#attempt === failed && !this.#closed) this.#attempt = this.#start();
     }
     const attempt = this.#attempt;
     try {
-      return await ask(attempt);
+      return await waitOn(attempt);
     } finally {
       if (attempt.failure && attempt === this.#attempt) this.#failureWasSeen = true;
     }

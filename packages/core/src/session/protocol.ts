@@ -1,15 +1,16 @@
-// How a session is joined. A client connects to its Unix socket and writes one `Request` as a line of JSON. The
-// answer is one `Reply`, or for `watch` a `Notice` a line. The Python client speaks this too.
+// The protocol by which other processes join a session. A client connects to the session's Unix socket and writes one
+// `SessionRequest` as a line of JSON. It gets back one `SessionReply`, or for `watch` one `SessionNotice` on each line.
+// The Python client uses this protocol too, and may be of another release.
 import type { ErrorData } from "../model/error.ts";
 import type { Completion } from "./session.ts";
 
-export const PROTOCOL_VERSION = 1;
+export const SESSION_PROTOCOL_VERSION = 1;
 
-/** The variable that holds the socket's path. */
+/** The environment variable that holds the socket's path. */
 export const SESSION_VARIABLE = "WEIGHTLIFT_SESSION";
 
-export type Question = { ask: "complete" } | { ask: "file"; path: string } | { ask: "watch" };
+export type SessionQuery = { ask: "complete" } | { ask: "file"; path: string } | { ask: "watch" };
 
-export type Request = Question & { version: number };
+export type SessionRequest = SessionQuery & { version: number };
 
-export type Reply = { completion: Completion } | { path: string } | { error: ErrorData };
+export type SessionReply = { completion: Completion } | { path: string } | { error: ErrorData };

@@ -1,4 +1,4 @@
-// The thread of one attempt at a pull. The parsers, vendor SDKs and buffers all live here, and go when it ends.
+// The thread of one attempt at a pull. The parsers, vendor SDKs and buffers all live here, and are freed when it ends.
 
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { loadJob } from "../declare/load-job.ts";
@@ -7,13 +7,13 @@ import type { PullEvent } from "../model/events.ts";
 import { startPull } from "../pull/start-pull.ts";
 import { type RpcReply, rpcServer } from "../runtime/rpc.ts";
 import type { AttemptApi, AttemptData } from "./attempt.ts";
-import type { Notice } from "./session.ts";
+import type { SessionNotice } from "./session.ts";
 
 const port = parentPort as MessagePort;
-const send = (message: Notice | RpcReply): void => port.postMessage(message);
+const send = (message: SessionNotice | RpcReply): void => port.postMessage(message);
 
-async function work({ input, startedAt, cwd }: AttemptData): Promise<void> {
-  // Threads share one current folder, but each has its own `process`, which is what `path.resolve` asks.
+async function runAttempt({ input, startedAt, cwd }: AttemptData): Promise<void> {
+  // Threads share one working folder. Each has its own `process` object, though, and `path.resolve` asks that.
   if (cwd) process.cwd = () => cwd;
   const job = await loadJob(input);
   const { artifacts, settings, baseDir } = job;
@@ -72,7 +72,7 @@ async function work({ input, startedAt, cwd }: AttemptData): Promise<void> {
   await pull.release();
 }
 
-work(workerData)
+runAttempt(workerData)
   .catch((error) => send({ event: "failed", error: toWeightliftError(error).toJSON() }))
   // In a thread, this ends only the thread.
   .finally(() => process.exit());

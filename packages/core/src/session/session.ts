@@ -4,12 +4,12 @@ import { type ErrorData, WeightliftError } from "../model/error.ts";
 import type { PullEvent, Report } from "../model/events.ts";
 import type { Settings } from "../model/settings.ts";
 
-/** All that is left of a pull once it has succeeded, and enough to answer every later question about it. */
+/** The result of a pull that has succeeded. It holds enough to answer every later wait without the pull's thread. */
 export interface Completion {
   report: Report;
-  /** Where a relative path starts. */
+  /** The folder that a relative path is resolved against first. */
   baseDir: string;
-  /** Where it may start instead: the folders of models in the Hub cache, which the user did not choose. */
+  /** The folders of models in the Hub cache. The user did not choose them, so a relative path may start there too. */
   snapshots: string[];
   /** The absolute path of every file. */
   paths: string[];
@@ -18,10 +18,10 @@ export interface Completion {
   endedAt: number;
 }
 
-/** What a session tells its watchers. */
-export type Notice =
+/** An event that a session sends to its watchers. */
+export type SessionNotice =
   | PullEvent
-  /** The input is valid. */
+  /** The input has been read, and is valid. */
   | { event: "loaded"; artifacts: Artifact[]; settings: Settings }
   | { event: "complete"; completion: Completion }
   | { event: "failed"; error: ErrorData }
@@ -34,27 +34,27 @@ export interface Session {
   complete(): Promise<Completion>;
   /** Waits for one file or folder, and gives its absolute path. */
   waitFor(path: string): Promise<string>;
-  /** Tells `listener` how things stand and all that follows, until the returned function is called. */
-  watch(listener: (notice: Notice) => void): () => void;
-  /** Stops this party's share of the work. Never rejects. */
+  /** Sends `listener` the current state and then every notice, until the returned function is called. */
+  watch(listener: (notice: SessionNotice) => void): () => void;
+  /** Cancels the pull if this session owns it, and otherwise only disconnects from it. It never rejects. */
   close(reason?: WeightliftError): Promise<void>;
 }
 
-/** The first notice of one of these kinds, counting those that say how things stand. */
-export function nextNotice<Name extends Notice["event"]>(
+/** Resolves with the first notice of one of these kinds, which may be one that describes the current state. */
+export function nextNotice<Name extends SessionNotice["event"]>(
   session: Session,
   ...names: Name[]
-): Promise<Extract<Notice, { event: Name }>> {
+): Promise<Extract<SessionNotice, { event: Name }>> {
   let unwatch = (): void => {};
-  return new Promise<Extract<Notice, { event: Name }>>((found) => {
+  return new Promise<Extract<SessionNotice, { event: Name }>>((resolveNotice) => {
     unwatch = session.watch((notice) => {
-      if (names.some((name) => name === notice.event)) found(notice as Extract<Notice, { event: Name }>);
+      if (names.some((name) => name === notice.event)) resolveNotice(notice as Extract<SessionNotice, { event: Name }>);
     });
   }).finally(() => unwatch());
 }
 
-/** `waitFor`, for a pull that is over. */
-export function locate({ baseDir, snapshots, paths }: Completion, path: string): string {
+/** Gives what `Session.waitFor` would, for a pull that has already succeeded. */
+export function findCompletedPath({ baseDir, snapshots, paths }: Completion, path: string): string {
   for (const base of [baseDir, ...snapshots]) {
     const wanted = resolve(base, path);
     const below = wanted.endsWith(sep) ? wanted : wanted + sep;
@@ -65,7 +65,7 @@ export function locate({ baseDir, snapshots, paths }: Completion, path: string):
   });
 }
 
-export function cancelled(): WeightliftError {
+export function cancelledError(): WeightliftError {
   return new WeightliftError("CANCELLED", "The download was cancelled.", {
     hint: "Progress is kept for the next run.",
   });

@@ -4,14 +4,14 @@ import { dirname, join, resolve } from "node:path";
 import { messageOf, WeightliftError } from "../model/error.ts";
 
 /** A socket's path is cut off after 104 bytes on macOS and 108 on Linux. This leaves room for our part of it. */
-const LONGEST_PARENT = 70;
+const MAX_PARENT_BYTES = 70;
 
-/** A path for a socket, in a new folder that only this user can enter. */
+/** Returns a path for a socket, in a new folder that only this user can enter. */
 export function makeSocketPath(): string {
   let cause: unknown;
   // A container with a read-only root often has no writable /tmp, but does have /dev/shm.
   for (const parent of [resolve(tmpdir()), "/tmp", "/dev/shm"]) {
-    if (Buffer.byteLength(parent) > LONGEST_PARENT) continue;
+    if (Buffer.byteLength(parent) > MAX_PARENT_BYTES) continue;
     try {
       return join(mkdtempSync(join(parent, "weightlift-")), "session");
     } catch (error) {

@@ -1,15 +1,15 @@
-// The start of the single executable, and of each of its threads. The files of dist/ are its assets.
+// The single executable, and each of its threads, starts here. The files of dist/ are its assets.
 import { basename } from "node:path";
 import { getRawAsset } from "node:sea";
 import { pathToFileURL } from "node:url";
 import { runPart } from "../load-parts.ts";
-import { host } from "./host.ts";
+import { executableHost } from "./host.ts";
 import { loadUnpacked } from "./unpack.ts";
 
-/** Filled in by the build: each entry's first part, and each addon's digest. */
+/** The build fills these in with the first part of each entry, and the digest of each addon. */
 declare const FIRST_PARTS: Record<string, string>;
 declare const ADDON_DIGESTS: Record<string, string>;
-/** Declared ahead of this script, in a thread only. */
+/** In a thread, `threadScript` declares this ahead of the script. It does not exist on the main thread. */
 declare const THREAD_ENTRY: string | undefined;
 
 const PROCESS_PREFIX = "weightlift:";
@@ -22,7 +22,7 @@ function read(path: string): Buffer | undefined {
   }
 }
 
-/** A thread's own `require` would look for a library's optional packages in the user's working folder. */
+/** Loads only Node's modules. A thread's own `require` would look for optional packages in the user's working folder. */
 function requireBuiltin(id: string): unknown {
   const builtin = process.getBuiltinModule(id);
   if (!builtin) throw Object.assign(new Error(`Cannot find module '${id}'`), { code: "MODULE_NOT_FOUND" });
@@ -35,7 +35,7 @@ function chooseEntry(): string {
   return basename(process.argv0) === "truss-transfer-cli" ? "truss-transfer-cli" : "weightlift";
 }
 
-host.weightliftExecutable = {
+executableHost.weightliftExecutable = {
   threadScript: (name) => `const THREAD_ENTRY=${JSON.stringify(name)};${read("boot.js")}`,
   processName: (name) => PROCESS_PREFIX + name,
   loadAddon(file) {

@@ -1,11 +1,11 @@
-/** What the single executable does in place of the files of dist/, which it does not have. */
+/** The single executable has no dist/ folder, so it starts threads and processes, and loads addons, through this. */
 export interface Executable {
-  /** A script that runs `NAME.entry.ts`, for a thread to evaluate. */
+  /** Returns a script that runs `NAME.entry.ts`, for a thread to evaluate. */
   threadScript(name: string): string;
-  /** The `argv[0]` under which the executable runs `NAME.entry.ts`. */
+  /** Returns the `argv[0]` under which the executable runs `NAME.entry.ts`. */
   processName(name: string): string;
   loadAddon(file: string): unknown;
 }
 
-/** The boot and the parts are bundled apart, so they meet at this global. */
-export const host = globalThis as { weightliftExecutable?: Executable };
+/** `boot.ts` is bundled separately from the parts, so it passes the `Executable` to them in a global. */
+export const executableHost = globalThis as { weightliftExecutable?: Executable };

@@ -1,4 +1,4 @@
-// The system loads a native addon only from a file of its own.
+// The system can load a native addon only from a file, so the single executable first writes its addons to disk.
 import { existsSync, lstatSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -20,7 +20,7 @@ export function loadUnpacked(file: string, bytes: Buffer, digest: string): unkno
   throw failure;
 }
 
-/** Whoever else could write to the folder could run code as this user. */
+/** Makes a folder that only this user can write to. Anyone else who could write there could run code as this user. */
 function privateFolder(parent: string, digest: string): string {
   const user = process.geteuid?.();
   const folder = join(parent, `weightlift-addon-${user}-${digest}`);

@@ -1,5 +1,5 @@
 // A name on Linux is any bytes, and the tar library takes only text. Entries whose paths or link targets are not
-// UTF-8 travel in a folder of their own, under numbers, with a list that says where each belongs.
+// UTF-8 are archived in a folder of their own, under numbers, with a list that says where each belongs.
 import { createReadStream, mkdirSync, readFileSync, renameSync, rmSync, type Stats, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { Header } from "tar";
@@ -8,32 +8,32 @@ import { unlessMissing } from "../disk/files.ts";
 const FOLDER = ".weightlift-names-v1";
 const BLOCK = 512;
 
-export interface OddEntry {
+export interface NonUtf8Entry {
   path: Buffer;
   stats: Stats;
-  /** Of a symlink. */
+  /** The target, if the entry is a symlink. */
   target?: Buffer;
 }
 
-/** Its paths are in base64. */
-interface Listed {
+/** An entry as `list.json` holds it, with its path and target in base64. */
+interface ListedEntry {
   path: string;
   target?: string;
   folderMode?: number;
 }
 
-export function below(folder: string | Buffer, name: Buffer): Buffer {
+export function joinBytes(folder: string | Buffer, name: Buffer): Buffer {
   return Buffer.concat([Buffer.from(folder), Buffer.from("/"), name]);
 }
 
-/** The blocks of an archive that hold these entries of `folder`. */
-export async function* packOdd(folder: string, entries: OddEntry[]): AsyncIterable<Buffer> {
+/** Yields the tar blocks that hold these entries of `folder`. */
+export async function* packNonUtf8(folder: string, entries: NonUtf8Entry[]): AsyncIterable<Buffer> {
   if (entries.length === 0) return;
   for (const [index, { path, stats }] of entries.entries()) {
-    if (stats.isFile()) yield* member(`${index}`, stats, createReadStream(below(folder, path)));
+    if (stats.isFile()) yield* member(`${index}`, stats, createReadStream(joinBytes(folder, path)));
   }
   const listed = entries.map(
-    ({ path, stats, target }): Listed => ({
+    ({ path, stats, target }): ListedEntry => ({
       path: path.toString("base64"),
       target: target?.toString("base64"),
       folderMode: stats.isDirectory() ? stats.mode & 0o777 : undefined,
@@ -55,14 +55,14 @@ async function* member(
   yield Buffer.alloc((BLOCK - (size % BLOCK)) % BLOCK);
 }
 
-/** Gives the odd entries of an archive that was unpacked into `folder` their own names. */
-export function restoreOdd(folder: string): void {
+/** Gives these entries their real names, after their archive has been unpacked into `folder`. */
+export function restoreNonUtf8(folder: string): void {
   const list = unlessMissing(() => readFileSync(join(folder, FOLDER, "list.json"), "utf8"));
   if (list === undefined) return;
-  for (const [index, { path, target, folderMode }] of (JSON.parse(list) as Listed[]).entries()) {
+  for (const [index, { path, target, folderMode }] of (JSON.parse(list) as ListedEntry[]).entries()) {
     const name = Buffer.from(path, "base64");
     if (name.toString("latin1").split("/").includes("..")) continue;
-    const to = below(folder, name);
+    const to = joinBytes(folder, name);
     if (target !== undefined) symlinkSync(Buffer.from(target, "base64"), to);
     else if (folderMode !== undefined) mkdirSync(to, folderMode | 0o700);
     else renameSync(join(folder, FOLDER, `${index}`), to);

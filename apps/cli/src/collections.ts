@@ -1,7 +1,8 @@
+// `gc` and `rm` both collect garbage in one or two stores, and show what was removed and what was kept.
 import { formatBytes, formatCount, printable } from "@weightlift/core/model/format";
-import type { Collection, Removal } from "@weightlift/core/store/gc/collect";
-import { type OutputOptions, printJson, printResult } from "./print.ts";
-import { formatTable } from "./table.ts";
+import { type Collection, type CollectOptions, collect, type Removal } from "@weightlift/core/store/gc/collect";
+import { formatTable, type OutputOptions, printJson, printResult } from "./output/print.ts";
+import { untilInterrupted } from "./signals.ts";
 
 const REASONS: Record<Removal["reason"], string> = {
   max_age: "unused for max_age",
@@ -13,7 +14,15 @@ const REASONS: Record<Removal["reason"], string> = {
   partial: "abandoned partial files",
 };
 
-export type StoreCollection = Collection & { store: string };
+type StoreCollection = Collection & { store: string };
+
+export function collectStores(roots: string[], policy: CollectOptions): Promise<StoreCollection[]> {
+  return untilInterrupted(async (signal) => {
+    const collections: StoreCollection[] = [];
+    for (const store of roots) collections.push({ store, ...(await collect(store, { ...policy, signal })) });
+    return collections;
+  });
+}
 
 export function showCollections(collections: StoreCollection[], options: OutputOptions & { dryRun?: boolean }): void {
   const dryRun = options.dryRun === true;

@@ -1,14 +1,19 @@
 import type { ServerResponse } from "node:http";
+import { HEARTBEAT_MS, type JobEvent } from "@weightlift/core/daemon-client/protocol";
 import type { Declaration } from "@weightlift/core/model/declaration";
 import { WeightliftError } from "@weightlift/core/model/error";
 import type { FastifyInstance } from "fastify";
+import type { Daemon } from "../daemon.ts";
 import type { Job } from "../jobs/job.ts";
 import type { Jobs } from "../jobs/jobs.ts";
+import { labelFor } from "../kubernetes/label-name.ts";
 import type { Preloader } from "../preloader.ts";
 import { isAllowed, nameOf } from "./allow-list.ts";
-import { openEventStream } from "./event-stream.ts";
 import { readJobRequest } from "./read-job-request.ts";
-import { Refusal } from "./server.ts";
+import { HttpError } from "./server.ts";
+
+/** A client that is this far behind misses every event but the last, so that it cannot fill the daemon's memory. */
+const MAX_UNREAD_BYTES = 256 * 1024;
 
 export interface JobRouteParts {
   jobs: Jobs;
@@ -59,7 +64,22 @@ export function addJobRoutes(app: FastifyInstance, parts: JobRouteParts): void {
   });
 }
 
-/** A client gets the credentials of the config's entry for the same source, and can name none itself. */
+export function addStoreRoutes(app: FastifyInstance, { catalog, collector, preloader }: Daemon): void {
+  app.get("/v1/models", async () => {
+    await catalog.scan();
+    const { statuses } = preloader;
+    const models = catalog.models.map((model) => ({
+      ...model,
+      declared: statuses.some(({ source, revision }) => source === model.source && revision === model.revision),
+      label: labelFor(model.source),
+    }));
+    return { models, size: catalog.size };
+  });
+
+  app.post("/v1/gc", () => collector.collectNow());
+}
+
+/** A client's job uses the secret of the config's entry for the same source. A client cannot name a secret itself. */
 function submit(wanted: Declaration, { jobs, preloader, allowed }: JobRouteParts): Job {
   const declared = preloader.declarationOf(wanted.address);
   if (!declared && !isAllowed(wanted.address, allowed)) {
@@ -69,7 +89,7 @@ function submit(wanted: Declaration, { jobs, preloader, allowed }: JobRouteParts
   }
   const model = { ...wanted, secretName: declared?.secretName };
   if (jobs.hasRoomFor(model)) return jobs.submit(model, "client");
-  throw new Refusal(429, "UNAVAILABLE", "The daemon's queue of jobs is full.", "Try again when some have ended.");
+  throw new HttpError(429, "UNAVAILABLE", "The daemon's queue of jobs is full.", "Try again when some have ended.");
 }
 
 /** The stream stays open after `done`, and the model is held until the client closes it. */
@@ -83,4 +103,17 @@ function streamAndHold(job: Job, reply: ServerResponse, store: string): void {
   });
   reply.on("close", job.hold()).on("close", unwatch);
   reply.socket?.setKeepAlive(true, 60_000);
+}
+
+/** Starts a reply of server-sent events, and gives the function that sends one. */
+function openEventStream(reply: ServerResponse, status: number): (event: JobEvent) => void {
+  reply.writeHead(status, { "content-type": "text/event-stream", "cache-control": "no-store" });
+  const keepsUp = (): boolean => reply.writableLength < MAX_UNREAD_BYTES;
+  const heartbeat = setInterval(() => keepsUp() && reply.write(":\n\n"), HEARTBEAT_MS);
+  reply.on("close", () => clearInterval(heartbeat));
+  return (event) => {
+    const last = event.event === "done" || event.event === "error";
+    if (last) clearInterval(heartbeat);
+    if (last || keepsUp()) reply.write(`event: ${event.event}\ndata: ${JSON.stringify(event)}\n\n`);
+  };
 }
