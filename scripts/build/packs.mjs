@@ -9,8 +9,13 @@ const STARTS = [
   [
     ["apps/cli/src/weightlift.entry.ts", `${CORE}/runtime/processes.ts`],
     ["apps/cli/src/program.ts"],
-    ["apps/cli/src/commands/pull.ts", `${CORE}/shared-cache/volume.ts`],
-    [`${CORE}/store/tiers.ts`, `${CORE}/store/models.ts`, `${CORE}/pull/place-model.ts`, `${CORE}/transfer/engine.ts`],
+    ["apps/cli/src/commands/pull.ts", `${CORE}/shared-cache/factory.ts`],
+    [
+      `${CORE}/shared-cache/provider.ts`,
+      `${CORE}/store/provider.ts`,
+      `${CORE}/publish/layout/transaction.ts`,
+      `${CORE}/transfer/engine.ts`,
+    ],
   ],
   [[`${CORE}/shared-cache/volume-helper.entry.ts`]],
 ];

@@ -5,7 +5,7 @@ import type { ErrorData } from "@weightlift/core/model/error";
 import { askedRevision } from "@weightlift/core/plan/keys";
 import { formatAddress, hasRevision } from "@weightlift/core/sources/address";
 import { Hold } from "@weightlift/core/store/holds";
-import { findModel, idsOf, modelKey, questionOf } from "@weightlift/core/store/models";
+import { findModel, idsOf, modelKey, modelQueryOf } from "@weightlift/core/store/models";
 import { storePaths } from "@weightlift/core/store/paths";
 import type { Job } from "./jobs/job.ts";
 import { type Jobs, keyOf } from "./jobs/jobs.ts";
@@ -88,7 +88,7 @@ export class Preloader {
       state: "loading",
     };
     const paths = storePaths(this.#parts.store);
-    const model = findModel(paths, questionOf(declaration));
+    const model = findModel(paths, modelQueryOf(declaration));
     const held = model && { key: modelKey(model), ids: idsOf(model.files) };
     // Where no hold can be written, the model's job fails too, and says why.
     const hold = held && (await Hold.take(paths, held, this.#parts.signal).catch(() => undefined));

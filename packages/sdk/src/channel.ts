@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from "node:worker_threads";
 import type { JobInput } from "@weightlift/core/declare/job-input";
 import { type ErrorData, errorFrom, messageOf, WeightliftError } from "@weightlift/core/model/error";
-import type { Arguments, Method, Outcome, Result, RpcReply } from "@weightlift/core/runtime/rpc";
+import type { RpcArguments, RpcMethod, RpcOutcome, RpcReply, RpcResult } from "@weightlift/core/runtime/rpc";
 import { isRpcReply, RpcClient } from "@weightlift/core/runtime/rpc";
 import { startQuietThread } from "@weightlift/core/runtime/threads";
 import type { Session, SessionNotice } from "@weightlift/core/session/session";
@@ -61,19 +61,19 @@ export class Channel {
   }
 
   /** Calls a method of the session. The promise never rejects: a failure is in the outcome. */
-  call<Name extends Method<ThreadApi>>(
+  call<Name extends RpcMethod<ThreadApi>>(
     method: Name,
-    ...args: Arguments<ThreadApi, Name>
-  ): Promise<Outcome<Result<ThreadApi, Name>>> {
+    ...args: RpcArguments<ThreadApi, Name>
+  ): Promise<RpcOutcome<RpcResult<ThreadApi, Name>>> {
     return new Promise((resolve) => this.#request(method, args, resolve));
   }
 
   /** Does what `call` does, but blocks this thread. Notices that arrive meanwhile are still delivered. */
-  callSync<Name extends Method<ThreadApi>>(
+  callSync<Name extends RpcMethod<ThreadApi>>(
     method: Name,
-    ...args: Arguments<ThreadApi, Name>
-  ): Outcome<Result<ThreadApi, Name>> {
-    let outcome: Outcome<Result<ThreadApi, Name>> | undefined;
+    ...args: RpcArguments<ThreadApi, Name>
+  ): RpcOutcome<RpcResult<ThreadApi, Name>> {
+    let outcome: RpcOutcome<RpcResult<ThreadApi, Name>> | undefined;
     this.#request(method, args, (settled) => {
       outcome = settled;
     });
@@ -97,10 +97,10 @@ export class Channel {
     this.#thread.unref();
   }
 
-  #request<Name extends Method<ThreadApi>>(
+  #request<Name extends RpcMethod<ThreadApi>>(
     method: Name,
-    args: Arguments<ThreadApi, Name>,
-    settle: (outcome: Outcome<Result<ThreadApi, Name>>) => void,
+    args: RpcArguments<ThreadApi, Name>,
+    settle: (outcome: RpcOutcome<RpcResult<ThreadApi, Name>>) => void,
   ): void {
     if (this.#endReason) {
       settle({ error: this.#endReason });

@@ -1,8 +1,9 @@
 import { EventEmitter } from "node:events";
-import { errorFrom, toWeightliftError, WeightliftError } from "@weightlift/core/model/error";
-import type { Outcome } from "@weightlift/core/runtime/rpc";
+import { cancelledError, errorFrom, toWeightliftError, WeightliftError } from "@weightlift/core/model/error";
+import type { RpcOutcome } from "@weightlift/core/runtime/rpc";
 import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
-import { type Completion, cancelledError, findCompletedPath } from "@weightlift/core/session/session";
+import type { Completion } from "@weightlift/core/session/session";
+import { findCompletedPath } from "@weightlift/core/session/session";
 import type { Report, ResolverEvents, ResolverOptions } from "./api.d.ts";
 import { Channel, type ThreadNotice } from "./channel.ts";
 import { declaresAnything, inputFromOptions, ownTask } from "./options.ts";
@@ -127,7 +128,7 @@ export class LazyDataResolver {
   }
 
   /** Throws the outcome's error, unless the download has succeeded: its thread may end with a call still pending. */
-  #completionFrom(outcome: Outcome<Completion>): Completion {
+  #completionFrom(outcome: RpcOutcome<Completion>): Completion {
     if ("result" in outcome) {
       this.#completion ??= outcome.result;
       return this.#completion;

@@ -3,7 +3,7 @@
 // end, and give all its memory back, once nothing is left to do or hold.
 import type { JobInput } from "@weightlift/core/declare/job-input";
 import { WeightliftError } from "@weightlift/core/model/error";
-import { readJsonLines } from "@weightlift/core/runtime/message-lines";
+import { onJsonLines } from "@weightlift/core/runtime/message-lines";
 import { OwnSession } from "@weightlift/core/session/own-session";
 import { SESSION_PROTOCOL_VERSION } from "@weightlift/core/session/protocol";
 import { serveSession } from "@weightlift/core/session/serve-session";
@@ -24,7 +24,7 @@ export async function serveParent(socket: string): Promise<void> {
   const orphaned = untilOrphaned();
   try {
     const request = await Promise.race([
-      new Promise<StartRequest>((resolve) => readJsonLines(process.stdin, resolve)),
+      new Promise<StartRequest>((resolve) => onJsonLines(process.stdin, resolve)),
       orphaned,
     ]);
     if (request) await untilInterrupted((signal) => serve(request, socket, orphaned, signal));

@@ -6,7 +6,7 @@ import type { Plan } from "@weightlift/core/model/plan";
 import type { Trigger } from "../metrics.ts";
 
 /** A model that is in the store, and is kept there until `release`. */
-export interface Stocked {
+export interface HeldResult {
   report: Report;
   plan: Plan;
   release(): void;
@@ -25,11 +25,11 @@ const MAX_PATHS_KEPT = 100;
 
 type Watcher = (event: JobEvent) => void;
 
-/** One model on its way into the store, for everybody who has asked for it. Once ended and let go, it is small. */
+/** One model on its way into the store, for everybody who has asked for it. An ended job that nobody holds keeps little in memory. */
 export class Job {
   readonly id = randomUUID();
   readonly source: string;
-  /** A client that joins makes it the client's. */
+  /** It becomes `client` when a client joins the job. */
   trigger: Trigger;
   state: JobState = "running";
   progress?: Progress;
@@ -37,7 +37,7 @@ export class Job {
   error?: ErrorData;
   #control? = new AbortController();
   #planned?: PullEvent;
-  #stocked?: Stocked;
+  #result?: HeldResult;
   #holds = 0;
   readonly #watchers = new Set<Watcher>();
 
@@ -50,7 +50,7 @@ export class Job {
     return this.#control?.signal ?? AbortSignal.abort();
   }
 
-  tell(event: PullEvent): void {
+  emit(event: PullEvent): void {
     if (event.event === "debug") return;
     if (event.event === "plan") this.#planned = event;
     if (event.event === "progress") {
@@ -60,12 +60,12 @@ export class Job {
     for (const watcher of this.#watchers) watcher(event);
   }
 
-  end(outcome: Stocked | WeightliftError): void {
+  end(outcome: HeldResult | WeightliftError): void {
     if (outcome instanceof WeightliftError) {
       this.error = outcome.toJSON();
       this.state = outcome.code === "CANCELLED" ? "cancelled" : "failed";
     } else {
-      this.#stocked = outcome;
+      this.#result = outcome;
       this.report = {
         ...outcome.report,
         checkedBySizeOnly: outcome.report.checkedBySizeOnly.slice(0, MAX_PATHS_KEPT),
@@ -73,17 +73,17 @@ export class Job {
       this.state = "done";
     }
     this.#control = this.progress = undefined;
-    for (const watcher of this.#watchers) this.#tellEnd(watcher);
+    for (const watcher of this.#watchers) this.#emitEnd(watcher);
     this.#watchers.clear();
-    this.#letGo();
+    this.#releaseIfUnheld();
   }
 
-  /** Tells how the job stands, and then each event up to its last. Gives the function that stops that. */
+  /** Sends the job's present state, and then each event up to its last. It gives the function that stops the watch. */
   watch(watcher: Watcher): () => void {
     if (this.#planned) watcher(this.#planned);
     if (this.progress) watcher({ event: "progress", ...this.progress });
     if (this.state === "running") this.#watchers.add(watcher);
-    else this.#tellEnd(watcher);
+    else this.#emitEnd(watcher);
     return () => void this.#watchers.delete(watcher);
   }
 
@@ -96,7 +96,7 @@ export class Job {
     this.#holds++;
     return () => {
       this.#holds--;
-      this.#letGo();
+      this.#releaseIfUnheld();
     };
   }
 
@@ -111,14 +111,14 @@ export class Job {
     return { id, state, source, progress, report, error };
   }
 
-  #tellEnd(watcher: Watcher): void {
-    if (this.report) watcher({ event: "done", ...this.report, plan: this.#stocked?.plan });
+  #emitEnd(watcher: Watcher): void {
+    if (this.report) watcher({ event: "done", ...this.report, plan: this.#result?.plan });
     else if (this.error) watcher({ event: "error", ...this.error });
   }
 
-  #letGo(): void {
+  #releaseIfUnheld(): void {
     if (this.#holds > 0) return;
-    this.#stocked?.release();
-    this.#stocked = undefined;
+    this.#result?.release();
+    this.#result = undefined;
   }
 }

@@ -10,7 +10,7 @@ import { Engine } from "@weightlift/core/transfer/engine";
 import type { Log } from "../log.ts";
 import type { Metrics, Trigger } from "../metrics.ts";
 import { Job } from "./job.ts";
-import { stock } from "./stock.ts";
+import { pullToStore } from "./pull-to-store.ts";
 
 const MAX_CLIENT_JOBS = 64;
 const MAX_FINISHED_JOBS = 256;
@@ -31,16 +31,16 @@ export interface JobParts {
   metrics: Metrics;
 }
 
-/** The same for two declarations that would fetch the same files with the same credentials. */
+/** The key is the same for two declarations that would fetch the same files with the same credentials. */
 export function keyOf(declaration: Declaration): string {
   return hashKey(requestKey(declaration), askedRevision(declaration), declaration.address, declaration.secretName);
 }
 
-/** All jobs. They run at the same time in one engine, whose ranks decide who gets the link. */
+/** All jobs of the daemon. They run at the same time in one engine, whose ranks decide who gets the link. */
 export class Jobs {
   readonly #parts: JobParts;
   readonly #engine: Engine;
-  /** Each with its key. */
+  /** The running jobs, each with its key. */
   readonly #running = new Map<Job, string>();
   readonly #finished = new Map<string, Job>();
   /** The sources that a client is waiting for. */
@@ -103,13 +103,13 @@ export class Jobs {
     const began = performance.now();
     clearTimeout(this.#rest);
     log[job.trigger === "refresh" ? "debug" : "info"](fieldsOf(job), "job started");
-    const outcome = await stock(
+    const outcome = await pullToStore(
       { declarations: [declaration], artifacts: [], settings: settings(), baseDir: store, warnings: [] },
       {
         ...{ engine: this.#engine, signal: job.signal, makeRoom },
-        // By source and not by job: a client's job may be waiting for a file that a preload is fetching.
+        // The rank goes by source and not by job, because a client's job may be waiting for a file that a preload is fetching.
         rank: () => (this.#awaited.has(job.source) ? RANKS.normal : RANKS.background),
-        emit: (event) => this.#tell(job, event),
+        emit: (event) => this.#onEvent(job, event),
       },
     ).catch(toWeightliftError);
 
@@ -121,13 +121,13 @@ export class Jobs {
     metrics.jobEnded(job.trigger, job.state, (performance.now() - began) / 1000);
     this.#logEnd(job);
     this.#rerank();
-    if (this.#running.size === 0) this.#rest = setTimeout(() => this.#giveBack(), REST_AFTER_MS).unref();
+    if (this.#running.size === 0) this.#rest = setTimeout(() => this.#restEngine(), REST_AFTER_MS).unref();
     onEnd(job);
   }
 
-  #tell(job: Job, event: PullEvent): void {
+  #onEvent(job: Job, event: PullEvent): void {
     const { log, metrics } = this.#parts;
-    job.tell(event);
+    job.emit(event);
     // A look for new commits that finds the files where they were has made nothing ready.
     const stored = event.event === "file" && (event.from === "store" || event.from === "disk");
     if (event.event === "file" && !(stored && job.trigger === "refresh")) metrics.obtained(event.from, event.size);
@@ -153,7 +153,7 @@ export class Jobs {
     this.#engine.reorder();
   }
 
-  #giveBack(): void {
+  #restEngine(): void {
     this.#engine.rest();
     this.#rest = setTimeout(this.#parts.onIdle, THREADS_END_WITHIN_MS).unref();
   }

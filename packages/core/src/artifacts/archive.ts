@@ -24,17 +24,17 @@ const STAGING_PREFIX = ".weightlift-restore-";
 const END_OF_ARCHIVE = Buffer.alloc(1024);
 
 /** A listing of a folder. */
-export interface Contents {
+export interface FolderListing {
   paths: string[];
   nonUtf8: NonUtf8Entry[];
   files: number;
   /** A digest that changes when a file does, and is the same for a restored copy of the folder. */
   version: string;
   /** A digest that changes with every write, even one within the same second as the last. */
-  moment: string;
+  exactVersion: string;
 }
 
-export async function listContents(folder: string): Promise<Contents> {
+export async function listFolder(folder: string): Promise<FolderListing> {
   const entries: { path: string; size?: number; mtimeMs?: number }[] = [];
   const paths: string[] = [];
   const nonUtf8: NonUtf8Entry[] = [];
@@ -62,7 +62,7 @@ export async function listContents(folder: string): Promise<Contents> {
     nonUtf8,
     files: entries.filter(({ size }) => size !== undefined).length,
     version: hashKey(asArchived, ...nonUtf8.map(({ path }) => path.toString("base64"))),
-    moment: hashKey(entries),
+    exactVersion: hashKey(entries),
   };
 }
 
@@ -72,7 +72,7 @@ function byName(a: Buffer, b: Buffer): number {
 }
 
 /** Writes a tar archive of a folder, and gives its SHA-256. */
-export async function pack(folder: string, { paths, nonUtf8 }: Contents, to: string): Promise<string> {
+export async function packFolder(folder: string, { paths, nonUtf8 }: FolderListing, to: string): Promise<string> {
   const hash = createHash("sha256");
   // Without the prefix, tar would take a name that begins with @ for another archive to read.
   const names = paths.map((path) => `./${path}`);
@@ -97,7 +97,7 @@ export async function pack(folder: string, { paths, nonUtf8 }: Contents, to: str
 }
 
 /** Unpacks an archive into a hidden folder, and then moves its files into `folder`. An existing file is kept. */
-export async function unpack(archive: string, folder: string): Promise<void> {
+export async function unpackArchive(archive: string, folder: string): Promise<void> {
   if (entryAt(folder)?.isSymbolicLink() && !statOf(folder)) {
     mkdirSync(resolve(realpathSync(dirname(folder)), readlinkSync(folder)), { recursive: true });
   }

@@ -2,17 +2,17 @@ import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join } from "node:path";
 import { hashKey } from "../disk/names.ts";
+import type { StoredModel } from "../disk/record.ts";
 import { stampNew } from "../disk/stamp.ts";
 import type { Artifact } from "../model/declaration.ts";
 import { messageOf, systemCode } from "../model/error.ts";
 import type { Emit } from "../model/events.ts";
 import type { Settings } from "../model/settings.ts";
-import { recallFrom } from "../shared-cache/recall.ts";
 import { Volume } from "../shared-cache/volume.ts";
 import type { Hit } from "../shared-cache/volume-helper.ts";
 import { isStorable } from "../store/blobs.ts";
-import { idsOf, modelKey, type StoredModel } from "../store/models.ts";
-import { listContents, pack, unpack } from "./archive.ts";
+import { idsOf, modelKey } from "../store/models.ts";
+import { listFolder, packFolder, unpackArchive } from "./archive.ts";
 
 /** A folder that changes while it is being packed is packed again, up to this many times in all. */
 const MAX_PACK_TRIES = 3;
@@ -45,12 +45,12 @@ export class Artifacts {
     return this.#attempt(artifact, async (volume, scratch) => {
       const saved = await this.#find(artifact, volume);
       if (!saved) return { state: "missing" };
-      if (saved.model.revision === (await listContents(artifact.path)).version) return { state: "unchanged" };
+      if (saved.model.revision === (await listFolder(artifact.path)).version) return { state: "unchanged" };
       const archive = join(scratch, "archive.tar");
-      if (!saved.hit || !(await volume.ask("copy", saved.hit, archive, false))) {
+      if (!saved.hit || !(await volume.call("copy", saved.hit, archive, false))) {
         return { state: "failed", message: "its saved copy is damaged" };
       }
-      await unpack(archive, artifact.path);
+      await unpackArchive(archive, artifact.path);
       return { state: "restored" };
     });
   }
@@ -61,12 +61,12 @@ export class Artifacts {
       for (let tries = 0; tries < MAX_PACK_TRIES && !volume.failure; tries++) {
         const at = join(scratch, `${tries}.tar`);
         try {
-          const contents = await listContents(artifact.path);
+          const contents = await listFolder(artifact.path);
           if (contents.files === 0) return { state: "empty" };
           const same = saved?.model.revision === contents.version && saved.hit;
-          if (same && (await volume.ask("verify", same))) return { state: "unchanged" };
-          const value = await pack(artifact.path, contents, at);
-          if ((await listContents(artifact.path)).moment !== contents.moment) continue;
+          if (same && (await volume.call("verify", same))) return { state: "unchanged" };
+          const value = await packFolder(artifact.path, contents, at);
+          if ((await listFolder(artifact.path)).exactVersion !== contents.exactVersion) continue;
           return await this.#put(artifact, contents.version, { at, value }, volume);
         } catch (error) {
           // These codes mean that a file was removed, or shrank, while it was being read, so packing is tried again.
@@ -79,7 +79,7 @@ export class Artifacts {
 
   /** Makes every save and restore that is in progress fail soon. */
   cancel(): void {
-    for (const volume of this.#open) volume.abandon("it was cancelled");
+    for (const volume of this.#open) volume.markDown("it was cancelled");
   }
 
   async #put(
@@ -94,21 +94,21 @@ export class Artifacts {
     const file: Hit = { path: "archive.tar", size: seal.bytes, version: value, checksum, id: `sha256-${value}`, seal };
     const [source, request] = this.#namesOf(artifact);
     const model: StoredModel = { format: 1, source, request, revision, files: [file] };
-    let message = await volume.ask("hold", { key: modelKey(model), ids: [file.id] });
-    if (!message) void volume.ask("offer", [{ file, at }]);
+    let message = await volume.call("hold", { key: modelKey(model), ids: [file.id] });
+    if (!message) void volume.call("offer", [{ file, at }]);
     message ??= await volume.written();
     // The record comes last: until it is written, the key stands for what was saved before.
-    if (!(await volume.ask("look", [file]))?.hits.length) message ??= "another process is saving the same";
-    message ??= await volume.ask("remember", model);
+    if (!(await volume.call("stat", [file]))?.hits.length) message ??= "another process is saving the same";
+    message ??= await volume.call("writeRecord", model);
     return message ? { state: "failed", message } : { state: "saved" };
   }
 
   async #find(artifact: Artifact, volume: Volume): Promise<{ model: StoredModel; hit?: Hit } | undefined> {
-    await volume.ask("ping");
-    const model = await recallFrom(volume, { request: this.#namesOf(artifact)[1] });
+    await volume.call("ping");
+    const model = await volume.findModel({ request: this.#namesOf(artifact)[1] });
     if (!model) return undefined;
-    await volume.ask("hold", { key: modelKey(model), ids: idsOf(model.files) });
-    return { model, hit: (await volume.ask("look", model.files.filter(isStorable)))?.hits[0] };
+    await volume.call("hold", { key: modelKey(model), ids: idsOf(model.files) });
+    return { model, hit: (await volume.call("stat", model.files.filter(isStorable)))?.hits[0] };
   }
 
   /** Gives the names that an artifact is recorded under. They include its path only if several share its key. */

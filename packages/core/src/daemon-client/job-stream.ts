@@ -1,10 +1,11 @@
 import type { ClientRequest, IncomingMessage, RequestOptions } from "node:http";
 import { messageOf, systemCode } from "../model/error.ts";
+import { LineTooLongError, lineSplitter } from "../runtime/message-lines.ts";
+import { Watchdog } from "../runtime/watchdog.ts";
 import { HEARTBEAT_MS, type JobEvent, type JobRequest, TOKEN_VARIABLE } from "./protocol.ts";
 
-/** Counted in beats and not by the clock, so that a pause of this process is not blamed on the daemon. */
-const MAX_SILENT_BEATS = 10;
-const MAX_EVENT_CHARACTERS = 256 * 1024 * 1024;
+const MAX_SILENCE_MS = 10 * HEARTBEAT_MS;
+const MAX_EVENT_BYTES = 256 * 1024 * 1024;
 const MAX_REFUSAL_CHARACTERS = 8192;
 const REASONS: Record<string, string> = {
   ENOENT: "there is no such socket",
@@ -25,21 +26,19 @@ export interface StreamOptions {
   signal?: AbortSignal;
   /** It may throw, to give the job up. */
   onEvent?(event: JobEvent): void;
-  /** The stream does not keep this process alive. One that is done never does. */
+  /** Do not let the stream keep this process alive. Once the job is done, it never does. */
   background?: boolean;
 }
 
-/** Submits a job and follows it to its end. Rejects with the reason, as a clause, where there is no model. */
+/** Submits a job and follows it to its end. If it fails, the error's message is a clause that gives the reason. */
 export async function followJob(daemon: string, body: JobRequest, options: StreamOptions): Promise<DoneStream> {
   const { signal, onEvent, background } = options;
   const request = await post(daemon);
   return new Promise((resolve, reject) => {
-    let silentBeats = 0;
-    const beat = setInterval(() => {
-      if (++silentBeats >= MAX_SILENT_BEATS) fail(`it has been silent for ${(silentBeats * HEARTBEAT_MS) / 1000}s`);
-    }, HEARTBEAT_MS).unref();
+    const watchdog = new Watchdog(() => fail(`it has been silent for ${MAX_SILENCE_MS / 1000}s`));
+    watchdog.keepAlive(false).start(MAX_SILENCE_MS);
     const settle = (): void => {
-      clearInterval(beat);
+      watchdog.stop();
       signal?.removeEventListener("abort", cancel);
     };
     const fail = (reason: unknown): void => {
@@ -48,9 +47,9 @@ export async function followJob(daemon: string, body: JobRequest, options: Strea
       reject(new Error(REASONS[systemCode(reason) ?? ""] ?? messageOf(reason)));
     };
     const cancel = (): void => fail("the pull was cancelled");
-    const closed = new Promise<void>((tell) => request.once("close", tell));
+    const closed = new Promise<void>((done) => request.once("close", done));
 
-    const take = (event: JobEvent): void => {
+    const onData = (event: JobEvent): void => {
       if (event.event === "error") throw new Error(`its job failed: ${event.message}`);
       onEvent?.(event);
       if (event.event !== "done") return;
@@ -59,16 +58,17 @@ export async function followJob(daemon: string, body: JobRequest, options: Strea
       resolve({ done: event, closed, close: () => void request.destroy() });
     };
     request.on("error", fail).on("response", (reply) => {
-      reply.setEncoding("utf8").on("error", fail);
+      reply.on("error", fail);
       if (reply.headers["content-type"] !== "text/event-stream") return readRefusal(reply, fail);
-      const split = eventSplitter(take);
+      const split = lineSplitter(MAX_EVENT_BYTES);
       reply.on("end", () => fail("it ended the job's stream early"));
-      reply.on("data", (text: string) => {
-        silentBeats = 0;
+      reply.on("data", (chunk: Buffer) => {
+        if (watchdog.running) watchdog.start(MAX_SILENCE_MS);
         try {
-          split(text);
+          for (const line of split(chunk)) if (line.startsWith("data:")) onData(JSON.parse(line.slice(5)));
         } catch (error) {
-          fail(error instanceof SyntaxError ? "its answer cannot be read" : error);
+          if (error instanceof LineTooLongError) fail("it sent an event without end");
+          else fail(error instanceof SyntaxError ? "its answer cannot be read" : error);
         }
       });
     });
@@ -95,18 +95,6 @@ async function post(daemon: string): Promise<ClientRequest> {
   return request(url, { ...options, path: `${url.pathname.replace(/\/$/, "")}/v1/jobs` });
 }
 
-/** Gives a function that takes a stream's text in pieces, and passes on the data of each server-sent event. */
-function eventSplitter(take: (event: JobEvent) => void): (text: string) => void {
-  let unfinished = "";
-  return (text) => {
-    const lines = text.split("\n");
-    lines[0] = unfinished + lines[0];
-    unfinished = lines.pop() ?? "";
-    if (unfinished.length > MAX_EVENT_CHARACTERS) throw new Error("it sent an event without end");
-    for (const line of lines) if (line.startsWith("data:")) take(JSON.parse(line.slice(5)));
-  };
-}
-
 function readRefusal(reply: IncomingMessage, fail: (reason: string) => void): void {
   let text = "";
   const end = (): void => {
@@ -119,6 +107,7 @@ function readRefusal(reply: IncomingMessage, fail: (reason: string) => void): vo
     }
     fail(`it answered ${reply.statusCode}${said}`);
   };
+  reply.setEncoding("utf8");
   reply.on("end", end).on("data", (piece: string) => {
     text += piece;
     if (text.length > MAX_REFUSAL_CHARACTERS) end();

@@ -3,7 +3,7 @@ import { type DoneStream, followJob } from "./job-stream.ts";
 import type { JobRequest } from "./protocol.ts";
 
 const FIRST_WAIT_MS = 1000;
-const LONGEST_WAIT_MS = 60_000;
+const MAX_WAIT_MS = 60_000;
 
 /**
  * A client that cannot write to the store has the daemon hold its model, by keeping the job's stream open. A daemon
@@ -14,7 +14,7 @@ export function keepHold(daemon: string, request: JobRequest, first?: DoneStream
   const { signal } = control;
   let stream = first;
   const keep = async (): Promise<void> => {
-    for (let waitMs = FIRST_WAIT_MS; ; waitMs = Math.min(LONGEST_WAIT_MS, waitMs * 2)) {
+    for (let waitMs = FIRST_WAIT_MS; ; waitMs = Math.min(MAX_WAIT_MS, waitMs * 2)) {
       stream ??= await followJob(daemon, request, { signal, background: true }).catch(() => undefined);
       if (signal.aborted) return stream?.close();
       await stream?.closed;

@@ -14,7 +14,7 @@ export interface JobRequest {
   allow_patterns?: string[];
   ignore_patterns?: string[];
   preset?: string;
-  /** Whose rules the patterns follow. The default is the Hub's. */
+  /** The tool whose rules the patterns follow. The default is the Hub's. */
   dialect?: Selection["dialect"];
   /** Match the patterns against an object's whole key. */
   whole_key?: boolean;
@@ -22,7 +22,7 @@ export interface JobRequest {
 
 export type JobState = "running" | "done" | "failed" | "cancelled";
 
-/** What a job's stream tells, from `job` to `done` or `error`. */
+/** The events of a job's stream, from `job` to `done` or `error`. */
 export type JobEvent =
   | { event: "job"; id: string; state: JobState; store: string }
   | PullEvent

@@ -26,15 +26,11 @@ export function unlessMissing<T>(operation: () => T): T | undefined {
   }
 }
 
-/** Each answers `statOf` for links into a volume that may hang, and gives nothing for any other path. */
-export const standIns = new Set<(path: string) => { stats?: Stats } | undefined>();
+/** `statOf`, or a function that answers in its place for links that must not be followed. */
+export type Stat = (path: string) => Stats | undefined;
 
-/** Of what a path leads to. */
+/** The status of the file that a path leads to, following links. It is undefined where there is no such file. */
 export function statOf(path: string): Stats | undefined {
-  for (const standIn of standIns) {
-    const answer = standIn(path);
-    if (answer) return answer.stats;
-  }
   try {
     return unlessMissing(() => statSync(path, { throwIfNoEntry: false }));
   } catch (error) {
@@ -44,7 +40,7 @@ export function statOf(path: string): Stats | undefined {
   }
 }
 
-/** Of the path itself, be it a link. */
+/** The status of the path itself, without following a link. */
 export function entryAt(path: string): Stats | undefined {
   return unlessMissing(() => lstatSync(path, { throwIfNoEntry: false }));
 }
@@ -53,12 +49,12 @@ export function namesIn(folder: string): string[] {
   return unlessMissing(() => readdirSync(folder)) ?? [];
 }
 
-/** Opens a file of our own state. Neither is a link followed, nor a pipe waited for. */
+/** Opens one of our state files. It does not follow a link, and does not block on a named pipe. */
 export function openState(path: string, flags = constants.O_RDONLY): number {
   return openSync(path, flags | constants.O_NOFOLLOW | constants.O_NONBLOCK);
 }
 
-/** The text of the file that was opened at `path`. Node names no path where a read fails, as that of a folder does. */
+/** Reads an open file as text. It adds the path to an error, because Node leaves it out where a read fails. */
 export function readOpened(fd: number, path: string): string {
   try {
     return readFileSync(fd, "utf8");
@@ -88,7 +84,7 @@ export function readJsonLines(path: string): unknown[] {
   });
 }
 
-/** A reader sees the old text or the new. The temporary file is made in `scratch`, on the same file system. */
+/** Replaces a file atomically. The temporary file is made in `scratch`, which must be on the same file system. */
 export function replaceFile(path: string, text: string, scratch = dirname(path), flush = false): void {
   const temporary = join(scratch, `${randomName()}.tmp`);
   try {
@@ -115,7 +111,7 @@ export function refuseLinksBelow(root: string, folder: string): void {
   });
 }
 
-/** Makes the folder that the user chose. */
+/** Makes the folder that the user chose, and explains the failure where a dangling link is in the way. */
 export function makeRoot(root: string): void {
   try {
     mkdirSync(root, { recursive: true });

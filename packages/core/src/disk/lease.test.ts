@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterEach, expect, test, vi } from "vitest";
 import { scratch } from "../../../../test/support/files.ts";
-import { Lease, LeaseLost } from "./lease.ts";
+import { Conflict, Lease } from "./lease.ts";
 import { SELF } from "./machine.ts";
 
 const { signal } = new AbortController();
@@ -81,7 +81,7 @@ test("a holder that was replaced learns of it, and does not release its successo
   expect(Lease.tryTake(path)).toBeUndefined();
   rmSync(path);
   const second = Lease.tryTake(path);
-  expect(() => first?.check()).toThrow(LeaseLost);
+  expect(() => first?.check()).toThrow(Conflict);
   first?.release();
   expect(second?.held).toBe(true);
   second?.release();

@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, futimesSync, openSync, rmSync, writeSync } from "node:fs";
 import { systemCode, WeightliftError } from "../model/error.ts";
-import { pause } from "../runtime/abort.ts";
+import { sleepOrAbort } from "../runtime/abort.ts";
 import { entryAt, openState, readOpened, unlessMissing } from "./files.ts";
 import { isDead, type Owner, SELF } from "./machine.ts";
 import { hashKey, randomName } from "./names.ts";
@@ -10,8 +10,11 @@ const STALE_AFTER_MS = 6000;
 const POLL_MS = 50;
 const MAX_FUTILE_POLLS = 100;
 
-/** Another process took this one for dead and carries on in its place. The work waits its turn and looks again. */
-export class LeaseLost extends WeightliftError {
+/**
+ * Another process has changed something that this one relied on: a lease, a file or the revision in a folder. A pull
+ * begins again after a conflict, so the user sees this message only where conflicts keep coming.
+ */
+export class Conflict extends WeightliftError {
   constructor(path: string) {
     super("UNAVAILABLE", `Another process keeps taking over the work in ${path}.`, {
       hint: "Check that the volume is shared consistently, or give each process a folder of its own.",
@@ -21,12 +24,12 @@ export class LeaseLost extends WeightliftError {
 
 export interface LeaseOptions {
   signal: AbortSignal;
-  /** Told once of each holder that is waited for, such as `process 7 on gpu-3`. */
+  /** Called once for each holder that is waited for, with a name such as `process 7 on gpu-3`. */
   onWait?(holder: string): void;
 }
 
 /**
- * The right to do a piece of work, held for as long as a file's time keeps changing. It saves others from doing the
+ * The right to do a piece of work, held for as long as its holder keeps touching a file. It saves others from doing the
  * same work; nothing's correctness rests on it. No two clocks are compared, and `flock` is not used.
  */
 export class Lease {
@@ -48,10 +51,10 @@ export class Lease {
     }, HEARTBEAT_MS).unref();
   }
 
-  /** The lease, where nobody has it. Its folder must exist. */
+  /** Takes the lease if nobody has it. Its folder must exist. */
   static tryTake(path: string): Lease | undefined {
-    // Some mounts let everyone create a file exclusively. Looking first leaves them only a moment to do so.
-    const fd = entryAt(path) ? undefined : createAlone(path);
+    // On some mounts an exclusive create succeeds for everyone. Looking first makes that window small.
+    const fd = entryAt(path) ? undefined : createExclusively(path);
     if (fd === undefined) return undefined;
     try {
       return new Lease(path, fd);
@@ -62,14 +65,14 @@ export class Lease {
     }
   }
 
-  /** Waits for as long as a holder shows signs of life. */
+  /** Takes the lease, and waits for it as long as another holder shows signs of life. */
   static async take(path: string, { signal, onWait }: LeaseOptions): Promise<Lease> {
     let last = { text: "", time: NaN, since: performance.now(), futile: 0 };
     for (;;) {
       signal.throwIfAborted();
       const lease = Lease.tryTake(path);
       if (lease) return lease;
-      const seen = look(path);
+      const seen = readLease(path);
       const owner = seen && ownerIn(seen.text);
       const now = performance.now();
       if (seen && owner && seen.text !== last.text && !isDead(owner)) onWait?.(`process ${owner.pid} on ${owner.host}`);
@@ -80,17 +83,17 @@ export class Lease {
         // Only the first try skips the pause, so that a lease that stays cannot keep this thread from its timers.
         if (seen && evict(path, seen.text, silence) && last.futile === 1) continue;
       }
-      await pause(POLL_MS, signal);
+      await sleepOrAbort(POLL_MS, signal);
     }
   }
 
   get held(): boolean {
-    return look(this.#path)?.text === this.#text;
+    return readLease(this.#path)?.text === this.#text;
   }
 
-  /** Call it before changing anything that others can see. */
+  /** Throws if the lease has been lost. Call it before changing anything that others can see. */
   check(): void {
-    if (!this.held) throw new LeaseLost(this.#path);
+    if (!this.held) throw new Conflict(this.#path);
   }
 
   release(): void {
@@ -99,7 +102,7 @@ export class Lease {
       closeSync(this.#fd);
       if (this.held) rmSync(this.#path);
     } catch {
-      // A lease that cannot be removed runs out.
+      // A lease that cannot be removed expires by itself.
     }
   }
 }
@@ -110,7 +113,7 @@ function cannotRemove(path: string): WeightliftError {
   });
 }
 
-function createAlone(path: string): number | undefined {
+function createExclusively(path: string): number | undefined {
   try {
     return openSync(path, "wx");
   } catch (error) {
@@ -119,8 +122,8 @@ function createAlone(path: string): number | undefined {
   }
 }
 
-/** Opens the file, since only that makes NFS ask the server for its time. */
-function look(path: string): { text: string; time: number } | undefined {
+/** Reads a lease's text and time. It opens the file, since only that makes NFS ask the server for the time. */
+function readLease(path: string): { text: string; time: number } | undefined {
   const fd = unlessMissing(() => openState(path));
   if (fd === undefined) return { text: "", time: 0 };
   try {
@@ -138,13 +141,16 @@ function ownerIn(text: string): Owner | undefined {
   }
 }
 
-/** One of the waiters removes a dead lease. Should that one die too, the marker has another name a second later. */
+/**
+ * Removes a dead lease. A marker file makes sure that only one of the waiters does so. Its name changes every second,
+ * in case that waiter dies too.
+ */
 function evict(path: string, text: string, silence: number): boolean {
   const marker = `${path}.${hashKey(text, Math.floor(silence / 1000)).slice(0, 12)}`;
-  const fd = createAlone(marker);
+  const fd = createExclusively(marker);
   if (fd === undefined) return false;
   closeSync(fd);
-  if (look(path)?.text === text) rmSync(path, { force: true });
+  if (readLease(path)?.text === text) rmSync(path, { force: true });
   rmSync(marker, { force: true });
   return true;
 }

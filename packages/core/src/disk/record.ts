@@ -1,21 +1,28 @@
 import { appendFileSync, closeSync, constants, rmSync } from "node:fs";
+import { join } from "node:path";
 import { systemCode } from "../model/error.ts";
-import type { PlannedFile } from "../model/plan.ts";
+import type { Plan, PlannedFile } from "../model/plan.ts";
 import { openState, readJsonLines, replaceFile } from "./files.ts";
 import type { FileStamp } from "./stamp.ts";
 
-/** A file that is in its place. */
+/** A file that has been verified and stamped. Its fields are written into records as they stand. */
 export interface PlacedFile extends PlannedFile {
   seal: FileStamp;
-  /** It was there before us, with the right bytes. We never remove it. */
+  /** The file was there with the right bytes before we came, so we never remove it. */
   adopted?: boolean;
 }
 
-/** A model as it was when its last file was in place. */
+/** A file that we have placed, with the path at which its bytes are kept. */
+export interface PlacedAt {
+  at: string;
+  file: PlacedFile;
+}
+
+/** Says that a model is complete. It is written once the last file is in place. */
 export interface ModelRecord {
   format: 1;
   source: string;
-  /** Stands for the source and the selection; see `requestKey`. */
+  /** The `requestKey` of the source and the selection. */
   request: string;
   /** The branch, tag or commit that was asked for. */
   asked?: string;
@@ -26,14 +33,26 @@ export interface ModelRecord {
   unselected?: { path: string; size?: number }[];
 }
 
+/** The record of a model in a store: one selection of one revision. */
+export interface StoredModel extends ModelRecord {
+  /** No file of the source was left out. */
+  whole?: boolean;
+}
+
+/** The plan that a record was made from, as far as the record tells. */
+export function planOf({ source, revision, files, single = false, whole = false }: StoredModel): Plan {
+  const planned = files.map(({ seal: _seal, adopted: _adopted, ...file }) => file);
+  return { source, revision, files: planned, single, whole, skipped: [], advice: [] };
+}
+
 function isPlacedFile(value: unknown): value is PlacedFile {
   const file = value as PlacedFile | null;
-  // A record may come with a copied folder, and its paths are removed when they go stale.
+  // A record may have come with a copied folder. Its paths must be safe, because stale files are removed by them.
   const safe = typeof file?.path === "string" && !/(^|\/)(\.\.?)?(\/|$)|\0/.test(file.path);
   return safe && typeof file.seal?.bytes === "number";
 }
 
-/** A record that is missing or damaged costs only a second look at the files. */
+/** Gives nothing for a record that is missing or damaged. The files are then checked again, and nothing is lost. */
 export function readRecord(path: string): ModelRecord | undefined {
   const record = readJsonLines(path)[0] as ModelRecord | null | undefined;
   const sound = record?.format === 1 && typeof record.revision === "string" && Array.isArray(record.files);
@@ -44,12 +63,12 @@ export function writeRecord(path: string, record: ModelRecord, flush: boolean): 
   replaceFile(path, `${JSON.stringify(record)}\n`, undefined, flush);
 }
 
-/** The files that were placed since the record was written, oldest first. Each is noted before it gets its name. */
+/** The files that were placed since the record was written, oldest first. Each is journalled before it gets its name. */
 export function readJournal(path: string): PlacedFile[] {
   return readJsonLines(path).filter(isPlacedFile);
 }
 
-export function noteInJournal(path: string, files: PlacedFile[]): void {
+export function appendToJournal(path: string, files: PlacedFile[]): void {
   const fd = openJournal(path);
   try {
     appendFileSync(fd, files.map((file) => `\n${JSON.stringify(file)}`).join(""));
@@ -68,3 +87,19 @@ function openJournal(path: string): number {
     return openState(path, flags);
   }
 }
+
+export const STATE_FOLDER = ".weightlift";
+
+/** Every path of the state that a destination keeps. A slot is one declaration's share of the destination. */
+export function statePaths(root: string, slot: string) {
+  const state = join(root, STATE_FOLDER, "v1");
+  return {
+    records: join(state, "records"),
+    record: (name: string): string => join(state, "records", `${name}.json`),
+    journal: join(state, "records", `${slot}.journal`),
+    partials: join(state, "partial", slot),
+    lease: join(state, "leases", slot),
+  };
+}
+
+export type StatePaths = ReturnType<typeof statePaths>;

@@ -6,31 +6,34 @@ export const PRESETS = ["vllm", "tei", "transformers", "diffusers"] as const;
 
 export type Preset = (typeof PRESETS)[number];
 
-/** Which of a source's files are wanted. */
+/** Says which of a source's files are wanted. */
 export interface Selection {
-  /** Absent keeps everything; empty keeps nothing. */
+  /** Without this list every file is kept, and with an empty one none is. */
   allow?: string[];
   ignore?: string[];
-  /** Whose rules the patterns follow. */
+  /** The tool whose rules the patterns follow. */
   dialect: "hub" | "truss" | "glob";
   /** Match the patterns against an object's whole key, not against its path below the prefix. */
   wholeKey?: boolean;
   preset?: Preset;
 }
 
-/** Where the files go. Every path is absolute. */
-export type DestinationSpec =
+/** Where a model's files go. */
+export interface DestinationSpec {
   /**
-   * A plain tree. `slot` names this declaration's share of a folder that several declarations fill. With `orFile`,
-   * a source that turns out to be a single file is written to `path` itself.
+   * A key of the table in publish/destinations.ts. `folder` is a plain tree, `file` is one file under a name of the
+   * user's choice, and `hub-cache` is the standard Hub cache.
    */
-  | { layout: "folder"; path: string; slot?: string; orFile?: boolean }
-  /** One file under a name of the user's choice. */
-  | { layout: "file"; path: string }
-  /** The standard Hub cache, whose root is `path`. */
-  | { layout: "hub-cache"; path: string };
+  layout: "folder" | "file" | "hub-cache" | (string & {});
+  /** The absolute path of the folder, the file or the cache's root. */
+  path: string;
+  /** Names this declaration's share of a folder that several declarations fill. */
+  slot?: string;
+  /** If the source turns out to be a single file, it is written to the folder's `path` itself. */
+  orFile?: boolean;
+}
 
-/** One model that somebody wants on disk. Plain data, so that it can cross threads. */
+/** One model that somebody wants on disk. It is plain data, so that it can cross threads. */
 export interface Declaration {
   address: Address;
   selection: Selection;
@@ -57,6 +60,6 @@ export interface Job {
   settings: Settings;
   /** Where a relative path given to `waitFor` or `wait` starts. */
   baseDir: string;
-  /** What was odd about the input. A pull reports each as a `warning` event. */
+  /** Things in the input that look like mistakes. A pull reports each as a `warning` event. */
   warnings: string[];
 }

@@ -103,3 +103,9 @@ export function toWeightliftError(error: unknown): WeightliftError {
 export function invalid(message: string, hint: string): WeightliftError {
   return new WeightliftError("INVALID_INPUT", message, { hint });
 }
+
+export function cancelledError(): WeightliftError {
+  return new WeightliftError("CANCELLED", "The download was cancelled.", {
+    hint: "Progress is kept for the next run.",
+  });
+}

@@ -36,15 +36,15 @@ export interface Progress {
   filesDone: number;
   filesTotal: number;
   bytesPerSecond: number;
-  /** Null until there is a rate to go by. */
+  /** It is null until a download rate has been measured. */
   secondsLeft: number | null;
   models: ModelProgress[];
 }
 
-/** Where a file's bytes came from. `disk` is the destination itself. */
-export type Tier = "disk" | "store" | "daemon" | "shared_cache" | "origin";
+/** Where a file's bytes came from: the name of a provider, or `disk` for the destination itself. */
+export type Tier = "disk" | "store" | "daemon" | "shared_cache" | "origin" | (string & {});
 
-/** What a running pull tells. Every event is plain data and holds no credential. */
+/** The events of a running pull. Every event is plain data and holds no credential. */
 export type PullEvent =
   /** A model's files are known. */
   | ({ event: "plan"; files: number; bytesTotal: number } & ModelReport)

@@ -1,7 +1,7 @@
 import { redact, WeightliftError } from "../model/error.ts";
 import type { Emit } from "../model/events.ts";
 import { formatSeconds } from "../model/format.ts";
-import { pause, untilAborted } from "../runtime/abort.ts";
+import { sleepOrAbort, untilAborted } from "../runtime/abort.ts";
 import { Watchdog } from "../runtime/watchdog.ts";
 import { backoffMs, classifyFault, TransientError } from "./faults.ts";
 
@@ -72,6 +72,6 @@ export async function retry<T>(
     const wait = backoffMs(failures, fault);
     announceRetry(emit, what, fault, wait);
     // The last try is at the deadline.
-    await pause(Math.min(wait, left), signal);
+    await sleepOrAbort(Math.min(wait, left), signal);
   }
 }

@@ -1,5 +1,5 @@
 import { hashKey } from "../disk/names.ts";
-import { STATE_FOLDER } from "../disk/state-folder.ts";
+import { STATE_FOLDER } from "../disk/record.ts";
 import type { Declaration } from "../model/declaration.ts";
 import type { Plan } from "../model/plan.ts";
 import { formatAddress } from "../sources/address.ts";

@@ -1,20 +1,20 @@
 import { readFileSync } from "node:fs";
 import { posix } from "node:path";
-import { statOf } from "../disk/files.ts";
+import type { Stat } from "../disk/files.ts";
 import { formatCount, formatList, printable } from "../model/format.ts";
 import type { SourceFile } from "../model/source-file.ts";
 
-const LARGEST_INDEX_BYTES = 64 * 1024 * 1024;
+const MAX_INDEX_BYTES = 64 * 1024 * 1024;
 
 export function isShardIndex({ path, size = 0 }: SourceFile): boolean {
-  return /\.index\.(\w+\.)?json$/.test(path) && size <= LARGEST_INDEX_BYTES;
+  return /\.index\.(\w+\.)?json$/.test(path) && size <= MAX_INDEX_BYTES;
 }
 
-/** A warning for each index of shards, such as `model.safetensors.index.json`, that names files we do not have. */
-export function missingShards(files: SourceFile[], pathOf: (path: string) => string): string[] {
+/** Gives a warning for each index of shards, such as `model.safetensors.index.json`, that names files we do not have. */
+export function missingShards(files: SourceFile[], pathOf: (path: string) => string, stat: Stat): string[] {
   return files.filter(isShardIndex).flatMap(({ path }) => {
     const shards = shardsIn(pathOf(path)).map((name) => posix.join(posix.dirname(path), name));
-    const missing = shards.filter((shard) => !statOf(pathOf(shard)));
+    const missing = shards.filter((shard) => !stat(pathOf(shard)));
     if (missing.length === 0) return [];
     const count = formatCount(missing.length, "shard");
     return [

@@ -1,74 +1,57 @@
 import { setMaxListeners } from "node:events";
-import type { Lease } from "../disk/lease.ts";
-import type { PlacedFile } from "../disk/record.ts";
+import type { PlacedAt, PlacedFile } from "../disk/record.ts";
+import type { PlannedFile } from "../model/plan.ts";
 import type { Priority } from "../model/priority.ts";
 import { RANKS } from "../model/priority.ts";
-import type { ModelContext } from "./context.ts";
-import type { Finding } from "./survey.ts";
+import type { GetOptions } from "../provider/provider.ts";
+import type { PullScope } from "../provider/scope.ts";
+import type { Transaction } from "../publish/destination.ts";
+import type { ModelReporter } from "./model-reporter.ts";
 
-const CHECK_LEASE_EVERY_MS = 1000;
-
-type Work = (finding: Finding, priority: Priority, scope: ModelContext) => Promise<{ at: string; file: PlacedFile }>;
-
-/** Runs `work` for each file in its turn. After a failure it stops the others, and waits until they have. */
+/**
+ * Runs `work` on all files of a transaction at the same time, and gives them as they were placed. After a failure it
+ * stops the others, and waits until they have stopped.
+ */
 export async function eachFile(
-  findings: Finding[],
-  lease: Lease,
-  context: ModelContext,
-  work: Work,
+  { files, signal: transactionSignal }: Pick<Transaction, "files" | "signal">,
+  reporter: ModelReporter,
+  scope: Pick<PullScope, "signal" | "engine" | "rank">,
+  work: (file: PlannedFile, options: GetOptions) => Promise<PlacedAt>,
 ): Promise<PlacedFile[]> {
-  const engine = await context.engine();
+  const engine = await scope.engine();
   const control = new AbortController();
-  const scope = { ...context, signal: control.signal };
-  setMaxListeners(0, control.signal);
+  const { signal } = control;
+  setMaxListeners(0, signal);
   const stop = (reason: unknown): undefined => {
-    if (control.signal.aborted) return;
+    if (signal.aborted) return;
     control.abort(reason);
     engine.reorder();
   };
-  const cancel = (): void => stop(context.signal.reason);
-  context.signal.throwIfAborted();
-  context.signal.addEventListener("abort", cancel);
-  // Whoever has taken the lease is fetching the same bytes.
-  const watch = setInterval(() => {
-    try {
-      lease.check();
-    } catch (error) {
-      stop(error);
-    }
-  }, CHECK_LEASE_EVERY_MS);
+  const outer = [scope.signal, ...(transactionSignal ? [transactionSignal] : [])];
+  const cancel = (): void => stop(outer.find(({ aborted }) => aborted)?.reason);
+  for (const each of outer) each.throwIfAborted();
+  for (const each of outer) each.addEventListener("abort", cancel);
 
-  // Files with the same content are fetched once: the others wait for the first, and are as urgent for it.
-  const firsts = new Map<string | undefined, { paths: string[]; done: ReturnType<Work> }>();
-  const results = findings.map((finding) => {
-    const { id, path, size = 0 } = finding.file;
+  // Files with the same content are fetched once. The others wait for the first, which is as urgent as any of them.
+  const firsts = new Map<string | undefined, { paths: string[]; done: Promise<PlacedAt> }>();
+  const results = files.map((file) => {
+    const { id, path, size = 0 } = file;
     const first = id === undefined ? undefined : firsts.get(id);
     const paths = [path];
     const priority: Priority = {
       size,
       get rank() {
-        return paths.some((each) => context.announcer.isWanted(each)) ? RANKS.wanted : context.rank();
+        return paths.some((each) => reporter.isWanted(each)) ? RANKS.wanted : scope.rank();
       },
     };
-    const inTurn = (found: Finding): ReturnType<Work> => {
-      const enter = (): ReturnType<Work> =>
-        engine.fileSlots.run(priority, scope.signal, () => work(found, priority, scope));
-      return found.plausible || found.twin || !scope.tiers
-        ? enter()
-        : scope.tiers.inTurn(found.file, priority, scope, enter);
-    };
-    const done = first
-      ? first.done.then((twin) =>
-          inTurn(twin.at === finding.at ? { ...finding, placed: twin.file, plausible: true } : { ...finding, twin }),
-        )
-      : inTurn(finding);
+    const options = { priority, signal, countBytes: reporter.countBytes, bytesDone: reporter.bytesDone };
+    const done = first ? first.done.then(() => work(file, options)) : work(file, options);
     if (first) first.paths.push(path);
     else firsts.set(id, { paths, done });
-    return done.then(({ file }) => file, stop);
+    return done.then((placed) => placed.file, stop);
   });
-  const files = await Promise.all(results);
-  clearInterval(watch);
-  context.signal.removeEventListener("abort", cancel);
-  control.signal.throwIfAborted();
-  return files.filter((file) => file !== undefined);
+  const placed = await Promise.all(results);
+  for (const each of outer) each.removeEventListener("abort", cancel);
+  signal.throwIfAborted();
+  return placed.filter((file) => file !== undefined);
 }

@@ -1,18 +1,29 @@
 import { setMaxListeners } from "node:events";
+import { planOf } from "../disk/record.ts";
 import type { Declaration, Job } from "../model/declaration.ts";
 import { toWeightliftError } from "../model/error.ts";
-import type { Emit } from "../model/events.ts";
+import type { Emit, ModelReport } from "../model/events.ts";
 import type { Plan } from "../model/plan.ts";
-import { refuseClash, type Writes } from "../plan/clashes.ts";
+import type { Settings } from "../model/settings.ts";
+import type { Writes } from "../plan/clashes.ts";
+import { refuseClash } from "../plan/clashes.ts";
 import { makePlan } from "../plan/make-plan.ts";
-import { layoutFor } from "../publish/choose-layout.ts";
-import { findOnDisk } from "../publish/on-disk.ts";
+import type { PullScope } from "../provider/scope.ts";
+import { readOnlyScope } from "../provider/scope.ts";
+import { withChain } from "../provider-chain/provider-set.ts";
+import type { Destination } from "../publish/destination.ts";
+import { openDestination } from "../publish/table.ts";
 import { LazySource } from "../sources/lazy-source.ts";
 
 export interface PlannedModel {
   declaration: Declaration;
-  source: LazySource;
+  destination: Destination;
   plan: Plan;
+}
+
+/** A model as `weightlift plan` shows it. */
+export interface Preview extends ModelReport, Pick<Plan, "skipped" | "advice"> {
+  files: { path: string; size: number | null; cached: boolean }[];
 }
 
 /** Lists every model of a job, and writes nothing. The first that fails stops the others. */
@@ -21,16 +32,9 @@ export async function planJob(job: Job, options: { signal: AbortSignal; emit: Em
   const signal = AbortSignal.any([control.signal, options.signal]);
   setMaxListeners(0, signal);
   for (const message of job.warnings) options.emit({ event: "warning", message });
-  const planOffline = async (declaration: Declaration): Promise<Plan | undefined> =>
-    (await planFromDisk(declaration)) ??
-    (await import("../store/find-cached.ts")).planFromCache(declaration, job.settings, options.emit);
-  const planOne = async (declaration: Declaration): Promise<PlannedModel> => {
-    const source = new LazySource(declaration, { settings: job.settings, signal, emit: options.emit });
-    const known = source.offlineReason && !declaration.pinned ? await planOffline(declaration) : undefined;
-    return { declaration, source, plan: known ?? (await makePlan(declaration, source)) };
-  };
+  const scope = readOnlyScope({ settings: job.settings, signal, emit: options.emit });
   try {
-    const models = await Promise.all(job.declarations.map(planOne));
+    const models = await Promise.all(job.declarations.map((declaration) => planModel(declaration, scope)));
     const writes = models.map(writesOf);
     for (const [index, later] of writes.entries())
       for (const earlier of writes.slice(0, index)) refuseClash(earlier, later);
@@ -41,26 +45,43 @@ export async function planJob(job: Job, options: { signal: AbortSignal; emit: Em
   }
 }
 
-function writesOf({ declaration, plan }: PlannedModel): Writes {
-  const layout = layoutFor(declaration, plan);
-  const ids = new Map(plan.files.map(({ path, id }) => [layout.filePath(plan.revision, path), id]));
-  return { source: plan.source, ids };
+/** Says of each planned file whether its destination or a cache has it. */
+export async function preview(model: PlannedModel, settings: Settings, emit: Emit): Promise<Preview> {
+  const { declaration, destination, plan } = model;
+  const scope = readOnlyScope({ settings, emit, signal: new AbortController().signal });
+  const cached = await withChain(declaration, scope, async (chain) => {
+    // A link into a cache is not followed here. What it leads to is among the cache's own files.
+    return new Set([
+      ...(await chain.findCached(plan.files)),
+      ...((await destination.findFiles?.(plan, chain.stat)) ?? []),
+    ]);
+  });
+  const { source, revision, skipped, advice } = plan;
+  const files = plan.files.map((file) => ({ path: file.path, size: file.size ?? null, cached: cached.has(file) }));
+  return { source, revision, path: destination.pathsOf(plan).model, files, skipped, advice };
 }
 
-async function planFromDisk(declaration: Declaration): Promise<Plan | undefined> {
-  const { selectFromDisk } = await import("../publish/known-listing.ts");
-  const listed = await selectFromDisk(declaration);
-  const record = (listed ?? findOnDisk(declaration))?.record;
-  if (!record) return undefined;
-  const { source, revision, single = false } = record;
-  const files = record.files.map(({ seal: _seal, adopted: _adopted, ...file }) => file);
-  return {
-    source,
-    revision,
-    files,
-    single,
-    whole: false,
-    skipped: listed?.skipped ?? [],
-    advice: listed?.advice ?? [],
-  };
+async function planModel(declaration: Declaration, scope: PullScope): Promise<PlannedModel> {
+  const destination = await openDestination(declaration, scope);
+  const source = new LazySource(declaration, scope);
+  const known =
+    source.offlineReason && !declaration.pinned ? await planOffline(declaration, destination, scope) : undefined;
+  return { declaration, destination, plan: known ?? (await makePlan(declaration, source)) };
+}
+
+/** The plan as the destination has it on record, or else as a cache has. */
+async function planOffline(
+  declaration: Declaration,
+  destination: Destination,
+  scope: PullScope,
+): Promise<Plan | undefined> {
+  const copy = (await destination.findInOtherPulls?.()) ?? destination.find?.();
+  if (copy) return { ...planOf(copy.record), ...copy.selection };
+  const record = await withChain(declaration, scope, (chain) => chain.findRecord());
+  return record && planOf(record);
+}
+
+function writesOf({ destination, plan }: PlannedModel): Writes {
+  const paths = destination.pathsOf(plan);
+  return { source: plan.source, ids: new Map(plan.files.map(({ path, id }) => [paths.file(path), id])) };
 }

@@ -1,110 +1,126 @@
-import type { Answer } from "../daemon-client/ask.ts";
-import { LeaseLost } from "../disk/lease.ts";
-import type { ModelRecord } from "../disk/record.ts";
-import type { WeightliftError } from "../model/error.ts";
-import type { Plan } from "../model/plan.ts";
-import { findOnDisk, type OnDisk } from "../publish/on-disk.ts";
-import { pause } from "../runtime/abort.ts";
+// The pull of one model, from top to bottom: find what is here, resolve, begin, get each missing file, add, commit.
+import { Conflict } from "../disk/lease.ts";
+import type { PlacedAt, StoredModel } from "../disk/record.ts";
+import type { Declaration } from "../model/declaration.ts";
+import type { Plan, PlannedFile } from "../model/plan.ts";
+import type { GetOptions, PlacedModel } from "../provider/provider.ts";
+import type { PullScope } from "../provider/scope.ts";
+import { isOutage, warnOfOutage } from "../provider/scope.ts";
+import type { ProviderChain } from "../provider-chain/chain.ts";
+import type { Destination, LocalCopy, Transaction } from "../publish/destination.ts";
+import { LinksBroken } from "../publish/destination.ts";
+import { loadTransaction } from "../publish/layout/layout-destination.ts";
+import { sleepOrAbort } from "../runtime/abort.ts";
+import { offlineReason } from "../sources/lazy-source.ts";
 import { SourceChanged } from "../sources/source.ts";
-import { isOutage, planUnlessCurrent, warnOfOutage } from "./ask-source.ts";
-import type { ModelContext } from "./context.ts";
-import { announceCopy, confirmIntact } from "./copy-in-place.ts";
+import { eachFile } from "./each-file.ts";
+import type { ModelReporter } from "./model-reporter.ts";
 
-const LISTINGS = 3;
-const LEASES = 8;
+const MAX_LISTINGS = 3;
+const MAX_ATTEMPTS = 8;
 
-/** Brings one declaration's model into place, with as few requests as what is on disk allows. */
-export async function pullModel(context: ModelContext): Promise<void> {
-  const { settings } = context;
-  const cached = settings.store !== undefined || settings.sharedCache !== undefined;
-  const tiers = cached ? new (await import("../store/tiers.ts")).Tiers(context) : undefined;
-  try {
-    await pullUntilSettled({ ...context, tiers });
-  } finally {
-    tiers?.close();
-    context.source.close();
-  }
+export interface ModelPull {
+  declaration: Declaration;
+  destination: Destination;
+  providers: ProviderChain;
+  reporter: ModelReporter;
 }
 
-/** Begins again where the source has changed meanwhile, or another process has taken the work over. */
-async function pullUntilSettled(context: ModelContext): Promise<void> {
-  const { declaration, signal, emit } = context;
-  for (let listings = 1, leases = 1; ; ) {
+/** Brings one model into place. It begins again where the source or the destination has changed under it. */
+export async function pullModel(pull: ModelPull, scope: PullScope): Promise<StoredModel> {
+  const { signal, emit } = scope;
+  for (let listings = 1, attempts = 1; ; ) {
     try {
-      await pullOnce(context);
-      context.announcer.tally.completed();
-      return;
+      const record = await attempt(pull, scope);
+      pull.reporter.completed();
+      return record;
     } catch (error) {
       signal.throwIfAborted();
-      if (error instanceof SourceChanged && !declaration.pinned && listings++ < LISTINGS) {
+      if (error instanceof SourceChanged && !pull.declaration.pinned && listings++ < MAX_LISTINGS) {
         emit({ event: "retry", message: `${error.message} Listing the source again.`, seconds: 0.2 });
-        await pause(200, signal);
-      } else if (!(error instanceof LeaseLost) || leases++ >= LEASES) {
+        await sleepOrAbort(200, signal);
+      } else if (!(error instanceof Conflict || error instanceof LinksBroken) || attempts++ >= MAX_ATTEMPTS) {
         throw error;
-      } else if (leases > 2) {
+      } else if (attempts > 2) {
         // Processes that no lease keeps apart would go on undoing each other's work if all began again at once.
-        await pause(Math.random() * 25 * 2 ** leases, signal);
+        await sleepOrAbort(Math.random() * 25 * 2 ** attempts, signal);
       }
     }
   }
 }
 
-async function pullOnce(context: ModelContext): Promise<void> {
-  const found = context.storeOnly ? undefined : findOnDisk(context.declaration);
-  const copy = found && (await confirmIntact(found, context));
-  const answer = await askAnyDaemon(context, copy?.record);
-  if (answer && answer !== "copy") {
-    return (await import("../store/place-from-daemon.ts")).placeFromDaemon(answer.plan, answer.store, context);
+async function attempt(pull: ModelPull, scope: PullScope): Promise<StoredModel> {
+  const { destination, providers, reporter } = pull;
+  providers.reset();
+  const version = await resolve(pull, scope);
+  if ("copy" in version) {
+    const { copy, borrowed } = version;
+    copy.activate();
+    reporter.reused(copy);
+    if (!borrowed) await providers.refill(copy);
+    return copy.record;
   }
-  if (copy) return answer ? announceCopy(copy, context) : keepOrUpdate(copy, context);
-  // A repair mends the revision that is there, and does not move on to a newer one.
-  if (context.repair) return carryOut(await planUnlessCurrent(context, undefined, found), context);
-  const stored = await context.tiers?.recall();
-  if (!stored) return pullUncached(context);
-  const fresh = await planUnlessCurrent(context, stored);
-  return carryOut(fresh ?? (await import("../store/models.ts")).planOf(stored), context);
-}
 
-async function askAnyDaemon(context: ModelContext, copy?: ModelRecord): Promise<Answer | undefined> {
-  const { settings, repair, storeOnly } = context;
-  if (settings.daemon === undefined || settings.offline || repair || storeOnly) return undefined;
-  return (await import("../daemon-client/ask.ts")).askDaemon(settings.daemon, context, copy);
-}
-
-async function keepOrUpdate(copy: OnDisk, context: ModelContext): Promise<void> {
-  const fresh = context.repair ? undefined : await planUnlessCurrent(context, copy.record);
-  if (fresh) return carryOut(fresh, context);
-  announceCopy(copy, context);
-  await context.tiers?.refill(copy);
-}
-
-/** Neither the destination nor a cache has a record of this very declaration. */
-async function pullUncached(context: ModelContext): Promise<void> {
-  const { source, storeOnly } = context;
-  if (!storeOnly && source.offlineReason && (await useOtherListing(context))) return;
-  let plan: Plan | undefined;
+  const transaction = await destination.begin(version.plan, providers, reporter);
+  let model: PlacedModel;
   try {
-    plan = await planUnlessCurrent(context);
+    const files = await eachFile(transaction, reporter, scope, (file, options) =>
+      placeFile(file, options, transaction, providers, scope),
+    );
+    model = await transaction.commit(files);
   } catch (error) {
-    const down = isOutage(error, context) && !source.offlineReason;
-    if (!storeOnly && down && (await useOtherListing(context, error))) return;
-    throw error;
+    throw await transaction.abort(error);
   }
-  return carryOut(plan, context);
+  await providers.record(model);
+  return model.record;
 }
 
-/** Without its source, a model may still be on disk as part of a wider pull, or by another tool's doing. */
-async function useOtherListing(context: ModelContext, outage?: WeightliftError): Promise<boolean> {
-  const copy = await (await import("./borrow.ts")).borrow(context);
-  if (!copy) return false;
-  if (outage) warnOfOutage(outage, copy.record, context);
-  announceCopy(copy, context);
-  return true;
+/** Chooses between a copy that is already at the destination and a plan to carry out, with as few requests as it can. */
+async function resolve(
+  { declaration, destination, providers, reporter }: ModelPull,
+  scope: PullScope,
+): Promise<{ plan: Plan } | { copy: LocalCopy; borrowed?: true }> {
+  const { settings, signal, emit, repair } = scope;
+  const found = destination.find?.();
+  const copy = await found?.confirm(providers);
+  if (copy && repair) return { copy };
+  try {
+    const plan = await providers.resolve({
+      known: copy?.record,
+      // A repair mends the revision that is there, and does not move on to a newer one.
+      revision: repair ? found?.record.revision : undefined,
+      preload: () => void Promise.allSettled([loadTransaction(), scope.engine()]),
+      relay: (event) => reporter.relay(event, declaration.destination.path),
+    });
+    // A provider gives no plan only where it was told of a copy.
+    return plan ? { plan } : { copy: copy as LocalCopy };
+  } catch (error) {
+    if (repair || !isOutage(error, signal)) throw error;
+    // Without its source, the model may still be here as part of a wider pull, or by another tool's doing.
+    const borrowed = await (await destination.findInOtherPulls?.())?.confirm(providers);
+    if (!borrowed) throw error;
+    if (!offlineReason(declaration.address, settings)) warnOfOutage(error, borrowed.record, emit);
+    return { copy: borrowed, borrowed: true };
+  }
 }
 
-async function carryOut(plan: Plan | undefined, context: ModelContext): Promise<void> {
-  const { storeOnly } = context;
-  if (!plan) return;
-  if (storeOnly) storeOnly(await (await import("../store/stock-model.ts")).stockModel(plan, context));
-  else await (await import("./place-model.ts")).placeModel(plan, context);
+/** Adds one file to the transaction: from the destination itself, or else from the first provider that has it. */
+async function placeFile(
+  file: PlannedFile,
+  options: GetOptions,
+  transaction: Transaction,
+  providers: ProviderChain,
+  scope: PullScope,
+): Promise<PlacedAt> {
+  const { priority, signal } = options;
+  const { fileSlots } = await scope.engine();
+  const work = (): Promise<PlacedAt> =>
+    fileSlots.run(priority, signal, async () => {
+      const began = performance.now();
+      const verified =
+        (await transaction.existing(file, signal)) ?? (await providers.get(file, transaction.staging, options));
+      if (!verified.counted) options.countBytes(verified.file.size ?? verified.file.seal.bytes, "reused");
+      return transaction.add(verified, Math.round(performance.now() - began) / 1000);
+    });
+  return transaction.mayHave(file) ? work() : providers.coordinate(file, options, work);
 }

@@ -5,26 +5,27 @@ import { refuseClash } from "../plan/clashes.ts";
 
 /** The files of one model, by absolute path. */
 export interface Expected {
-  /** Set where a relative path starts at the model's own folder, which the user did not choose. */
+  /** The model's own folder, where the user did not choose it. A relative path may start there too. */
   base?: string;
-  /** True once in place. */
+  /** For each file, whether it is in place. */
   files: Map<string, boolean>;
-  /** Those that somebody waits for. */
+  /** The files that somebody waits for. */
   wanted: Set<string>;
   source: string;
-  /** What stands for the content of each. */
+  /** Each file's content id. */
   ids: Map<string, string | undefined>;
 }
 
 interface Waiter {
+  /** The path as the caller gave it. */
   typed: string;
-  /** The path that it stands for, and the files that it still lacks. */
+  /** The absolute path that it turned out to mean, and the files there that are not yet in place. */
   match?: { path: string; missing: Set<string> };
   resolve(path: string): void;
   reject(error: unknown): void;
 }
 
-/** Which files of a pull are in place, and who waits for which. */
+/** Knows which files of a pull are in place, and answers those who wait for one. */
 export class Readiness {
   readonly #baseDir: string;
   readonly #roots: string[];

@@ -1,85 +1,128 @@
 import { setMaxListeners } from "node:events";
 import { FreeSpace } from "../disk/free-space.ts";
-import type { Job } from "../model/declaration.ts";
-import { toWeightliftError, WeightliftError } from "../model/error.ts";
-import type { Report } from "../model/events.ts";
+import type { StoredModel } from "../disk/record.ts";
+import type { Declaration, Job } from "../model/declaration.ts";
+import { cancelledError, toWeightliftError, WeightliftError } from "../model/error.ts";
+import type { Emit, Report } from "../model/events.ts";
 import { formatSeconds } from "../model/format.ts";
 import { RANKS } from "../model/priority.ts";
-import type { Volume } from "../shared-cache/volume.ts";
-import { LazySource } from "../sources/lazy-source.ts";
+import type { PullScope } from "../provider/scope.ts";
+import { ProviderSet } from "../provider-chain/provider-set.ts";
+import type { Destination } from "../publish/destination.ts";
+import { openDestination } from "../publish/table.ts";
 import type { Engine } from "../transfer/engine.ts";
-import { Announcer } from "./announcer.ts";
-import type { Pull, PullOptions } from "./pull-handle.ts";
+import { loadEngine } from "../transfer/load-engine.ts";
+import { ModelReporter } from "./model-reporter.ts";
 import { pullModel } from "./pull-model.ts";
 import { Readiness } from "./readiness.ts";
 import { Tracker } from "./tracker.ts";
 
+export interface PullOptions {
+  emit?: Emit;
+  /** Cancels the pull, which then fails with `CANCELLED` once its progress is saved. */
+  signal?: AbortSignal;
+  /** Keep what the pull uses in a cache from being collected, until `release`. */
+  hold?: boolean;
+  /** An engine to share with other pulls. Whoever made it calls its `rest`. */
+  engine?: Engine;
+  /** The pull's rank in a shared engine; see `RANKS`. */
+  rank?(): number;
+  /** Hash the files that are on disk instead of trusting their stamps, and fetch those that are wrong. */
+  repair?: boolean;
+}
+
+/** A pull under way. Its promises reject only with a `WeightliftError`. */
+export interface Pull {
+  /** Settles when every file is verified and in place, or the pull has failed. */
+  done: Promise<Report>;
+  /** The record of each declaration's model, once `done` has resolved. */
+  readonly records: StoredModel[];
+  /**
+   * Moves a file, or every file below a folder, to the front, and gives its absolute path once it is in place. A
+   * relative path starts at the job's `baseDir`. One that is not in the plan is `NOT_FOUND`.
+   */
+  waitFor(path: string): Promise<string>;
+  /**
+   * Resolves after `done` has settled and the caches have been filled. That may go on in another process, which keeps
+   * this one alive only if `idle` has been read.
+   */
+  readonly idle: Promise<void>;
+  /** Ends the `hold`. */
+  release(): Promise<void>;
+}
+
 /** Puts every model of a job on disk, all at the same time. The first that fails stops the others. */
 export function startPull(job: Job, options: PullOptions = {}): Pull {
   const { declarations, settings } = job;
-  /** The files that did not pass through this machine's memory on their way. */
+  /** The files that were not downloaded, and so are not in the page cache. */
   const cold: string[] = [];
   const tracker = new Tracker((event) => {
     if (settings.warm && event.event === "file" && event.from !== "origin") cold.push(event.path);
     options.emit?.(event);
   });
   const control = new AbortController();
-  const { signal } = control;
-  setMaxListeners(0, signal);
-
+  setMaxListeners(0, control.signal);
   let engine = options.engine;
-  const loadEngine = async (): Promise<Engine> => {
-    const { Engine } = await import("../transfer/engine.ts");
-    signal.throwIfAborted();
-    engine ??= new Engine(settings);
-    return engine;
+  const scope: PullScope = {
+    settings,
+    signal: control.signal,
+    emit: tracker.emit,
+    repair: options.repair === true,
+    hold: options.hold === true,
+    space: new FreeSpace(),
+    rank: options.rank ?? ((): number => RANKS.normal),
+    async engine() {
+      const Engine = await loadEngine();
+      control.signal.throwIfAborted();
+      engine ??= new Engine(settings);
+      return engine;
+    },
   };
   const roots = declarations.map(({ destination }) => destination.path);
   const readiness = new Readiness(job.baseDir, roots, () => engine?.reorder());
-  const stop = (reason: unknown): void => {
+  const stop = (reason: unknown): undefined => {
     control.abort(toWeightliftError(reason));
     engine?.reorder();
   };
 
-  let volume: Volume | undefined;
-  const releases: (() => void | Promise<void>)[] = [];
-  const release = async (): Promise<void> => {
-    await Promise.allSettled(releases.splice(0).map(async (each) => each()));
-    volume?.close();
+  const records: StoredModel[] = [];
+  const destinations: Destination[] = [];
+  let providers: ProviderSet | undefined;
+  const release = (): void => {
+    for (const destination of destinations) destination.provider?.release?.();
+    providers?.release();
   };
 
+  async function pullDeclared(
+    declaration: Declaration,
+    reporter: ModelReporter,
+    set: ProviderSet,
+  ): Promise<StoredModel> {
+    const destination = await openDestination(declaration, scope);
+    destinations.push(destination);
+    const chain = set.chainFor(declaration, destination.provider);
+    return pullModel({ declaration, destination, providers: chain, reporter }, scope).finally(() => chain.close());
+  }
+
   async function run(): Promise<Report> {
-    const { emit } = tracker;
-    for (const message of job.warnings) emit({ event: "warning", message });
-    if (settings.sharedCache !== undefined && declarations.length > 0) {
-      volume = new (await import("../shared-cache/volume.ts")).Volume(settings.sharedCache, settings, emit);
-    }
-    const shared = {
-      volume,
-      settings,
-      signal,
-      emit,
-      space: new FreeSpace(),
-      engine: loadEngine,
-      repair: options.repair === true,
-      storeOnly: options.storeOnly,
-      hold: options.hold === true,
-      onRelease: (each: () => void | Promise<void>): void => void releases.push(each),
-    };
-    const rank = options.rank ?? ((): number => RANKS.normal);
-    const models = declarations.map((declaration, index) => {
-      const announcer = new Announcer(tracker.addModel(), readiness, index);
-      return pullModel({ ...shared, declaration, announcer, rank, source: new LazySource(declaration, shared) });
-    });
+    for (const message of job.warnings) scope.emit({ event: "warning", message });
+    if (declarations.length === 0) return tracker.report();
+    const set = await ProviderSet.open(scope);
+    providers = set;
     // Each model is awaited even after a failure, so that its progress is saved and its lease given back.
-    const results = await Promise.all(models.map((model) => model.then(() => true, stop)));
-    const failed = !results.every(Boolean);
-    if (failed || !options.hold) await release();
-    if (failed) throw signal.reason;
-    // What has been copied into a store needs no hold on the volume.
-    if (options.storeOnly) volume?.close();
-    else if (cold.length > 0) await (await import("./warm.ts")).warm(cold);
-    volume?.finish();
+    const results = await Promise.all(
+      declarations.map((each, index) =>
+        pullDeclared(each, new ModelReporter(tracker.addModel(), readiness, index), set).catch(stop),
+      ),
+    );
+    const failed = results.includes(undefined);
+    if (failed || !scope.hold) release();
+    if (failed) throw control.signal.reason;
+    records.push(...results.filter((record) => record !== undefined));
+    // A destination that is a content store has its own copy of every file, and needs no hold on any other.
+    if (destinations.every(({ provider }) => provider)) set.release();
+    if (cold.length > 0) await (await import("./warm.ts")).warmPageCache(cold);
+    set.finish();
     return tracker.report();
   }
 
@@ -96,20 +139,13 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
       tracker.stop();
       if (engine !== options.engine) engine?.rest();
     });
-  const settled = done.then(
-    () => {},
-    () => {},
-  );
-  const writtenBack = async (): Promise<void> => {
-    const failure = await volume?.written();
-    const message = `The shared cache ${settings.sharedCache} could not be filled: ${failure}.`;
-    if (failure) tracker.emit({ event: "warning", message });
-  };
+  const settled = done.catch(() => {});
   let idle: Promise<void> | undefined;
   return {
     done,
+    records,
     get idle() {
-      idle ??= settled.then(writtenBack);
+      idle ??= settled.then(() => providers?.idle());
       return idle;
     },
     waitFor: (path) => readiness.waitFor(path),
@@ -124,13 +160,8 @@ function watchLimits(
   stop: (reason: unknown) => void,
 ): () => void {
   const cancel = (): void => {
-    const hint = "Progress is kept for the next run.";
     const reason: unknown = signal?.reason;
-    stop(
-      reason instanceof WeightliftError
-        ? reason
-        : new WeightliftError("CANCELLED", "The download was cancelled.", { hint }),
-    );
+    stop(reason instanceof WeightliftError ? reason : cancelledError());
   };
   const timeUp = (): void => {
     const message = `The download did not finish within the timeout of ${formatSeconds((timeout ?? 0) / 1000)}.`;

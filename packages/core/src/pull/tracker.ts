@@ -12,7 +12,7 @@ export class ModelTally implements ModelProgress {
   filesTotal = 0;
   bytesDownloaded = 0;
   bytesReused = 0;
-  /** Bytes that a daemon has got for this pull. They count in its rate, and not in its report. */
+  /** Bytes that another process has downloaded for this pull. They count in the rate, but not in the report. */
   bytesElsewhere = 0;
   report?: ModelReport;
   checkedBySizeOnly: string[] = [];
@@ -22,15 +22,15 @@ export class ModelTally implements ModelProgress {
     this.#emit = emit;
   }
 
-  /** A model that is planned a second time begins again, apart from what it has drawn from its origin. */
+  /** If a model is planned a second time, all of its figures begin again, except for the bytes downloaded. */
   planned(report: ModelReport, files: number, bytesTotal: number): void {
     Object.assign(this, { report, source: report.source, filesTotal: files, bytesTotal, checkedBySizeOnly: [] });
     Object.assign(this, { filesDone: 0, bytesDone: 0, bytesReused: 0 });
     this.#emit({ event: "plan", ...report, files, bytesTotal });
   }
 
-  /** Bytes of a file are at hand, or with a negative count have been thrown away. */
-  gained(bytes: number, how: "downloaded" | "reused"): void {
+  /** Counts bytes that have arrived. A negative count takes back bytes that have been thrown away. */
+  countBytes(bytes: number, how: "downloaded" | "reused"): void {
     this.bytesDone += bytes;
     if (how === "reused") this.bytesReused += bytes;
     else if (bytes > 0) this.bytesDownloaded += bytes;
@@ -54,7 +54,7 @@ export class Tracker {
   readonly #models: ModelTally[] = [];
   readonly #began = performance.now();
   readonly #samples: { at: number; bytes: number }[] = [];
-  readonly #timer = setInterval(() => this.#tell(), PROGRESS_EVERY_MS);
+  readonly #timer = setInterval(() => this.#emitProgress(), PROGRESS_EVERY_MS);
   #retries = 0;
 
   constructor(emit: Emit) {
@@ -75,7 +75,7 @@ export class Tracker {
   }
 
   report(): Report {
-    this.#tell();
+    this.#emitProgress();
     return {
       models: this.#models.flatMap(({ report }) => report ?? []),
       files: this.#sum("filesDone"),
@@ -92,7 +92,7 @@ export class Tracker {
     return this.#models.reduce((sum, model) => sum + model[figure], 0);
   }
 
-  #tell(): void {
+  #emitProgress(): void {
     const models = this.#models.filter(({ report }) => report);
     if (models.length === 0) return;
     const now = { at: performance.now(), bytes: this.#sum("bytesDownloaded") + this.#sum("bytesElsewhere") };

@@ -8,17 +8,18 @@ import { formatCount, formatList } from "../model/format.ts";
 import type { PlannedFile } from "../model/plan.ts";
 import { RANKS } from "../model/priority.ts";
 import { makePlan } from "../plan/make-plan.ts";
-import { layoutFor } from "../publish/choose-layout.ts";
-import { selectFromDisk } from "../publish/known-listing.ts";
-import type { Layout } from "../publish/layout.ts";
-import { findOnDisk } from "../publish/on-disk.ts";
+import type { PullScope } from "../provider/scope.ts";
+import { readOnlyScope } from "../provider/scope.ts";
+import type { ModelPaths } from "../publish/destination.ts";
+import { openDestination } from "../publish/table.ts";
 import { formatAddress } from "../sources/address.ts";
-import { LazySource, type SourceScope } from "../sources/lazy-source.ts";
+import { LazySource } from "../sources/lazy-source.ts";
 import { Engine } from "../transfer/engine.ts";
 import { Tracker } from "./tracker.ts";
 
+/** What should be on disk for one model. */
 interface Subject {
-  layout: Layout;
+  paths: ModelPaths;
   source: string;
   revision: string;
   files: (PlannedFile & { seal?: FileStamp })[];
@@ -27,21 +28,21 @@ interface Subject {
 /** Hashes every file of a job that is on disk. It makes no request and writes nothing. */
 export async function verifyJob(job: Job, options: { signal: AbortSignal; emit: Emit }): Promise<Report> {
   setMaxListeners(0, options.signal);
-  const scope = { ...options, settings: { ...job.settings, offline: true } };
+  const scope = readOnlyScope({ ...options, settings: { ...job.settings, offline: true } });
   const subjects = await Promise.all(job.declarations.map((declaration) => subjectOf(declaration, scope)));
   const engine = new Engine(job.settings);
   const tracker = new Tracker(options.emit);
   const faults: string[] = [];
-  const verifyModel = async ({ layout, source, revision, files }: Subject): Promise<void> => {
+  const verifyModel = async ({ paths, source, revision, files }: Subject): Promise<void> => {
     const tally = tracker.addModel();
     const sizeOf = ({ seal, size }: Subject["files"][number]): number => seal?.bytes ?? size ?? 0;
     tally.planned(
-      { source, revision, path: layout.modelPath(revision) },
+      { source, revision, path: paths.model },
       files.length,
       files.reduce((sum, file) => sum + sizeOf(file), 0),
     );
     const verifyFile = async (file: Subject["files"][number]): Promise<void> => {
-      const path = layout.filePath(revision, file.path);
+      const path = paths.file(file.path);
       const checksum = expectedOnDisk(file, file.seal);
       const size = file.seal?.bytes ?? (file.encoding ? undefined : file.size);
       const found = statOf(path);
@@ -50,14 +51,14 @@ export async function verifyJob(job: Job, options: { signal: AbortSignal; emit: 
       else if (checksum && !(await engine.hashers.matches(path, checksum, options.signal)))
         faults.push(`${path} (wrong ${checksum.algorithm})`);
       else tally.placed({ path, size: found.size, from: "disk", check: checksum?.algorithm ?? "size", seconds: 0 });
-      tally.gained(sizeOf(file), "reused");
+      tally.countBytes(sizeOf(file), "reused");
     };
     // No file's failure ends the check, so that none is still being read when the threads stop.
     await Promise.all(
       files.map((file) =>
         engine.fileSlots
           .run({ rank: RANKS.normal, size: sizeOf(file) }, options.signal, () => verifyFile(file))
-          .catch((error) => faults.push(`${layout.filePath(revision, file.path)} (unreadable: ${messageOf(error)})`)),
+          .catch((error) => faults.push(`${paths.file(file.path)} (unreadable: ${messageOf(error)})`)),
       ),
     );
   };
@@ -78,15 +79,17 @@ export async function verifyJob(job: Job, options: { signal: AbortSignal; emit: 
   );
 }
 
-/** What should be there: by our record, or else by a manifest. */
-async function subjectOf(declaration: Declaration, scope: SourceScope): Promise<Subject> {
-  // In a folder, the repair of a narrower selection would remove the other files.
-  const shared = declaration.destination.layout === "hub-cache";
-  const copy = findOnDisk(declaration) ?? (shared ? await selectFromDisk(declaration) : undefined);
-  if (copy) return { ...copy.record, layout: copy.layout };
+/** Goes by our record of the last pull, or else by a manifest. */
+async function subjectOf(declaration: Declaration, scope: PullScope): Promise<Subject> {
+  const destination = await openDestination(declaration, scope);
+  const own = destination.find?.();
+  const other = own ? undefined : await destination.findInOtherPulls?.();
+  // A wider pull counts only where revisions stand side by side. In a folder, a repair would remove its other files.
+  const copy = own ?? (other?.paths.replaces ? undefined : other);
+  if (copy) return { ...copy.record, paths: copy.paths };
   if (declaration.pinned) {
     const plan = await makePlan(declaration, new LazySource(declaration, scope));
-    return { ...plan, layout: layoutFor(declaration, plan) };
+    return { ...plan, paths: destination.pathsOf(plan) };
   }
   const message = `No finished pull of ${formatAddress(declaration.address)} is recorded in ${declaration.destination.path}.`;
   throw new WeightliftError("NOT_FOUND", message, {

@@ -1,7 +1,7 @@
 import { startProcess } from "../runtime/processes.ts";
 
 /** Has another process read files into the page cache. It resolves once that process has been told which. */
-export async function warm(paths: string[]): Promise<void> {
+export async function warmPageCache(paths: string[]): Promise<void> {
   try {
     const reader = startProcess("warm");
     await reader.send(paths);

@@ -11,6 +11,6 @@ export function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<
 }
 
 /** Sleeps for `ms`. If the signal aborts first, it throws the signal's own reason and not an `AbortError`. */
-export async function pause(ms: number, signal: AbortSignal): Promise<void> {
+export async function sleepOrAbort(ms: number, signal: AbortSignal): Promise<void> {
   await sleep(Math.min(ms, 2 ** 31 - 1), undefined, { signal }).catch(() => signal.throwIfAborted());
 }

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { PassThrough } from "node:stream";
 import { expect, test } from "vitest";
-import { LineTooLongError, lineSplitter, readJsonLines } from "./message-lines.ts";
+import { LineTooLongError, lineSplitter, onJsonLines } from "./message-lines.ts";
 
 test("lines come out whole wherever the chunks end, even inside a character and from a reused buffer", () => {
   const bytes = Buffer.from("один\n\n模型 🏋\nunfinished");
@@ -20,7 +20,7 @@ test("the limit applies to each unfinished line, and not to the stream", () => {
 
 test("a line that is not JSON destroys the stream", async () => {
   const [stream, messages] = [new PassThrough(), []];
-  readJsonLines(stream, (message) => messages.push(message));
+  onJsonLines(stream, (message) => messages.push(message));
   stream.write('{"a":1}\n');
   stream.write("nonsense\n");
   const [error] = await once(stream, "error");

@@ -39,7 +39,7 @@ export function toJsonLine(message: unknown): string {
 }
 
 /** Passes each message of a stream to `onMessage`. A line that is too long, or is not JSON, destroys the stream. */
-export function readJsonLines<Message>(
+export function onJsonLines<Message>(
   stream: Readable,
   onMessage: (message: Message) => void,
   maxLineBytes?: number,
@@ -58,7 +58,7 @@ export function readJsonLines<Message>(
 }
 
 /** Returns a function that takes the chunks that one of our own processes writes, and calls `onMessage` for each line. */
-export function messageReader<Message>(onMessage: (message: Message) => void): (chunk: Buffer) => void {
+export function jsonLineReader<Message>(onMessage: (message: Message) => void): (chunk: Buffer) => void {
   const split = lineSplitter();
   return (chunk) => {
     for (const line of split(chunk)) onMessage(JSON.parse(line));
@@ -69,9 +69,9 @@ export function messageReader<Message>(onMessage: (message: Message) => void): (
  * Reads the parent's messages from standard input, and calls `onEnd` when the parent has closed the pipe or died.
  * Until then, one thread of libuv's pool is blocked in a read.
  */
-export function hearParent<Message>(onMessage: (message: Message) => void, onEnd: () => void): void {
+export function onParentMessage<Message>(onMessage: (message: Message) => void, onEnd: () => void): void {
   const buffer = Buffer.allocUnsafe(64 * 1024);
-  const onChunk = messageReader(onMessage);
+  const onChunk = jsonLineReader(onMessage);
   const readNext = (): void =>
     read(0, buffer, 0, buffer.length, null, (error, length) => {
       if (error || length === 0) return onEnd();
@@ -82,7 +82,7 @@ export function hearParent<Message>(onMessage: (message: Message) => void, onEnd
 }
 
 /** Writes a message to standard output, and blocks until the pipe has taken all of it. */
-export function tellParent(message: unknown): void {
+export function sendToParent(message: unknown): void {
   const bytes = Buffer.from(toJsonLine(message));
   try {
     for (let sent = 0; sent < bytes.length; ) sent += writeSync(1, bytes, sent);

@@ -2,10 +2,10 @@ import { spawn } from "node:child_process";
 import type { Socket } from "node:net";
 import { fileURLToPath } from "node:url";
 import { executableHost } from "./executable/host.ts";
-import { messageReader, toJsonLine } from "./message-lines.ts";
+import { jsonLineReader, toJsonLine } from "./message-lines.ts";
 
 /** A child process that runs one of our programs. It exchanges lines of JSON with us; see `message-lines.ts`. */
-export interface Peer {
+export interface HelperProcess {
   /** Resolves once the message has left this process, or has failed to. */
   send(message: unknown): Promise<void>;
   listen<Message>(onMessage: (message: Message) => void, onEnd: (reason: string) => void): void;
@@ -14,10 +14,10 @@ export interface Peer {
   kill(): void;
 }
 
-const startedEarly = new Map<string, Peer>();
+const startedEarly = new Map<string, HelperProcess>();
 
 /** Starts a program that the next `startProcess` will want, so that it boots while this process is still loading. */
-export function startEarly(name: string): void {
+export function prestartProcess(name: string): void {
   startedEarly.set(name, startProcess(name));
 }
 
@@ -25,7 +25,7 @@ export function startEarly(name: string): void {
  * Starts the program `NAME.entry.ts`. It shares no stream with this process, does not keep it alive, and may outlive
  * it. It gets none of this process's Node flags, and no extra certificates, which would slow its start.
  */
-export function startProcess(name: string): Peer {
+export function startProcess(name: string): HelperProcess {
   const started = startedEarly.get(name);
   startedEarly.delete(name);
   if (started) return started;
@@ -49,7 +49,7 @@ export function startProcess(name: string): Peer {
   return {
     send: (message) => new Promise((done) => (input ? input.write(toJsonLine(message), () => done()) : done())),
     listen(onMessage, onEnd) {
-      output?.on("data", messageReader(onMessage));
+      output?.on("data", jsonLineReader(onMessage));
       void ended.then(onEnd);
     },
     close() {

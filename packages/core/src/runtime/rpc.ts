@@ -16,13 +16,17 @@ export interface RpcReply {
   error?: PackedError;
 }
 
-export type Method<Api> = { [Name in keyof Api]: Api[Name] extends Procedure ? Name : never }[keyof Api] & string;
-export type Arguments<Api, Name extends keyof Api> = Api[Name] extends (...args: infer Args) => unknown ? Args : never;
-export type Result<Api, Name extends keyof Api> = Api[Name] extends Procedure ? Awaited<ReturnType<Api[Name]>> : never;
+export type RpcMethod<Api> = { [Name in keyof Api]: Api[Name] extends Procedure ? Name : never }[keyof Api] & string;
+export type RpcArguments<Api, Name extends keyof Api> = Api[Name] extends (...args: infer Args) => unknown
+  ? Args
+  : never;
+export type RpcResult<Api, Name extends keyof Api> = Api[Name] extends Procedure
+  ? Awaited<ReturnType<Api[Name]>>
+  : never;
 
 type Procedure = (...args: never[]) => unknown;
 
-export type Outcome<T> = { result: T } | { error: unknown };
+export type RpcOutcome<T> = { result: T } | { error: unknown };
 
 /** Tells replies from the other messages that share their channel. */
 export function isRpcReply(message: object): message is RpcReply {
@@ -32,7 +36,7 @@ export function isRpcReply(message: object): message is RpcReply {
 /** The calling end. Its owner passes each reply to `receive`, and calls `failAll` when the other end is gone. */
 export class RpcClient<Api> {
   readonly #send: (request: RpcRequest) => void;
-  readonly #pending = new Map<number, (outcome: Outcome<never>) => void>();
+  readonly #pending = new Map<number, (outcome: RpcOutcome<never>) => void>();
   #nextId = 0;
 
   constructor(send: (request: RpcRequest) => void) {
@@ -44,17 +48,17 @@ export class RpcClient<Api> {
     return this.#pending.size;
   }
 
-  call<Name extends Method<Api>>(method: Name, ...args: Arguments<Api, Name>): Promise<Result<Api, Name>> {
+  call<Name extends RpcMethod<Api>>(method: Name, ...args: RpcArguments<Api, Name>): Promise<RpcResult<Api, Name>> {
     return new Promise((resolve, reject) => {
       this.request(method, args, (outcome) => ("error" in outcome ? reject(outcome.error) : resolve(outcome.result)));
     });
   }
 
   /** Does what `call` does with a callback, for a caller that blocks its thread and so cannot wait for a promise. */
-  request<Name extends Method<Api>>(
+  request<Name extends RpcMethod<Api>>(
     method: Name,
-    args: Arguments<Api, Name>,
-    settle: (outcome: Outcome<Result<Api, Name>>) => void,
+    args: RpcArguments<Api, Name>,
+    settle: (outcome: RpcOutcome<RpcResult<Api, Name>>) => void,
   ): void {
     const id = this.#nextId++;
     this.#pending.set(id, settle);
@@ -62,7 +66,7 @@ export class RpcClient<Api> {
   }
 
   /** Calls a method without waiting for it. Its result, or its failure, is dropped. */
-  notify<Name extends Method<Api>>(method: Name, ...args: Arguments<Api, Name>): void {
+  notify<Name extends RpcMethod<Api>>(method: Name, ...args: RpcArguments<Api, Name>): void {
     this.#send({ method, args });
   }
 

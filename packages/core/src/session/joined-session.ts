@@ -3,10 +3,17 @@ import { existsSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { errorFrom, messageOf, systemCode, toWeightliftError, WeightliftError } from "../model/error.ts";
-import { readJsonLines, toJsonLine } from "../runtime/message-lines.ts";
+import {
+  cancelledError,
+  errorFrom,
+  messageOf,
+  systemCode,
+  toWeightliftError,
+  WeightliftError,
+} from "../model/error.ts";
+import { onJsonLines, toJsonLine } from "../runtime/message-lines.ts";
 import { SESSION_PROTOCOL_VERSION, SESSION_VARIABLE, type SessionQuery, type SessionReply } from "./protocol.ts";
-import { type Completion, cancelledError, type Session, type SessionNotice } from "./session.ts";
+import type { Completion, Session, SessionNotice } from "./session.ts";
 
 const CONNECT_TIMEOUT_MS = 10_000;
 const CONNECT_RETRY_MS = 10;
@@ -61,7 +68,7 @@ export class JoinedSession implements Session {
     let reason = "it has ended";
     try {
       socket = await this.#connect(signal);
-      readJsonLines(socket, onMessage);
+      onJsonLines(socket, onMessage);
       socket.write(toJsonLine({ version: SESSION_PROTOCOL_VERSION, ...query }));
       await once(socket, "close", { signal });
     } catch (error) {

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
 import { toWeightliftError, WeightliftError } from "../model/error.ts";
-import { readJsonLines, toJsonLine } from "../runtime/message-lines.ts";
+import { onJsonLines, toJsonLine } from "../runtime/message-lines.ts";
 import { SESSION_PROTOCOL_VERSION, type SessionReply, type SessionRequest } from "./protocol.ts";
 import type { Session } from "./session.ts";
 
@@ -23,7 +23,7 @@ export async function serveSession(session: Session, path: string, onJoin?: () =
         .catch((error): SessionReply => ({ error: toWeightliftError(error).toJSON() }))
         .then((message) => message && socket.end(toJsonLine(message)));
     };
-    readJsonLines(socket, onRequest, MAX_REQUEST_BYTES);
+    onJsonLines(socket, onRequest, MAX_REQUEST_BYTES);
   });
   await once(server.listen({ path }), "listening");
   // Running out of file descriptors must fail one client, and not crash this process.

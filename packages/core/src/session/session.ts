@@ -64,9 +64,3 @@ export function findCompletedPath({ baseDir, snapshots, paths }: Completion, pat
     hint: `A relative path starts at ${baseDir}. \`weightlift plan\` lists the files.`,
   });
 }
-
-export function cancelledError(): WeightliftError {
-  return new WeightliftError("CANCELLED", "The download was cancelled.", {
-    hint: "Progress is kept for the next run.",
-  });
-}

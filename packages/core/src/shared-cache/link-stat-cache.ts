@@ -1,90 +1,90 @@
-import { constants, readlinkSync, rmSync, type Stats } from "node:fs";
-import { dirname, join, resolve, sep } from "node:path";
-import { entryAt, standIns } from "../disk/files.ts";
-import type { FileStamp } from "../disk/stamp.ts";
-import type { Layout } from "../publish/layout.ts";
-import { type StorePaths, storePaths } from "../store/paths.ts";
+import type { Stats } from "node:fs";
+import { constants, readlinkSync, rmSync } from "node:fs";
+import { dirname, resolve, sep } from "node:path";
+import type { Stat } from "../disk/files.ts";
+import { entryAt } from "../disk/files.ts";
+import type { PlacedAt } from "../disk/record.ts";
+import type { LinkGuard } from "../provider/provider.ts";
+import type { PullScope } from "../provider/scope.ts";
+import type { VerifiedFile } from "../provider/staging.ts";
+import { untilAborted } from "../runtime/abort.ts";
 import type { Volume } from "./volume.ts";
 import type { Hit } from "./volume-helper.ts";
+import type { VolumeStore } from "./volume-store.ts";
 
-/** In the Hub cache, a snapshot's link leads to a blob, which is the link into the volume. */
+/** In the Hub cache, a snapshot's link leads to a blob, and that blob is the link into the volume. */
 const MAX_HOPS = 2;
 
 /**
- * A destination's symlinks into a volume. Following one could block this thread for good, so until `close`, `statOf`
- * gives what the courier has seen behind it. A link that the courier has not vouched for seems to lead nowhere, and
- * is made anew.
+ * Answers `stat` for a destination's symlinks into the volume from what the volume helper has seen behind them, since
+ * following one could block this thread for good. A link that the helper has not confirmed seems to lead nowhere, so
+ * the pull makes it anew.
  */
-export class VouchedLinks {
-  /** Several models may share a folder. */
-  static readonly #open = new Set<VouchedLinks>();
+export class LinkStatCache implements LinkGuard {
   readonly #volume: Volume;
-  readonly #paths: StorePaths;
-  readonly #folders = new Set<string>();
-  /** By the blob's path. */
-  readonly #vouched = new Map<string, Hit>();
+  readonly #store: VolumeStore;
+  readonly #scope: Pick<PullScope, "signal" | "repair">;
+  /** The blobs that links are known to lead to, by their paths. */
+  readonly #confirmed = new Map<string, Hit>();
 
-  constructor(volume: Volume) {
+  constructor(volume: Volume, store: VolumeStore, scope: Pick<PullScope, "signal" | "repair">) {
     this.#volume = volume;
-    this.#paths = storePaths(volume.root);
+    this.#store = store;
+    this.#scope = scope;
   }
 
-  /** The blobs that are taken to be there. */
-  get hits(): Hit[] {
-    return [...this.#vouched.values()];
+  stat(path: string, next: Stat): Stats | undefined {
+    // A repair has to read every file, so it follows the links.
+    const blob = this.#scope.repair ? undefined : this.#blobBehind(path);
+    if (blob === undefined) return next(path);
+    const stamp = this.#volume.failure ? undefined : this.#confirmed.get(blob)?.seal;
+    const link = stamp && entryAt(path);
+    return link && Object.assign(link, { mode: constants.S_IFREG | 0o444, size: stamp.bytes, mtimeMs: stamp.mtimeMs });
   }
 
-  /** Begins to answer for a destination. A link that is there counts where its blob is still the one that was linked. */
-  watch(layout: Layout, hitFor: (id: string | undefined) => Hit | undefined): void {
-    this.#folders.add(join(layout.root, sep));
-    VouchedLinks.#open.add(this);
-    standIns.add(VouchedLinks.#standIn);
-    for (const { at, file } of layout.known()) {
-      const hit = hitFor(file.id);
-      if (hit && isSame(hit.seal, file.seal) && this.#blobBehind(at) === this.#paths.blob(hit.id)) this.vouch(hit);
+  /** An earlier link counts if its blob is still the very file that was linked. */
+  watch(placed: PlacedAt[]): void {
+    if (this.#volume.failure) {
+      // A server would hang on these links.
+      this.#confirmed.clear();
+      for (const { at } of placed) if (this.#blobBehind(at)) rmSync(at, { force: true });
+      return;
+    }
+    for (const { at, file } of placed) {
+      const hit = this.#store.hit(file.id);
+      const same = hit?.seal.bytes === file.seal.bytes && hit.seal.mtimeMs === file.seal.mtimeMs;
+      if (same && !this.#scope.repair) this.#confirm(hit, this.#blobBehind(at));
     }
   }
 
-  vouch(hit: Hit): void {
-    this.#vouched.set(this.#paths.blob(hit.id), hit);
+  /** The link may be another provider's, as where the daemon's store is this very volume. */
+  note({ file, linksTo }: VerifiedFile): void {
+    const hit = this.#store.hit(file.id);
+    if (hit) this.#confirm(hit, linksTo);
   }
 
-  withdraw(id: string): void {
-    this.#vouched.delete(this.#paths.blob(id));
-  }
-
-  /** For a volume that is down: a server would hang on these. */
-  remove(layout: Layout): void {
-    this.#vouched.clear();
-    for (const { at } of layout.known()) if (this.#blobBehind(at)) rmSync(at, { force: true });
-  }
-
-  close(): void {
-    VouchedLinks.#open.delete(this);
-  }
-
-  static #standIn(path: string): { stats?: Stats } | undefined {
-    let answer: { stats?: Stats } | undefined;
-    for (const links of VouchedLinks.#open) {
-      const blob = [...links.#folders].some((folder) => path.startsWith(folder)) && links.#blobBehind(path);
-      if (!blob) continue;
-      const seal = links.#volume.failure ? undefined : links.#vouched.get(blob)?.seal;
-      const entry = seal && entryAt(path);
-      if (entry) {
-        const mode = constants.S_IFREG | 0o444;
-        return { stats: Object.assign(entry, { mode, size: seal.bytes, mtimeMs: seal.mtimeMs }) };
-      }
-      answer = {};
+  /** Links whose blobs have changed in the meantime no longer count. */
+  async check(): Promise<boolean> {
+    if (this.#confirmed.size === 0) return true;
+    const changed = this.#volume.call("findChanged", [...this.#confirmed.values()]);
+    for (const id of (await untilAborted(changed, this.#scope.signal)) ?? []) {
+      this.#confirmed.delete(this.#volume.paths.blob(id));
+      this.#store.dropHit(id);
     }
-    return answer;
+    return !this.#volume.failure;
   }
 
+  #confirm(hit: Hit, target: string | undefined): void {
+    if (target === this.#volume.paths.blob(hit.id)) this.#confirmed.set(target, hit);
+  }
+
+  /** The blob on the volume that a path is a link to, found without touching the volume. */
   #blobBehind(path: string): string | undefined {
     for (let at = path, hops = 0; hops < MAX_HOPS; hops++) {
       const target = targetOf(at);
       if (target === undefined) break;
       at = resolve(dirname(at), target);
-      if (at.startsWith(this.#paths.folders.blobs + sep)) return at;
+      if (at.startsWith(this.#volume.paths.folders.blobs + sep)) return at;
     }
     return undefined;
   }
@@ -94,11 +94,7 @@ function targetOf(path: string): string | undefined {
   try {
     return entryAt(path)?.isSymbolicLink() ? readlinkSync(path) : undefined;
   } catch {
-    // It is no link that could be followed, and `statOf` will say why.
+    // It is no link that could be followed, and the plain `stat` will say why.
     return undefined;
   }
-}
-
-function isSame(a: FileStamp, b: FileStamp): boolean {
-  return a.bytes === b.bytes && a.mtimeMs === b.mtimeMs;
 }

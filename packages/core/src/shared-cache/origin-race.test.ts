@@ -1,6 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import type { ModelContext } from "../pull/context.ts";
-import { Contest } from "./origin-race.ts";
+import { OriginRace } from "./origin-race.ts";
 
 test.each([
   [10, "nothing", 4],
@@ -10,15 +9,12 @@ test.each([
 ])("against a volume that needs %i seconds, an origin that sends %s loses after %i", async (needed, sent, seconds) => {
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
-  const context = {
-    signal: new AbortController().signal,
-    announcer: { tally: { gained() {} } },
-    engine: async () => ({ reorder() {} }),
-  } as unknown as ModelContext;
+  const scope = { engine: async () => ({ reorder() {} }) };
+  const options = { signal: new AbortController().signal, countBytes() {} };
   let lost = false;
-  void Contest.unlessFast(needed * 1e6, 1e6)
-    ?.enter(context, ({ signal }, gained) => {
-      if (sent !== "nothing") gained(needed * 1e6, "downloaded");
+  void OriginRace.unlessFast(needed * 1e6, 1e6, scope)
+    ?.run(options, ({ signal, countBytes }) => {
+      if (sent !== "nothing") countBytes(needed * 1e6, "downloaded");
       return new Promise((_, reject) => signal.addEventListener("abort", reject));
     })
     .then(() => {

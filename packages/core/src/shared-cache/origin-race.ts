@@ -1,83 +1,86 @@
 import { setMaxListeners } from "node:events";
-import type { ModelContext } from "../pull/context.ts";
-import type { Gained } from "../pull/obtain.ts";
+import type { GetOptions } from "../provider/provider.ts";
+import type { PullScope } from "../provider/scope.ts";
+import type { CountBytes } from "../transfer/fetch-file.ts";
 
-/** A volume this fast is not worth a request to the origin, nor is one that is read in so short a time. */
+/** A volume that reads this many bytes a second is not worth a request to the origin. */
 const FAST_ENOUGH = 400e6;
+/** Nor is one that gives the whole model in so short a time. */
 const SOON_ENOUGH_SECONDS = 1;
-const JUDGE_EVERY_MS = 1000;
-/** The origin has this many looks to connect and gather speed, and two more while no byte has come. */
-const FIRST_JUDGED = 2;
+const CHECK_EVERY_MS = 1000;
+/** The origin gets this many checks to connect and gather speed, and two more while no byte has come. */
+const MIN_GRACE_CHECKS = 2;
 /** Against a volume that would take minutes, the origin is judged over a longer time, so that a hiccup does not decide. */
 const SHARE_OF_VOLUME_TIME = 0.1;
-const MAX_LOOKS = 15;
+const MAX_GRACE_CHECKS = 15;
 
 /** The origin's attempt to deliver files sooner than a slow volume could. It ends as soon as the origin falls behind. */
-export class Contest {
+export class OriginRace {
   readonly #bytes: number;
   readonly #volumeSeconds: number;
+  readonly #scope: Pick<PullScope, "engine">;
   readonly #lost = new AbortController();
-  #gained = 0;
+  #received = 0;
   #running = 0;
-  #judge?: NodeJS.Timeout;
+  #timer?: NodeJS.Timeout;
 
-  private constructor(bytes: number, volumeSeconds: number) {
+  private constructor(bytes: number, volumeSeconds: number, scope: Pick<PullScope, "engine">) {
     this.#bytes = bytes;
     this.#volumeSeconds = volumeSeconds;
+    this.#scope = scope;
   }
 
-  /** Nothing where the volume, at `rate` bytes a second, is good enough for so many bytes. */
-  static unlessFast(bytes: number, rate: number): Contest | undefined {
-    return rate >= FAST_ENOUGH || bytes / rate <= SOON_ENOUGH_SECONDS ? undefined : new Contest(bytes, bytes / rate);
+  /** Gives nothing where the volume, at `rate` bytes a second, is good enough for so many bytes. */
+  static unlessFast(bytes: number, rate: number, scope: Pick<PullScope, "engine">): OriginRace | undefined {
+    const seconds = bytes / rate;
+    return rate >= FAST_ENOUGH || seconds <= SOON_ENOUGH_SECONDS ? undefined : new OriginRace(bytes, seconds, scope);
   }
 
-  /** The result of a download, or nothing where the origin has lost or failed. */
-  async enter<T>(
-    context: ModelContext,
-    download: (scope: ModelContext, gained: Gained) => Promise<T>,
-  ): Promise<T | undefined> {
+  /** Gives the result of one file's download, or nothing where the origin has lost or failed. */
+  async run<T>(options: GetOptions, download: (options: GetOptions) => Promise<T>): Promise<T | undefined> {
     if (this.#lost.signal.aborted) return undefined;
-    const { tally } = context.announcer;
-    const signal = AbortSignal.any([context.signal, this.#lost.signal]);
+    const signal = AbortSignal.any([options.signal, this.#lost.signal]);
     setMaxListeners(0, signal);
-    const engine = await context.engine();
-    if (this.#running++ === 0) this.#startJudging(() => engine.reorder());
-    const counted = { downloaded: 0, reused: 0 };
-    const gained: Gained = (bytes, how) => {
-      counted[how] += bytes;
-      this.#gained += bytes;
-      tally.gained(bytes, how);
-    };
-    try {
-      return await download({ ...context, signal }, gained);
-    } catch {
-      context.signal.throwIfAborted();
+    const engine = await this.#scope.engine();
+    const lose = (): void => {
       this.#lost.abort();
       engine.reorder();
-      for (const how of ["downloaded", "reused"] as const) tally.gained(-counted[how], how);
+    };
+    if (this.#running++ === 0) this.#watch(lose);
+    const counted = { downloaded: 0, reused: 0 };
+    const countBytes: CountBytes = (bytes, how) => {
+      counted[how] += bytes;
+      this.#received += bytes;
+      options.countBytes(bytes, how);
+    };
+    try {
+      return await download({ ...options, signal, countBytes });
+    } catch {
+      options.signal.throwIfAborted();
+      lose();
+      for (const how of ["downloaded", "reused"] as const) options.countBytes(-counted[how], how);
       return undefined;
     } finally {
-      if (--this.#running === 0) clearInterval(this.#judge);
+      if (--this.#running === 0) clearInterval(this.#timer);
     }
   }
 
-  #startJudging(onLoss: () => void): void {
-    const marks = [this.#gained];
-    const looks = Math.min(MAX_LOOKS, Math.floor((this.#volumeSeconds * SHARE_OF_VOLUME_TIME * 1000) / JUDGE_EVERY_MS));
-    const first = Math.max(FIRST_JUDGED, looks);
-    let waited = 0;
-    this.#judge = setInterval(() => {
-      const recent = marks.slice(-first - 1);
-      marks.push(this.#gained);
-      if (marks.length <= first + (this.#gained === marks[0] ? 2 : 0)) return;
-      const best = Math.max(...recent.map((mark, index) => (this.#gained - mark) / (recent.length - index)));
-      const secondsLeft = ((this.#bytes - this.#gained) / best) * (JUDGE_EVERY_MS / 1000);
+  /** Calls `lose` once the rest of the download, at its best recent rate, would take longer than the volume. */
+  #watch(lose: () => void): void {
+    const history = [this.#received];
+    const share = Math.floor((this.#volumeSeconds * SHARE_OF_VOLUME_TIME * 1000) / CHECK_EVERY_MS);
+    const grace = Math.max(MIN_GRACE_CHECKS, Math.min(MAX_GRACE_CHECKS, share));
+    let waitedForChecksum = 0;
+    this.#timer = setInterval(() => {
+      const recent = history.slice(-grace - 1);
+      history.push(this.#received);
+      if (history.length <= grace + (this.#received === history[0] ? 2 : 0)) return;
+      const best = Math.max(...recent.map((earlier, index) => (this.#received - earlier) / (recent.length - index)));
+      const secondsLeft = ((this.#bytes - this.#received) / best) * (CHECK_EVERY_MS / 1000);
       // With every byte here, the origin may still owe a checksum, which is worth as long a wait as the volume.
-      const whole = this.#gained >= this.#bytes;
-      waited = whole ? waited + JUDGE_EVERY_MS / 1000 : 0;
-      if (!((whole ? waited : secondsLeft) > this.#volumeSeconds)) return;
-      this.#lost.abort();
-      onLoss();
-    }, JUDGE_EVERY_MS);
+      const whole = this.#received >= this.#bytes;
+      waitedForChecksum = whole ? waitedForChecksum + CHECK_EVERY_MS / 1000 : 0;
+      if ((whole ? waitedForChecksum : secondsLeft) > this.#volumeSeconds) lose();
+    }, CHECK_EVERY_MS);
   }
 }

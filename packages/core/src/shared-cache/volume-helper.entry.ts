@@ -1,43 +1,43 @@
 // The process that touches a shared cache's volume for a pull. It outlives the pull until it has written back.
-import { messageOf } from "../model/error.ts";
-import { hearParent, tellParent } from "../runtime/message-lines.ts";
-import { stalledMs } from "./pulse.ts";
-import { Courier, type FromCourier, type ToCourier } from "./volume-helper.ts";
 
-const BEAT_MS = 250;
-const ABANDON_AFTER_MS = 120_000;
+import { onParentMessage, sendToParent } from "../runtime/message-lines.ts";
+import type { RpcRequest } from "../runtime/rpc.ts";
+import { rpcServer } from "../runtime/rpc.ts";
+import { ioStalledMs } from "./pending-io.ts";
+import type { FromVolumeHelper, ToVolumeHelper } from "./volume-helper.ts";
+import { VolumeHelper } from "./volume-helper.ts";
 
-let courier: Courier | undefined;
+const HEARTBEAT_MS = 250;
+/** A helper whose reads and writes have hung for this long ends itself, in case its pull is no longer there to. */
+const GIVE_UP_AFTER_MS = 120_000;
 
-const send: (message: FromCourier) => void = tellParent;
+const send: (message: FromVolumeHelper) => void = sendToParent;
+let helper: VolumeHelper | undefined;
+let serve: ((request: RpcRequest) => Promise<void>) | undefined;
 
 /** `process.exit` would wait for a thread that is stuck on the volume. */
-function end(): void {
+function exit(): void {
   process.kill(process.pid, "SIGKILL");
 }
 
-send({ pid: process.pid });
-setInterval(() => {
-  if (stalledMs() < BEAT_MS) send({});
-  else if (stalledMs() > ABANDON_AFTER_MS) end();
-}, BEAT_MS);
-
-async function answer(message: ToCourier): Promise<void> {
-  if ("data" in message) {
-    courier = new Courier(message.data);
-    return;
-  }
-  const { id, method, args } = message;
-  try {
-    send({ id, result: await Reflect.apply((courier as Courier)[method], courier, args) });
-  } catch (error) {
-    send({ id, error: messageOf(error) });
+function receive(message: ToVolumeHelper): void {
+  if ("options" in message) {
+    helper = new VolumeHelper(message.options);
+    serve = rpcServer(helper, send);
+  } else {
+    void serve?.(message);
   }
 }
 
 async function finish(): Promise<void> {
-  courier?.release();
-  await courier?.finish();
+  helper?.release();
+  await helper?.finish();
 }
 
-hearParent(answer, () => finish().finally(end));
+// A heartbeat says that the volume answers, so none is sent while a read or write makes no progress.
+send({ pid: process.pid });
+setInterval(() => {
+  if (ioStalledMs() < HEARTBEAT_MS) send({ pid: process.pid });
+  else if (ioStalledMs() > GIVE_UP_AFTER_MS) exit();
+}, HEARTBEAT_MS);
+onParentMessage(receive, () => finish().finally(exit));

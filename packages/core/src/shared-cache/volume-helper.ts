@@ -4,85 +4,92 @@ import { dirname } from "node:path";
 import pLimit from "p-limit";
 import { unlessMissing } from "../disk/files.ts";
 import { BOOT, type Owner } from "../disk/machine.ts";
+import type { StoredModel } from "../disk/record.ts";
 import { type PlacedFile, readRecord } from "../disk/record.ts";
 import { type FileStamp, isUntouched, stampNew } from "../disk/stamp.ts";
 import { messageOf, systemCode, WeightliftError } from "../model/error.ts";
 import type { Settings } from "../model/settings.ts";
-import { nowMs } from "../runtime/clock.ts";
-import { findBlob, readStamp, type StorableFile } from "../store/blobs.ts";
+import type { RpcReply, RpcRequest } from "../runtime/rpc.ts";
+import { Watchdog } from "../runtime/watchdog.ts";
+import { findBlob, linkBlob, readStamp, type StorableFile } from "../store/blobs.ts";
 import { type Held, Hold } from "../store/holds.ts";
-import { breather } from "../store/inventory.ts";
-import { linkBlob } from "../store/link.ts";
-import { readRef, type StoredModel, writeModel } from "../store/models.ts";
+import { eventLoopYielder } from "../store/inventory.ts";
+import { readRef, writeModel } from "../store/models.ts";
 import { makeFolders, type StorePaths, storePaths } from "../store/paths.ts";
-import { Claims, type Verdict } from "./claims.ts";
-import { copyVerified } from "./copy-verified.ts";
+import { type ClaimResult, Claims } from "./claims.ts";
 import { measureReading } from "./measure.ts";
-import { type Offer, WriteBack } from "./write-back.ts";
+import { loadCopy, type Offer, WriteBack } from "./write-back.ts";
 
-const COPIES = 4;
+const MAX_COPIES = 4;
 const TICK_MS = 100;
-/** A replica whose downloads have stood still for so long lets others try. */
+/** A replica whose downloads have stood still for this long gives up its claims, so that others may try. */
 const GIVE_UP_AFTER_MS = 15_000;
-/** A collector that takes longer is not waited for. */
-const SWEEP_PATIENCE_MS = 30_000;
+const MAX_WAIT_FOR_GC_MS = 30_000;
 
-export interface CourierData extends Pick<Settings, "link" | "verify"> {
+export interface VolumeHelperOptions extends Pick<Settings, "link" | "verify"> {
   root: string;
   owner: Owner;
 }
 
+export type ToVolumeHelper = { options: VolumeHelperOptions } | RpcRequest;
+
+/** A message that is no reply is a heartbeat. */
+export type FromVolumeHelper = RpcReply | { pid: number };
+
+/** A blob that the volume has, with its stamp. */
 export type Hit = PlacedFile & { id: string };
 
-/** Which files are there, which have been changed, and how much room is left. */
+/** The blobs that are there, the paths of files whose blobs have been changed, and the free bytes on the volume. */
 interface Found {
   hits: Hit[];
   damaged: string[];
   free: number;
 }
 
-/** All that is ever done on a shared cache's volume for one pull. It runs in a process of its own; see `Volume`. */
-export class Courier {
-  readonly #data: CourierData;
+/** Does all the work on a shared cache's volume for one pull. It runs in a process of its own; see `Volume`. */
+export class VolumeHelper {
+  readonly #options: VolumeHelperOptions;
   readonly #paths: StorePaths;
   readonly #claims: Claims;
   readonly #writeBack: WriteBack;
   readonly #holds: Hold[] = [];
-  readonly #copies = pLimit(COPIES);
+  readonly #copies = pLimit(MAX_COPIES);
   readonly #ending = new AbortController();
   #finished?: Promise<string | undefined>;
-  #movedAt = nowMs();
+  readonly #stall = new Watchdog(() => this.#releaseIdleClaims());
 
-  constructor(data: CourierData) {
-    this.#data = data;
-    this.#paths = storePaths(data.root);
-    this.#claims = new Claims(this.#paths, data.verify);
+  constructor(options: VolumeHelperOptions) {
+    this.#options = options;
+    this.#paths = storePaths(options.root);
+    this.#claims = new Claims(this.#paths, options.verify);
     this.#writeBack = new WriteBack(this.#paths, this.#claims);
     setMaxListeners(0, this.#ending.signal);
     setInterval(() => this.#tick(), TICK_MS);
   }
 
-  /** Fails unless the volume answers. Only the last folder is made: without its parent, nothing is mounted. */
+  /** Fails unless the volume answers. It makes the cache's folder, but a missing parent means that nothing is mounted. */
   ping(): void {
     const { root } = this.#paths;
     if (!existsSync(root) && existsSync(dirname(root))) mkdirSync(root, { recursive: true });
     opendirSync(root).closeSync();
   }
 
-  ref(name: string): string | undefined {
+  readRef(name: string): string | undefined {
     return readRef(this.#paths, name);
   }
 
-  record(key: string): StoredModel | undefined {
+  readRecord(key: string): StoredModel | undefined {
     return readRecord(this.#paths.model(key));
   }
 
-  /** Gives the reason where the volume cannot be written to. */
+  /** Holds a model. If the volume cannot be written to, it gives the reason. */
   async hold(held: Held): Promise<string | undefined> {
     this.ping();
     try {
       makeFolders(this.#paths);
-      this.#holds.push(await Hold.take(this.#paths, held, AbortSignal.timeout(SWEEP_PATIENCE_MS), this.#data.owner));
+      this.#holds.push(
+        await Hold.take(this.#paths, held, AbortSignal.timeout(MAX_WAIT_FOR_GC_MS), this.#options.owner),
+      );
       return undefined;
     } catch (error) {
       if (!systemCode(error)?.startsWith("E")) throw error;
@@ -90,38 +97,38 @@ export class Courier {
     }
   }
 
-  async holdAndLook(held: Held, files: StorableFile[]): Promise<Found & { refusal?: string }> {
-    return { refusal: await this.hold(held), ...(await this.look(files)) };
+  async holdAndStat(held: Held, files: StorableFile[]): Promise<Found & { refusal?: string }> {
+    return { refusal: await this.hold(held), ...(await this.stat(files)) };
   }
 
-  /** The ids of those that are no longer as they were. */
-  async lost(hits: Hit[]): Promise<string[]> {
-    // Unlike a file's times, this is never answered from the kernel's memory.
+  /** Gives the ids of the blobs that no longer match their stamps. */
+  async findChanged(hits: Hit[]): Promise<string[]> {
+    // A ping always reaches the server, while a file's times may come from the kernel's cache.
     this.ping();
-    const breathe = breather();
+    const yieldToTimers = eventLoopYielder();
     const ids: string[] = [];
     for (const { id, seal } of hits) {
       if (!isUntouched(this.#paths.blob(id), seal)) ids.push(id);
-      await breathe();
+      await yieldToTimers();
     }
     return ids;
   }
 
-  async look(files: StorableFile[]): Promise<Found> {
-    const breathe = breather();
+  async stat(files: StorableFile[]): Promise<Found> {
+    const yieldToTimers = eventLoopYielder();
     const hits: Hit[] = [];
     const damaged: string[] = [];
     for (const file of files) {
-      const hit = findBlob(this.#paths, file, this.#data.verify);
+      const hit = findBlob(this.#paths, file, this.#options.verify);
       if (hit) hits.push({ ...hit, id: file.id });
       else if (this.#isChanged(file)) damaged.push(file.path);
-      await breathe();
+      await yieldToTimers();
     }
     const { blocks = 0, bavail = 0, bsize = 0 } = unlessMissing(() => statfsSync(this.#paths.root)) ?? {};
     return { hits, damaged, free: blocks === 0 ? Number.MAX_SAFE_INTEGER : bavail * bsize };
   }
 
-  /** How fast a blob is read. Nothing where it is on the disk of `folder`, to which no download can be faster. */
+  /** How fast a blob is read. It gives nothing if the blob is on the disk of `folder`, since no download beats that. */
   async measure({ id, seal }: Hit, folder: string): Promise<number | undefined> {
     const blob = this.#paths.blob(id);
     let existing = folder;
@@ -129,24 +136,24 @@ export class Courier {
     return statSync(blob).dev === statSync(existing).dev ? undefined : measureReading(blob, seal.bytes);
   }
 
-  /** False where the blob has to be copied instead. */
+  /** Links a blob to `to`. It gives false where the blob has to be copied instead. */
   link({ id, seal }: Hit, to: string): boolean {
     try {
-      return isUntouched(this.#paths.blob(id), seal) && linkBlob(this.#paths.blob(id), to, this.#data.link);
+      return isUntouched(this.#paths.blob(id), seal) && linkBlob(this.#paths.blob(id), to, this.#options.link);
     } catch (error) {
       if (error instanceof WeightliftError) return false;
       throw error;
     }
   }
 
-  /** The seal of a copy, or nothing where the blob is damaged or gone. */
+  /** Copies a blob to `to`, and gives the copy's stamp. It gives nothing where the blob is damaged or gone. */
   copy(hit: Hit, to: string, flush: boolean): Promise<FileStamp | undefined> {
     return this.#copies(async () => {
       const blob = this.#paths.blob(hit.id);
-      const options = { to, flush, hash: this.#data.verify === "checksum", signal: this.#ending.signal };
+      const options = { to, flush, hash: this.#options.verify === "checksum", signal: this.#ending.signal };
       let seal: FileStamp | undefined;
       try {
-        if (!existsSync(blob) || !(await copyVerified(blob, hit, options))) this.#writeBack.damaged.add(hit.id);
+        if (!existsSync(blob) || !(await (await loadCopy())(blob, hit, options))) this.#writeBack.damaged.add(hit.id);
         else seal = stampNew(to, { ...hit.seal, unsyncedBoot: flush ? undefined : BOOT });
         return seal;
       } finally {
@@ -155,34 +162,34 @@ export class Courier {
     });
   }
 
-  /** Reads a blob through. One that is damaged is written again when it is offered. */
+  /** Hashes a blob. A damaged one is written again when it is next offered. */
   async verify(hit: Hit): Promise<boolean> {
-    const sound = await copyVerified(this.#paths.blob(hit.id), hit, { flush: false, hash: true });
-    if (!sound) this.#writeBack.damaged.add(hit.id);
-    return sound;
+    const intact = await (await loadCopy())(this.#paths.blob(hit.id), hit, { flush: false, hash: true });
+    if (!intact) this.#writeBack.damaged.add(hit.id);
+    return intact;
   }
 
-  async claim(file: StorableFile): Promise<{ verdict: Verdict; crowded: boolean }> {
-    this.moving();
-    return { verdict: await this.#claims.claim(file, this.#ending.signal), crowded: this.#claims.crowded };
+  async claim(file: StorableFile): Promise<{ claim: ClaimResult; metOthers: boolean }> {
+    this.noteProgress();
+    return { claim: await this.#claims.claim(file, this.#ending.signal), metOthers: this.#claims.metOthers };
   }
 
-  wait(file: StorableFile): Promise<Exclude<Verdict, "busy">> {
-    return this.#claims.wait(file, this.#ending.signal).finally(() => this.moving());
+  waitForBlob(file: StorableFile): Promise<Exclude<ClaimResult, "busy">> {
+    return this.#claims.wait(file, this.#ending.signal).finally(() => this.noteProgress());
   }
 
-  /** The pull's downloads are getting on. */
-  moving(): void {
-    this.#movedAt = nowMs();
+  /** The pull's downloads are making progress, so its claims stay. */
+  noteProgress(): void {
+    this.#stall.start(GIVE_UP_AFTER_MS);
   }
 
   offer(offers: Offer[]): void {
     for (const offer of offers) this.#writeBack.offer(offer);
-    if (this.#claims.crowded) this.#writeBack.writeClaimed();
+    if (this.#claims.metOthers) this.#writeBack.writeClaimed();
   }
 
-  /** Gives the reason where the record cannot be written. */
-  remember(model: StoredModel): string | undefined {
+  /** If the record cannot be written, it gives the reason. */
+  writeRecord(model: StoredModel): string | undefined {
     try {
       writeModel(this.#paths, model);
       return undefined;
@@ -191,10 +198,10 @@ export class Courier {
     }
   }
 
-  /** The pull is over. Writes back what was offered, and gives the reason where that failed. */
+  /** The pull is over. Writes back what was offered, and gives the reason if that failed. */
   finish(): Promise<string | undefined> {
     this.#ending.abort();
-    for (const id of this.#claims.ids) if (!this.#writeBack.has(id)) this.#claims.release(id);
+    this.#releaseIdleClaims();
     this.#finished ??= this.#writeBack.writeAll().then(() => this.#writeBack.failure);
     return this.#finished;
   }
@@ -205,8 +212,8 @@ export class Courier {
 
   #isChanged(file: StorableFile): boolean {
     const blob = this.#paths.blob(file.id);
-    const sealed = readStamp(this.#paths, file);
-    return existsSync(blob) && !(sealed && isUntouched(blob, sealed.seal));
+    const stamped = readStamp(this.#paths, file);
+    return existsSync(blob) && !(stamped && isUntouched(blob, stamped.seal));
   }
 
   /** A file is written back before the pull ends only where another replica needs it. */
@@ -214,22 +221,12 @@ export class Courier {
     try {
       if (this.#claims.awaited) this.#writeBack.writeClaimed();
     } catch {
-      // The pull hears of a broken volume from its own calls.
+      // The pull learns of a broken volume from its own calls.
     }
-    if (nowMs() - this.#movedAt < GIVE_UP_AFTER_MS) return;
+  }
+
+  /** Gives up the claims on files that have not been downloaded. */
+  #releaseIdleClaims(): void {
     for (const id of this.#claims.ids) if (!this.#writeBack.has(id)) this.#claims.release(id);
   }
-}
-
-export type Method = keyof Courier;
-
-export type ToCourier = { data: CourierData } | { id: number; method: Method; args: unknown[] };
-
-/** One without an id is a sign of life. */
-export interface FromCourier {
-  id?: number;
-  result?: unknown;
-  error?: string;
-  /** In the first. */
-  pid?: number;
 }

@@ -1,139 +1,142 @@
 import { readFileSync } from "node:fs";
 import { SELF } from "../disk/machine.ts";
+import type { StoredModel } from "../disk/record.ts";
 import { messageOf } from "../model/error.ts";
 import type { Emit } from "../model/events.ts";
+import { isCommit } from "../model/plan.ts";
 import type { Settings } from "../model/settings.ts";
-import { type Peer, startProcess } from "../runtime/processes.ts";
-import type { Courier, FromCourier, Method, ToCourier } from "./volume-helper.ts";
+import type { HelperProcess } from "../runtime/processes.ts";
+import { startProcess } from "../runtime/processes.ts";
+import type { RpcArguments, RpcMethod, RpcResult } from "../runtime/rpc.ts";
+import { isRpcReply, RpcClient } from "../runtime/rpc.ts";
+import { Watchdog } from "../runtime/watchdog.ts";
+import type { ModelQuery } from "../store/models.ts";
+import { ifValid, modelKey, refName } from "../store/models.ts";
+import type { StorePaths } from "../store/paths.ts";
+import { storePaths } from "../store/paths.ts";
+import type { FromVolumeHelper, ToVolumeHelper, VolumeHelper } from "./volume-helper.ts";
 
-/** Silence is counted in ticks, so that a pause of our own thread is not blamed on the volume. */
-const TICK_MS = 250;
-const SILENT_TICKS = 20;
+const MAX_SILENCE_MS = 5000;
 /** A busy machine may take long to start a process. */
-const STARTING_TICKS = 60;
-/** Nor is the volume blamed while the courier gets no CPU, up to this long. */
-const EXCUSED_TICKS = 60;
-
-type Answer<Name extends Method> = Awaited<ReturnType<Courier[Name]>> | undefined;
+const MAX_START_MS = 15_000;
+/** The watchdog does not count this many ticks, which is 15 seconds, in which the helper is waiting for a CPU. */
+const MAX_EXCUSED_TICKS = 60;
+/** Open calls fail with this when their answers are no longer wanted. It says nothing against the volume. */
+const DROPPED = Symbol("dropped");
 
 /**
- * A shared cache's volume, reached through another process, the courier. A thread that is stuck in a system call
- * cannot be stopped and keeps its process from exiting; a process can be left behind. Once anything has failed, the
- * volume is down: one warning is given, and every question is answered with nothing.
+ * A shared cache's volume, reached through the volume helper. That is a process and not a thread, because a thread
+ * that is stuck in a system call keeps its process from exiting, while a process can be left behind. Once anything has
+ * failed, the volume is down: one warning is given, and every call resolves with undefined.
  */
 export class Volume {
   readonly root: string;
-  /** Why it is down, if it is. */
+  readonly paths: StorePaths;
+  /** Why the volume is down, if it is. */
   failure?: string;
   readonly #emit: Emit;
-  readonly #pending = new Map<number, (result: unknown) => void>();
-  #courier?: Peer;
-  #watchdog?: NodeJS.Timeout;
-  #ticksLeft = STARTING_TICKS;
-  #excusesLeft = EXCUSED_TICKS;
+  readonly #rpc = new RpcClient<VolumeHelper>((request) => this.#send(request));
+  /** It runs while a call is open. */
+  readonly #watchdog = new Watchdog(
+    () => this.markDown("it does not answer"),
+    () => this.#pid !== undefined && isWaitingForCpu(this.#pid) && this.#excusesLeft-- > 0,
+  );
+  #helper?: HelperProcess;
   #pid?: number;
-  #nextId = 0;
+  #excusesLeft = MAX_EXCUSED_TICKS;
   #finished?: Promise<string | undefined>;
-  #keepsAlive = true;
 
   constructor(root: string, { link, verify }: Settings, emit: Emit) {
     this.root = root;
+    this.paths = storePaths(root);
     this.#emit = emit;
     try {
-      this.#courier = startProcess("volume-helper");
-      this.#courier.listen<FromCourier>(
-        (message) => this.#hear(message),
-        (reason) => this.abandon(reason),
+      this.#helper = startProcess("volume-helper");
+      this.#helper.listen<FromVolumeHelper>(
+        (message) => this.#receive(message),
+        (reason) => this.markDown(reason),
       );
-      this.#send({ data: { root, link, verify, owner: SELF } });
+      this.#send({ options: { root, link, verify, owner: SELF } });
     } catch (error) {
-      this.abandon(messageOf(error));
+      this.markDown(messageOf(error));
     }
   }
 
-  ask<Name extends Method>(method: Name, ...args: Parameters<Courier[Name]>): Promise<Answer<Name>> {
+  call<Name extends RpcMethod<VolumeHelper>>(
+    method: Name,
+    ...args: RpcArguments<VolumeHelper, Name>
+  ): Promise<RpcResult<VolumeHelper, Name> | undefined> {
     if (this.failure) return Promise.resolve(undefined);
+    if (!this.#watchdog.running) this.#watchdog.start(this.#pid === undefined ? MAX_START_MS : MAX_SILENCE_MS);
     return new Promise((resolve) => {
-      const id = this.#nextId++;
-      this.#pending.set(id, resolve as (result: unknown) => void);
-      this.#watchdog ??= setInterval(() => this.#tick(), TICK_MS);
-      if (!this.#keepsAlive) this.#watchdog.unref();
-      this.#send({ id, method, args });
+      this.#rpc.request(method, args, (outcome) => {
+        if ("error" in outcome && outcome.error !== DROPPED) this.markDown(messageOf(outcome.error));
+        resolve("result" in outcome ? outcome.result : undefined);
+      });
     });
   }
 
-  /** Begins the write-back. From here on this process is free to exit, and the courier goes on alone. */
-  finish(): void {
-    if (this.#finished) return;
-    for (const resolve of this.#pending.values()) resolve(undefined);
-    this.#pending.clear();
-    this.#keepsAlive = false;
-    this.#finished = this.ask("finish");
+  /** Like the store's `findModel`. The keys are hashed here, so that the helper need not load the code for that. */
+  async findModel(query: ModelQuery): Promise<StoredModel | undefined> {
+    const revision = isCommit(query.asked) ? query.asked : await this.call("readRef", refName(query));
+    if (revision === undefined) return undefined;
+    const key = modelKey({ ...query, revision });
+    return ifValid(await this.call("readRecord", key), key);
   }
 
-  /** Keeps this process alive until the write-back has ended, and gives the reason where it failed. */
+  /** Begins the write-back. From here on this process is free to exit, and the helper goes on alone. */
+  finish(): void {
+    if (this.#finished) return;
+    this.#rpc.failAll(DROPPED);
+    this.#watchdog.keepAlive(false);
+    this.#finished = this.call("finish");
+  }
+
+  /** Keeps this process alive until the write-back has ended, and gives the reason if it failed. */
   written(): Promise<string | undefined> {
     this.finish();
-    this.#keepsAlive = true;
-    this.#watchdog?.ref();
+    this.#watchdog.keepAlive(true);
     return Promise.resolve(this.#finished);
   }
 
-  /** Ends the holds, and lets the courier go once it has written back. */
+  /** Ends the holds, and lets the helper exit once it has written back. */
   close(): void {
     this.finish();
-    this.#keepsAlive = false;
-    this.#watchdog?.unref();
-    void this.ask("release");
+    this.#watchdog.keepAlive(false);
+    void this.call("release");
     void this.#finished?.then(() => this.#stop("it was closed"));
   }
 
-  #send(message: ToCourier): void {
-    void this.#courier?.send(message);
-  }
-
-  #tick(): void {
-    if (this.#pid && isKeptFromRunning(this.#pid) && this.#excusesLeft-- > 0) return;
-    if (--this.#ticksLeft <= 0) this.abandon("it does not answer");
-  }
-
-  #hear({ id = -1, result, error, pid }: FromCourier): void {
-    this.#pid ??= pid;
-    this.#excusesLeft = EXCUSED_TICKS;
-    this.#ticksLeft = SILENT_TICKS;
-    const resolve = this.#pending.get(id);
-    if (!resolve) return;
-    if (error !== undefined) {
-      this.abandon(error);
-      return;
-    }
-    this.#pending.delete(id);
-    resolve(result ?? undefined);
-    if (this.#pending.size > 0) return;
-    clearInterval(this.#watchdog);
-    this.#watchdog = undefined;
-  }
-
-  /** Takes the volume for down. */
-  abandon(reason: string): void {
+  markDown(reason: string): void {
     if (this.failure) return;
-    // Its leases then run out, and it writes nothing more into a folder of ours.
-    this.#courier?.kill();
+    // Once the helper is dead its leases expire, and it writes nothing more into a folder of ours.
+    this.#helper?.kill();
     this.#stop(reason);
     this.#emit({ event: "warning", message: `Going on without the shared cache ${this.root}: ${reason}.` });
   }
 
+  #send(message: ToVolumeHelper): void {
+    void this.#helper?.send(message);
+  }
+
+  #receive(message: FromVolumeHelper): void {
+    if (isRpcReply(message)) this.#rpc.receive(message);
+    else this.#pid ??= message.pid;
+    this.#excusesLeft = MAX_EXCUSED_TICKS;
+    if (this.#rpc.pending > 0) this.#watchdog.start(MAX_SILENCE_MS);
+    else this.#watchdog.stop();
+  }
+
   #stop(reason: string): void {
     this.failure ??= reason;
-    clearInterval(this.#watchdog);
-    this.#courier?.close();
-    for (const resolve of this.#pending.values()) resolve(undefined);
-    this.#pending.clear();
+    this.#watchdog.stop();
+    this.#helper?.close();
+    this.#rpc.failAll(DROPPED);
   }
 }
 
-/** Runnable or stopped, as Linux tells it. A process that waits for a volume is asleep. */
-function isKeptFromRunning(pid: number): boolean {
+/** Whether Linux shows a process as runnable or stopped. One that waits for a volume is shown as asleep. */
+function isWaitingForCpu(pid: number): boolean {
   try {
     return /\) [RT] [^)]*$/.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
   } catch {

@@ -10,12 +10,12 @@ import { messageOf } from "../model/error.ts";
 import { commitBlob } from "../store/blobs.ts";
 import type { StorePaths } from "../store/paths.ts";
 import type { Claims } from "./claims.ts";
-import { copyVerified } from "./copy-verified.ts";
+import type { copyVerified } from "./copy-verified.ts";
 
-const WRITERS = 8;
+const MAX_WRITERS = 8;
 const SLOW_AFTER_MS = 5000;
-/** Long enough for a dead writer's lease to run out. */
-const LEASE_PATIENCE_MS = 8000;
+/** This is long enough for the lease of a dead writer to expire. */
+const MAX_WAIT_FOR_LEASE_MS = 8000;
 
 /** A verified file on this machine that the shared cache may lack. */
 export interface Offer {
@@ -25,17 +25,22 @@ export interface Offer {
   ms?: number;
 }
 
-/** Copies files into the shared cache. */
+/** A warm start copies nothing, and should not pay for loading the code that copies and hashes. */
+export async function loadCopy(): Promise<typeof copyVerified> {
+  return (await import("./copy-verified.ts")).copyVerified;
+}
+
+/** Copies files into the shared cache. It runs in the volume helper. */
 export class WriteBack {
   /** Why writing stopped, if it has. */
   failure?: string;
-  /** Blobs whose bytes have proved wrong, whatever their seals say. */
+  /** Blobs whose bytes have proved wrong, whatever their stamps say. */
   readonly damaged = new Set<string>();
   readonly #paths: StorePaths;
   readonly #claims: Claims;
   readonly #offers = new Map<string, Offer>();
   readonly #writes = new Map<string, Promise<void>>();
-  readonly #limit = pLimit(WRITERS);
+  readonly #limit = pLimit(MAX_WRITERS);
 
   constructor(paths: StorePaths, claims: Claims) {
     this.#paths = paths;
@@ -50,24 +55,24 @@ export class WriteBack {
     return this.#offers.has(id) || this.#writes.has(id);
   }
 
-  /** Begins to write those offers that nobody else will. */
+  /** Begins to write the files that we have claimed, since no other replica will. */
   writeClaimed(): void {
     for (const id of this.#claims.ids) this.#begin(id, AbortSignal.abort());
   }
 
   async writeAll(): Promise<void> {
     await Promise.all(this.#writes.values());
-    const patience = AbortSignal.timeout(LEASE_PATIENCE_MS);
-    setMaxListeners(0, patience);
-    for (const id of [...this.#claims.ids, ...this.#offers.keys()]) this.#begin(id, patience);
+    const leaseWait = AbortSignal.timeout(MAX_WAIT_FOR_LEASE_MS);
+    setMaxListeners(0, leaseWait);
+    for (const id of [...this.#claims.ids, ...this.#offers.keys()]) this.#begin(id, leaseWait);
     await Promise.all(this.#writes.values());
   }
 
-  #begin(id: string, patience: AbortSignal): void {
+  #begin(id: string, leaseWait: AbortSignal): void {
     const offer = this.#offers.get(id);
     if (!offer || this.#writes.has(id)) return;
     this.#offers.delete(id);
-    const write = this.#limit(() => this.#write(offer, patience)).catch((error) => {
+    const write = this.#limit(() => this.#write(offer, leaseWait)).catch((error) => {
       this.failure ??= messageOf(error);
     });
     this.#writes.set(
@@ -79,19 +84,19 @@ export class WriteBack {
     );
   }
 
-  async #write({ file, at, ms = Infinity }: Offer, patience: AbortSignal): Promise<void> {
+  async #write({ file, at, ms = Infinity }: Offer, leaseWait: AbortSignal): Promise<void> {
     const { id } = file;
-    if (this.failure || !(await this.#claims.secure(file, this.damaged.has(id), patience))) return;
+    if (this.failure || !(await this.#claims.claimForWrite(file, this.damaged.has(id), leaseWait))) return;
     // A file that has been moved since is offered again under its new name.
     if (!isUntouched(at, file.seal)) return;
     const folder = this.#paths.partial(id);
     mkdirSync(folder, { recursive: true });
     for (const name of namesIn(folder)) rmSync(join(folder, name), { force: true });
     const to = join(folder, `${id}.${randomName()}.data`);
-    // Those who wait are better off with the origin than with a volume that is this slow.
+    // Replicas that wait for the blob are better off with the origin than with a volume that is this slow.
     const slow = setTimeout(() => this.#markSlow(id), Math.min(2 ** 31 - 1, Math.max(SLOW_AFTER_MS, 2 * ms)));
     try {
-      if (!(await copyVerified(at, file, { to, flush: true, hash: true }))) return;
+      if (!(await (await loadCopy())(at, file, { to, flush: true, hash: true }))) return;
       if (!this.#claims.holds(id)) return;
       commitBlob(this.#paths, id, { ...file, seal: stampNew(to, { ...file.seal, unsyncedBoot: undefined }) }, to);
     } finally {

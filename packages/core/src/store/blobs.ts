@@ -1,8 +1,9 @@
-import { chmodSync, mkdirSync, renameSync, statSync } from "node:fs";
+import { chmodSync, linkSync, mkdirSync, renameSync, statSync, symlinkSync } from "node:fs";
 import { dirname } from "node:path";
 import { readJsonLines, replaceFile } from "../disk/files.ts";
 import type { PlacedFile } from "../disk/record.ts";
 import { isTrusted, isUntouched } from "../disk/stamp.ts";
+import { systemCode, WeightliftError } from "../model/error.ts";
 import type { PlannedFile } from "../model/plan.ts";
 import type { Settings } from "../model/settings.ts";
 import type { StorePaths } from "./paths.ts";
@@ -13,7 +14,7 @@ export function isStorable<File extends PlannedFile>(file: File): file is File &
   return file.id !== undefined;
 }
 
-/** `file` with the seal that a store keeps beside its blob. The blob may have been touched or removed since. */
+/** Gives `file` with the stamp that a store keeps beside its blob. The blob may have been touched or removed since. */
 export function readStamp(paths: StorePaths, file: StorableFile): PlacedFile | undefined {
   const kept = readJsonLines(paths.stamp(file.id))[0] as (Partial<PlacedFile> & { format?: number }) | null | undefined;
   if (kept?.format !== 1 || typeof kept.seal?.bytes !== "number") return undefined;
@@ -24,11 +25,11 @@ export function readStamp(paths: StorePaths, file: StorableFile): PlacedFile | u
   return { ...file, checksum, encoding, seal };
 }
 
-/** `file` with its seal, where the store has a blob for it that can be believed unread. */
+/** Gives `file` with its stamp, if the store has a blob for it that can be trusted without reading it. */
 export function findBlob(paths: StorePaths, file: StorableFile, verify: Settings["verify"]): PlacedFile | undefined {
-  const sealed = readStamp(paths, file);
-  return sealed && isUntouched(paths.blob(file.id), sealed.seal) && isTrusted(sealed, sealed.seal, verify)
-    ? sealed
+  const stamped = readStamp(paths, file);
+  return stamped && isUntouched(paths.blob(file.id), stamped.seal) && isTrusted(stamped, stamped.seal, verify)
+    ? stamped
     : undefined;
 }
 
@@ -41,10 +42,32 @@ export function commitBlob(paths: StorePaths, id: string, file: PlacedFile, from
   try {
     chmodSync(from, statSync(from).mode & 0o555);
   } catch {
-    // Some volumes have no modes.
+    // Some volumes do not keep file modes.
   }
   mkdirSync(dirname(paths.blob(id)), { recursive: true });
-  // The seal goes first, so that a blob without a matching one is always a damaged blob.
+  // The stamp is written first, so that a blob without a matching stamp is always a damaged blob.
   writeStamp(paths, id, file);
   renameSync(from, paths.blob(id));
+}
+
+/** A link fails with these across mounts, to another user's file, at too many links, or where the disk has none. */
+const CANNOT_LINK = ["EXDEV", "EPERM", "EACCES", "EROFS", "EMLINK", "ENOTSUP", "EOPNOTSUPP", "ENOSYS"];
+
+/** Makes `path` a link to a blob. It gives false where the blob has to be copied instead. */
+export function linkBlob(blob: string, path: string, link: Settings["link"]): boolean {
+  const ways = { auto: [linkSync, symlinkSync], hardlink: [linkSync], symlink: [symlinkSync], copy: [] }[link];
+  for (const make of ways) {
+    try {
+      make(blob, path);
+      return true;
+    } catch (error) {
+      const code = systemCode(error) ?? "";
+      if (!CANNOT_LINK.includes(code)) throw error;
+      if (link === "auto") continue;
+      throw new WeightliftError("DISK", `Cannot make a ${link} to ${blob}: ${code}.`, {
+        hint: "Use --link auto or --link copy. A hard link needs the store and the folder on one mount.",
+      });
+    }
+  }
+  return false;
 }

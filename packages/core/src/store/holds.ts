@@ -4,17 +4,22 @@ import { namesIn, readJsonLines, replaceFile, statOf } from "../disk/files.ts";
 import { Lease } from "../disk/lease.ts";
 import { isDead, type Owner, SELF } from "../disk/machine.ts";
 import { randomName } from "../disk/names.ts";
-import { noteUse } from "./models.ts";
+import type { HeldModel } from "../provider/provider.ts";
+import { idsOf, modelKey, noteUse } from "./models.ts";
 import { isOwnName, type StorePaths } from "./paths.ts";
 
 const RENEW_EVERY_MS = 30_000;
-/** Long, since a holder's thread may be blocked for as long as its model takes to load. */
+/** This is long, since a holder's thread may be blocked for as long as its model takes to load. */
 const EXPIRES_AFTER_MS = 30 * 60_000;
 
 /** What a hold keeps from being collected: a model's record, and blobs. */
 export interface Held {
   key: string;
   ids: string[];
+}
+
+export function heldOf(model: HeldModel): Held {
+  return { key: modelKey(model), ids: idsOf(model.files) };
 }
 
 export interface HoldRecord extends Held {
@@ -34,7 +39,7 @@ export class Hold {
     this.#path = join(paths.folders.holds, `${randomName()}.json`);
     this.#key = record.key;
     const write = (): void => replaceFile(this.#path, JSON.stringify(record), paths.folders.trash);
-    // A holder may be killed before it can note anything more.
+    // The use is noted first, because the holder may be killed before it can release the hold.
     noteUse(paths, record.key);
     write();
     this.#timer = setInterval(() => {
@@ -54,7 +59,7 @@ export class Hold {
   static async take(paths: StorePaths, held: Held, signal: AbortSignal, owner = SELF): Promise<Hold> {
     const hold = new Hold(paths, { format: 1, owner, ...held });
     try {
-      if (existsSync(paths.sweepLease)) (await Lease.take(paths.sweepLease, { signal })).release();
+      if (existsSync(paths.gcLease)) (await Lease.take(paths.gcLease, { signal })).release();
       return hold;
     } catch (error) {
       hold.release();
@@ -62,7 +67,7 @@ export class Hold {
     }
   }
 
-  /** The grace period begins now. */
+  /** Ends the hold, and starts the grace period in which the model is still not collected. */
   release(): void {
     clearInterval(this.#timer);
     try {
@@ -73,7 +78,7 @@ export class Hold {
     try {
       rmSync(this.#path, { force: true });
     } catch {
-      // A hold that cannot be removed runs out.
+      // A hold that cannot be removed expires by itself.
     }
   }
 }
@@ -85,10 +90,10 @@ export function readHolds(paths: StorePaths, now: number): { holds: HoldRecord[]
   for (const name of namesIn(paths.folders.holds).filter(isOwnName)) {
     const path = join(paths.folders.holds, name);
     const hold = readJsonLines(path)[0] as HoldRecord | null | undefined;
-    const sound = hold?.format === 1 && Array.isArray(hold.ids) && typeof hold.owner?.pid === "number";
+    const valid = hold?.format === 1 && Array.isArray(hold.ids) && typeof hold.owner?.pid === "number";
     const age = now - (statOf(path)?.mtimeMs ?? now);
-    if (age > EXPIRES_AFTER_MS || (sound && isDead(hold.owner))) expired.push(path);
-    else if (sound) holds.push(hold);
+    if (age > EXPIRES_AFTER_MS || (valid && isDead(hold.owner))) expired.push(path);
+    else if (valid) holds.push(hold);
   }
   return { holds, expired };
 }

@@ -18,7 +18,7 @@ export interface ModelEntry {
   source: string;
   revision: string;
   asked?: string;
-  /** Of the blobs that are there. */
+  /** The ids of those of its blobs that are there. */
   ids: string[];
   complete: boolean;
   usedAt: number;
@@ -27,15 +27,15 @@ export interface ModelEntry {
 
 export interface Inventory {
   blobs: Map<string, BlobEntry>;
-  /** The most recently used first. */
+  /** The most recently used model comes first. */
   models: ModelEntry[];
   holds: HoldRecord[];
-  /** Holds that have run out, and records that cannot be read. */
+  /** The paths of holds that have expired, and of records that cannot be read. */
   litter: string[];
 }
 
-/** Lets timers run during a long walk, so that leases are renewed. */
-export function breather(): () => Promise<void> {
+/** Gives a function to await at each step of a long walk. It lets timers run now and then, so that leases are renewed. */
+export function eventLoopYielder(): () => Promise<void> {
   let last = nowMs();
   return async () => {
     if (nowMs() - last < 100) return;
@@ -44,24 +44,24 @@ export function breather(): () => Promise<void> {
   };
 }
 
-/** All that a store holds. */
+/** Reads everything that a store contains. */
 export async function takeInventory(paths: StorePaths, now: number): Promise<Inventory> {
-  const breathe = breather();
-  // Holds come first: a pull notes its use before it gives its hold up, so one of the two is always seen.
+  const yieldToTimers = eventLoopYielder();
+  // Holds are read first. A pull notes its use before it gives its hold up, so one of the two is always seen.
   const { holds, expired: litter } = readHolds(paths, now);
   const blobs = new Map<string, BlobEntry>();
   for (const folder of namesIn(paths.folders.blobs)) {
     for (const id of namesIn(join(paths.folders.blobs, folder)).filter(isBlobId)) {
       const entry = entryAt(paths.blob(id));
       if (entry) blobs.set(id, { bytes: entry.size, linked: entry.nlink > 1, storedAt: entry.mtimeMs });
-      await breathe();
+      await yieldToTimers();
     }
   }
   const models: ModelEntry[] = [];
   for (const name of namesIn(paths.folders.models).filter((name) => name.endsWith(".json"))) {
     const key = name.slice(0, -".json".length);
     const model = readModel(paths, key);
-    await breathe();
+    await yieldToTimers();
     if (!model) {
       litter.push(paths.model(key));
       continue;

@@ -5,11 +5,11 @@ export interface ListedModel {
   source: string;
   revision: string;
   files: number;
-  /** Bytes, those that it shares with other models included. */
+  /** Its bytes, including those that it shares with other models. */
   size: number;
   /** Every file of the selection is in the store. */
   complete: boolean;
-  /** In ISO 8601. */
+  /** The time of its last use, in ISO 8601. */
   lastUse: string;
   holders: string[];
 }

@@ -1,7 +1,7 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 
-/** Every path of a store. A shared cache has the same. */
+/** Builds every path of a store. A shared cache has the same layout. */
 export function storePaths(root: string) {
   const top = join(root, "v1");
   const folders = {
@@ -23,11 +23,11 @@ export function storePaths(root: string) {
     stamp: (id: string): string => `${blob(id)}.json`,
     partial: (id: string): string => join(folders.partial, id),
     lease: (id: string): string => join(folders.leases, id),
-    /** Says that a replica waits for the blob whose lease another has. */
+    /** This marker file says that a replica waits for the blob whose lease another has. */
     wanted: (id: string): string => join(folders.leases, `${id}.wanted`),
-    /** Says that the blob is being written too slowly to be waited for. */
+    /** This marker file says that the blob is being written too slowly to be waited for. */
     slow: (id: string): string => join(folders.leases, `${id}.slow`),
-    sweepLease: join(folders.leases, "gc"),
+    gcLease: join(folders.leases, "gc"),
     model: (key: string): string => join(folders.models, `${key}.json`),
     ref: (name: string): string => join(folders.refs, name),
     used: (key: string): string => join(folders.used, key),
@@ -36,7 +36,7 @@ export function storePaths(root: string) {
 
 export type StorePaths = ReturnType<typeof storePaths>;
 
-/** A record on a shared volume is anybody's, and its ids become paths. */
+/** Anybody may have written a record on a shared volume, and its ids become paths, so their form is checked. */
 export function isBlobId(id: unknown): id is string {
   return typeof id === "string" && /^[a-z0-9]+-[0-9a-f]{12,64}$/.test(id);
 }

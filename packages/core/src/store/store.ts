@@ -1,134 +1,155 @@
 import { chmodSync, constants, mkdirSync, rmSync, statSync } from "node:fs";
 import { copyFile, open } from "node:fs/promises";
+import { confirmFile } from "../disk/confirm.ts";
 import { statOf } from "../disk/files.ts";
-import { Lease, LeaseLost } from "../disk/lease.ts";
+import { Conflict, Lease } from "../disk/lease.ts";
 import { BOOT, isSharedVolume } from "../disk/machine.ts";
 import { Partials } from "../disk/partials.ts";
-import type { PlacedFile } from "../disk/record.ts";
+import type { PlacedAt, PlacedFile, StoredModel } from "../disk/record.ts";
 import { isUntouched, stampNew } from "../disk/stamp.ts";
+import type { Declaration } from "../model/declaration.ts";
 import { messageOf, systemCode } from "../model/error.ts";
 import type { Tier } from "../model/events.ts";
 import type { PlannedFile } from "../model/plan.ts";
-import type { Priority } from "../model/priority.ts";
-import { confirm } from "../pull/confirm.ts";
-import type { ModelContext } from "../pull/context.ts";
-import type { Obtained, Order, Supply } from "../pull/obtain.ts";
-import { commitBlob, findBlob, isStorable, readStamp, type StorableFile, writeStamp } from "./blobs.ts";
-import { type Held, Hold } from "./holds.ts";
-import { linkBlob } from "./link.ts";
-import { findModel, questionOf, type StoredModel, writeModel } from "./models.ts";
-import { makeFolders, type StorePaths, storePaths } from "./paths.ts";
+import type { ContentStore, HeldModel, PlacedModel } from "../provider/provider.ts";
+import type { PullScope } from "../provider/scope.ts";
+import { confirmOptions } from "../provider/scope.ts";
+import type { VerifiedFile, Writer, WrittenFile } from "../provider/staging.ts";
+import type { Workspace } from "../transfer/fetch-file.ts";
+import type { StorableFile } from "./blobs.ts";
+import { commitBlob, findBlob, isStorable, linkBlob, readStamp, writeStamp } from "./blobs.ts";
+import { Hold, heldOf } from "./holds.ts";
+import { findModel, modelKey, modelQueryOf, writeModel } from "./models.ts";
+import type { StorePaths } from "./paths.ts";
+import { makeFolders, storePaths } from "./paths.ts";
 
-/** A store on this machine's own disk, as the pull of one model uses it. */
-export class Store {
+/** A content store on this machine's own disk, as the pull of one model uses it. */
+export class Store implements ContentStore {
   readonly paths: StorePaths;
-  /** Why nothing can be written to it, once `hold` has found that out. */
+  /** The name that files from this store are reported under. */
+  readonly name: Tier;
+  /** Why nothing can be written to the store. It is given at the start, or found out by `hold`. */
   unwritable?: Error;
-  readonly #tier: Tier;
-  readonly #context: ModelContext;
-  #waited = false;
+  readonly #declaration: Declaration;
+  readonly #scope: PullScope;
+  readonly #holds: Hold[] = [];
+  /** The key of the record that the store is known to have, and that need not be written again. */
+  #recorded?: string;
+  #announcedWait = false;
 
-  /** A daemon's store is only ever read. */
-  constructor(root: string, tier: "store" | "daemon", context: ModelContext) {
+  constructor(root: string, declaration: Declaration, scope: PullScope, name: Tier = "store") {
     this.paths = storePaths(root);
-    this.#tier = tier;
-    this.#context = context;
-    if (tier === "daemon") this.unwritable = new Error("it is the daemon's");
+    this.name = name;
+    this.#declaration = declaration;
+    this.#scope = scope;
   }
 
-  recall(): StoredModel | undefined {
-    return this.#unlessUnreadable(() => findModel(this.paths, questionOf(this.#context.declaration)));
+  async resolve(): Promise<StoredModel | undefined> {
+    const model = unlessUnreadable(() => findModel(this.paths, modelQueryOf(this.#declaration)));
+    this.#recorded = model && modelKey(model);
+    return model;
   }
 
-  /** Whether a blob for the file is there, as far as can be told without reading it. */
+  async stat(files: PlannedFile[]): Promise<PlannedFile[]> {
+    return files.filter((file) => this.#findTrusted(file));
+  }
+
+  /** Whether the file's blob is there and still matches its stamp. */
   has(file: PlannedFile): boolean {
-    const sealed = isStorable(file) && this.#unlessUnreadable(() => readStamp(this.paths, file));
-    return Boolean(sealed && isUntouched(this.paths.blob(file.id ?? ""), sealed.seal));
+    const blob = this.#readStamp(file);
+    return blob !== undefined && isUntouched(blob.at, blob.file.seal);
   }
 
-  /** Whether a blob of the right length is there. It may have been touched, as by a copy of the whole store. */
+  /** Whether a blob of the right length is there. Its time may have changed, as when the whole store was copied. */
   mayHave(file: PlannedFile): boolean {
-    const sealed = isStorable(file) && this.#unlessUnreadable(() => readStamp(this.paths, file));
-    return Boolean(sealed && statOf(this.paths.blob(file.id ?? ""))?.size === sealed.seal.bytes);
+    const blob = this.#readStamp(file);
+    return blob !== undefined && statOf(blob.at)?.size === blob.file.seal.bytes;
   }
 
-  async hold(held: Held): Promise<void> {
+  async hold(model: HeldModel): Promise<void> {
     if (this.unwritable) return;
     try {
       makeFolders(this.paths);
-      const hold = await Hold.take(this.paths, held, this.#context.signal);
-      this.#context.onRelease(() => hold.release());
+      this.#holds.push(await Hold.take(this.paths, heldOf(model), this.#scope.signal));
     } catch (error) {
       if (!systemCode(error)?.startsWith("E")) throw error;
       this.unwritable = error as Error;
     }
   }
 
-  /** Refuses where these files do not fit. */
-  reserve(files: StorableFile[]): void {
-    const left = ({ id, size = 0 }: StorableFile): number => size - new Partials(this.paths.partial(id)).bytesHeld(id);
-    const bytes = [...new Map(files.map((file) => [file.id, file])).values()].reduce(
-      (sum, file) => sum + left(file),
-      0,
-    );
-    this.#context.space.reserve(this.#context.announcer, this.paths.top, bytes);
+  release(): void {
+    for (const hold of this.#holds.splice(0)) hold.release();
   }
 
-  /** Sees to it that the store has a file, and counts its bytes. Nothing, where it lacks it and is not writable. */
-  async stock(
-    file: StorableFile,
-    priority: Priority,
-    context: ModelContext,
-    supply: Supply,
-  ): Promise<Obtained | undefined> {
-    const reuse = (found: PlacedFile): Obtained => {
-      context.announcer.tally.gained(found.size ?? found.seal.bytes, "reused");
-      return { file: found, from: this.#tier };
-    };
-    const believed =
-      !context.repair && this.#unlessUnreadable(() => findBlob(this.paths, file, context.settings.verify));
-    if (believed) return reuse(believed);
-    if (this.unwritable) {
-      const found = await this.#confirm(file, context);
-      return found && reuse(found);
+  /** Throws unless the disk has room for those of the files that the store lacks. */
+  reserve(files: PlannedFile[]): void {
+    const lacking = files.filter(isStorable).filter((file) => !this.mayHave(file));
+    let bytes = 0;
+    for (const [id, size = 0] of new Map(lacking.map(({ id, size }) => [id, size]))) {
+      bytes += size - new Partials(this.paths.partial(id)).bytesHeld(id);
     }
+    this.#scope.space.reserve(this, this.paths.top, bytes);
+  }
 
+  /** The file's blob, if it can be used without reading it. */
+  find(file: PlannedFile): VerifiedFile | undefined {
+    const found = this.#scope.repair ? undefined : this.#findTrusted(file);
+    return found && { file: found, from: this.name };
+  }
+
+  /** The file's blob, if it has the right bytes. It is hashed where its stamp cannot be trusted. */
+  async confirm(file: PlannedFile, signal: AbortSignal): Promise<VerifiedFile | undefined> {
+    const blob = this.#readStamp(file);
+    if (!blob || !statOf(blob.at)) return undefined;
+    const seal = await confirmFile(blob.at, blob.file, blob.file.seal, confirmOptions(this.#scope, signal));
+    if (seal) return { file: { ...blob.file, seal }, from: this.name };
+    const message = `${file.path} has been changed in ${this.paths.root}. It is not used.`;
+    this.#scope.emit({ event: "warning", message });
+    return undefined;
+  }
+
+  /** Makes sure that the store has a file. `writer` is called under the blob's lease, and only if the blob is missing. */
+  async ingest(file: StorableFile, signal: AbortSignal, writer: Writer): Promise<VerifiedFile> {
     const { id } = file;
-    const lease = await Lease.take(this.paths.lease(id), { ...context, onWait: (holder) => this.#tellOfWait(holder) });
+    const trusted = this.find(file);
+    if (trusted) return trusted;
+    const lease = await Lease.take(this.paths.lease(id), { signal, onWait: (holder) => this.#announceWait(holder) });
     try {
-      const found = await this.#confirm(file, context);
+      const found = await this.confirm(file, signal);
       if (found) {
-        writeStamp(this.paths, id, found);
-        return reuse(found);
+        writeStamp(this.paths, id, found.file);
+        return found;
       }
       mkdirSync(this.paths.partial(id), { recursive: true });
       const partials = new Partials(this.paths.partial(id));
       partials.keepOnly(new Set([id]));
-      const sync = context.settings.sync || isSharedVolume(this.paths.top);
-      const { temporary, ...obtained } = await supply({ priority, partials, sync, staged: false });
+      const sync = this.#scope.settings.sync || isSharedVolume(this.paths.top);
+      const { temporary, ...written } = await writer({ partials, sync, deferred: false });
       lease.check();
-      commitBlob(this.paths, id, obtained.file, temporary);
+      commitBlob(this.paths, id, written.file, temporary);
       rmSync(partials.folder, { recursive: true, force: true });
-      return obtained;
+      return written;
     } catch (error) {
-      throw context.signal.aborted || lease.held ? error : new LeaseLost(this.paths.root);
+      // A process that has taken the lease has also cleared our partial file away, which explains any error.
+      throw signal.aborted || lease.held ? error : new Conflict(this.paths.root);
     } finally {
       lease.release();
     }
   }
 
-  /** Links or copies a stocked file to a temporary name at its destination. */
-  async handOn({ file, from }: Obtained, { partials, sync }: Order): Promise<Obtained> {
+  /** Links or copies a blob of the store to a temporary name in a destination's workspace. */
+  async materialize(verified: VerifiedFile, { partials, sync }: Workspace): Promise<WrittenFile> {
+    const { file } = verified;
     const blob = this.paths.blob(file.id ?? "");
     const temporary = partials.newPath();
-    const linked = linkBlob(blob, temporary, this.#context.settings.link);
+    const linked = linkBlob(blob, temporary, this.#scope.settings.link);
     if (!linked) {
       await copyFile(blob, temporary, constants.COPYFILE_FICLONE);
       chmodSync(temporary, statSync(temporary).mode | 0o200);
     }
     if (!isUntouched(blob, file.seal)) {
       rmSync(temporary);
-      throw new LeaseLost(this.paths.root);
+      throw new Conflict(this.paths.root);
     }
     if (sync && (!linked || file.seal.unsyncedBoot)) {
       const handle = await open(temporary);
@@ -136,42 +157,51 @@ export class Store {
     }
     const unsyncedBoot = sync ? undefined : linked ? file.seal.unsyncedBoot : BOOT;
     const seal = linked ? { ...file.seal, unsyncedBoot } : stampNew(temporary, { ...file.seal, unsyncedBoot });
-    return { file: { ...file, seal }, temporary, from };
+    return { ...verified, file: { ...file, seal }, temporary, linksTo: linked ? blob : undefined };
   }
 
-  remember(model: StoredModel): void {
+  /** A model of which the store has no file, since all were linked from another cache, is not recorded. */
+  async record({ record }: PlacedModel): Promise<void> {
+    if (this.#recorded !== modelKey(record) && record.files.some((file) => this.has(file))) this.write(record);
+  }
+
+  /** Writes a model's record. A failure costs only a warning, since the files themselves are in place. */
+  write(model: StoredModel): void {
     if (this.unwritable) return;
+    this.#recorded = modelKey(model);
     try {
       writeModel(this.paths, model);
     } catch (error) {
       const message = `Cannot record ${model.source} in the store ${this.paths.root}: ${messageOf(error)}.`;
-      this.#context.emit({ event: "warning", message });
+      this.#scope.emit({ event: "warning", message });
     }
   }
 
-  /** Reads the blob where its seal does not vouch for it. */
-  async #confirm(file: StorableFile, context: ModelContext): Promise<PlacedFile | undefined> {
-    const sealed = this.#unlessUnreadable(() => readStamp(this.paths, file));
-    const blob = this.paths.blob(file.id);
-    if (!sealed || !statOf(blob)) return undefined;
-    const seal = await confirm(blob, sealed, sealed.seal, context);
-    if (seal) return { ...sealed, seal };
-    context.emit({ event: "warning", message: `${file.path} has been changed in ${this.paths.root}. It is not used.` });
-    return undefined;
+  #findTrusted(file: PlannedFile): PlacedFile | undefined {
+    return isStorable(file)
+      ? unlessUnreadable(() => findBlob(this.paths, file, this.#scope.settings.verify))
+      : undefined;
   }
 
-  #unlessUnreadable<T>(read: () => T): T | undefined {
-    try {
-      return read();
-    } catch (error) {
-      if (systemCode(error) === "EACCES") return undefined;
-      throw error;
-    }
+  #readStamp(file: PlannedFile): PlacedAt | undefined {
+    if (!isStorable(file)) return undefined;
+    const stamped = unlessUnreadable(() => readStamp(this.paths, file));
+    return stamped && { at: this.paths.blob(file.id), file: stamped };
   }
 
-  #tellOfWait(holder: string): void {
-    if (this.#waited) return;
-    this.#waited = true;
-    this.#context.emit({ event: "waiting", message: `Waiting for ${holder}, which is filling ${this.paths.root}.` });
+  #announceWait(holder: string): void {
+    if (this.#announcedWait) return;
+    this.#announcedWait = true;
+    this.#scope.emit({ event: "waiting", message: `Waiting for ${holder}, which is filling ${this.paths.root}.` });
+  }
+}
+
+/** What this user may not read counts as missing. */
+function unlessUnreadable<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (systemCode(error) === "EACCES") return undefined;
+    throw error;
   }
 }

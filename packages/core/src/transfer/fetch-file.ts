@@ -2,75 +2,89 @@ import { ftruncateSync, rmSync } from "node:fs";
 import { BOOT } from "../disk/machine.ts";
 import type { PartialFile, Sink } from "../disk/partial.ts";
 import { copyWhatFits, type Partials } from "../disk/partials.ts";
-import { FINGERPRINT, type FileStamp, stampNew, type Verdict } from "../disk/stamp.ts";
+import { FINGERPRINT, type FileStamp, stampNew, type Verification } from "../disk/stamp.ts";
+import { survivingRanges } from "../disk/surviving-ranges.ts";
 import type { Checksum } from "../model/checksum.ts";
 import { WeightliftError } from "../model/error.ts";
+import type { Emit } from "../model/events.ts";
 import type { PlannedFile } from "../model/plan.ts";
 import type { Priority } from "../model/priority.ts";
+import type { Settings } from "../model/settings.ts";
 import { isVersioned } from "../plan/keys.ts";
-import type { ModelContext } from "../pull/context.ts";
 import { untilAborted } from "../runtime/abort.ts";
+import type { LazySource } from "../sources/lazy-source.ts";
 import type { Source } from "../sources/source.ts";
+import type { Engine } from "./engine.ts";
 import type { DownloadTask } from "./task.ts";
 
-const TRIES = 3;
-const MEND_ABOVE_BYTES = 4 * 1024 * 1024;
+const MAX_TRIES = 3;
+const MIN_SALVAGE_BYTES = 4 * 1024 * 1024;
 
-export interface FetchOrder {
-  file: PlannedFile;
-  /** The file with its checksum, where the source has yet to tell that. */
-  inspecting?: Promise<PlannedFile>;
-  priority: Priority;
-  /** Where the unfinished file lives. The caller holds its lease. */
+/** The place where a file is written before it gets its name. */
+export interface Workspace {
+  /** The folder of unfinished files. The caller holds its lease. */
   partials: Partials;
   /** Flush the file to the disk before it is handed over. */
   sync: boolean;
-  /** The file will wait for others before it is moved, and a run after a crash should find it. */
-  staged: boolean;
-  /** A file that failed its check and may hold most of the bytes. */
+  /** The finished file will wait for others before it is moved, so a run after a crash should be able to find it. */
+  deferred: boolean;
+  /** The path of a copy that failed its check and may still hold most of the bytes. */
   damaged?: string;
+}
+
+export interface FileFetch extends Workspace {
+  file: PlannedFile;
+  /** Resolves with the file and its checksum, where the source has yet to tell that checksum. */
+  inspecting?: Promise<PlannedFile>;
+  priority: Priority;
 }
 
 /** A verified file under a temporary name, for the caller to move. */
 export interface Fetched {
   path: string;
-  /** With what the source told of it beyond the listing. */
+  /** The file, with what the source told of it beyond the listing. */
   file: PlannedFile;
   seal: FileStamp;
 }
 
-export type FetchContext = Pick<ModelContext, "source" | "settings" | "signal" | "emit" | "engine"> & {
-  /** Told of bytes as they arrive, and with a negative count as they are thrown away. */
-  gained(bytes: number, how: "downloaded" | "reused"): void;
-};
+/** Is called as bytes arrive, and with a negative count when they are thrown away. */
+export type CountBytes = (bytes: number, how: "downloaded" | "reused") => void;
+
+export interface FetchContext {
+  source: LazySource;
+  engine: Engine;
+  settings: Settings;
+  signal: AbortSignal;
+  emit: Emit;
+  countBytes: CountBytes;
+}
 
 /** Downloads one file from its origin, going on from what an earlier run left, until it matches its checksum. */
-export async function fetchFile(order: FetchOrder, context: FetchContext): Promise<Fetched> {
-  const { partials } = order;
-  const { id, size, servedVersion } = order.file;
-  const engine = await context.engine();
-  const partial = await partials.open(id, size, engine.flusher, context.signal, servedVersion);
+export async function fetchFile(fetch: FileFetch, context: FetchContext): Promise<Fetched> {
+  const { partials } = fetch;
+  const { id, size, servedVersion } = fetch.file;
+  const partial = await partials.open(id, size, context.engine.flusher, context.signal, servedVersion);
   try {
-    const mended = order.damaged === undefined ? undefined : await mend(order, partial, context);
-    const verdict = mended ?? (await downloadVerified(order, partial, context));
-    const file = await inspected(order, context.signal);
+    const salvaged = fetch.damaged === undefined ? undefined : await salvage(fetch, partial, context);
+    const verification = salvaged ?? (await downloadVerified(fetch, partial, context));
+    const file = await inspected(fetch, context.signal);
     if (size === undefined) ftruncateSync(partial.fd, partial.have.front);
-    // What cannot be hashed again after a reboot has to be on the disk now.
-    const sync = order.sync || !(verdict.fingerprint ?? file.checksum);
+    // A file without a checksum could not be checked again after a reboot, so it has to reach the disk now.
+    const sync = fetch.sync || !(verification.fingerprint ?? file.checksum);
     if (file.encoding) {
-      const { unpack } = await import("./unpack.ts");
-      const unpacked = await unpack(partial.path, partials.newPath(), verdict, sync, context.signal);
+      const { gunzipFile } = await import("./unpack.ts");
+      const unpacked = await gunzipFile(partial.path, partials.newPath(), verification, sync, context.signal);
       partial.finish(false);
       rmSync(partial.path);
       return { ...unpacked, file };
     }
     if (sync) await partial.flush();
     partial.checkFlushes();
-    partial.finish(order.staged || partial.logged);
+    partial.finish(fetch.deferred || partial.logged);
     return {
       path: partial.path,
       file,
-      seal: stampNew(partial.path, { ...verdict, unsyncedBoot: sync ? undefined : BOOT }),
+      seal: stampNew(partial.path, { ...verification, unsyncedBoot: sync ? undefined : BOOT }),
     };
   } catch (error) {
     partial.abandon();
@@ -78,47 +92,52 @@ export async function fetchFile(order: FetchOrder, context: FetchContext): Promi
   }
 }
 
-function inspected({ file, inspecting }: FetchOrder, signal: AbortSignal): PlannedFile | Promise<PlannedFile> {
+function inspected({ file, inspecting }: FileFetch, signal: AbortSignal): PlannedFile | Promise<PlannedFile> {
   return inspecting ? untilAborted(inspecting, signal) : file;
 }
 
-/** Fetches only what a power cut took from a finished file. Where the result is wrong, nothing of it is kept. */
-async function mend(order: FetchOrder, partial: PartialFile, context: FetchContext): Promise<Verdict | undefined> {
-  const { file, damaged } = order;
+/** Fetches only the ranges that a power cut took from a finished file. If the result is wrong, none of it is kept. */
+async function salvage(
+  fetch: FileFetch,
+  partial: PartialFile,
+  context: FetchContext,
+): Promise<Verification | undefined> {
+  const { file, damaged } = fetch;
   const { settings, signal } = context;
-  // The kept bytes are a guess, and enter the log. Only the source's checksum can judge them in a later run too.
+  // Which bytes survived is a guess. A later run may resume from it, so only the source's own checksum may judge it.
   const checksum = settings.verify === "checksum" && !file.checksum?.guessed ? file.checksum : undefined;
   const { size = 0 } = file;
-  if (!damaged || !checksum || file.encoding || size <= MEND_ABOVE_BYTES || !partial.have.empty) return undefined;
-  const [source, { scheduler, flusher }] = await Promise.all([context.source.open(), context.engine()]);
-  const { survivingRanges } = await import("../disk/surviving-ranges.ts");
+  if (!damaged || !checksum || file.encoding || size <= MIN_SALVAGE_BYTES || !partial.have.empty) return undefined;
+  const { scheduler, flusher } = context.engine;
+  const source = await context.source.open();
   const written = await survivingRanges(damaged, size, signal).catch(() => []);
   if (written.length === 0) return undefined;
   await copyWhatFits({ path: damaged, written }, partial, flusher, signal);
-  const task = taskFor(order, partial, source, context);
+  const task = taskFor(fetch, partial, source, context);
   if ((await scheduler.download({ ...task, checksum })) === checksum.value) return { check: checksum.algorithm };
   task.sink.rewind(0);
   return undefined;
 }
 
-async function downloadVerified(order: FetchOrder, partial: PartialFile, context: FetchContext): Promise<Verdict> {
-  const { file, inspecting, damaged } = order;
+async function downloadVerified(fetch: FileFetch, partial: PartialFile, context: FetchContext): Promise<Verification> {
+  const { file, inspecting, damaged } = fetch;
   const { settings, signal, emit } = context;
-  const [source, { scheduler }] = await Promise.all([context.source.open(), context.engine()]);
-  // What an earlier run left beside a damaged file may be the guesses of a mend.
+  const { scheduler } = context.engine;
+  const source = await context.source.open();
+  // What an earlier run left beside a damaged file may be the guessed bytes of a salvage, so it is always hashed.
   const hashes = settings.verify === "checksum" || (damaged !== undefined && !partial.have.empty);
   const checksumOf = ({ checksum }: PlannedFile): Checksum => checksum ?? FINGERPRINT;
   const checksum = hashes ? (inspecting?.then(checksumOf) ?? checksumOf(file)) : undefined;
   if (checksum instanceof Promise) checksum.catch(() => {});
-  const task = taskFor(order, partial, source, context);
+  const task = taskFor(fetch, partial, source, context);
   let last: string | undefined;
   for (let tries = 1; ; tries++) {
     const value = await scheduler.download({ ...task, checksum, uncached: tries > 1 });
     if (value === undefined) return { check: "size" };
-    const told = await inspected(order, signal);
+    const told = await inspected(fetch, signal);
     const expected = told.checksum;
     if (value === expected?.value) return { check: expected.algorithm };
-    const unverified: Verdict = { check: "size", fingerprint: { ...checksumOf(told), value } };
+    const unverified: Verification = { check: "size", fingerprint: { ...checksumOf(told), value } };
     if (!expected) return unverified;
     const mismatch = `${file.path} does not match its ${expected.algorithm} checksum`;
     if (expected.guessed && value === last && !(await source.confirmGuess?.(told))) {
@@ -127,10 +146,10 @@ async function downloadVerified(order: FetchOrder, partial: PartialFile, context
       return unverified;
     }
     task.sink.rewind(0);
-    if (tries === TRIES) {
+    if (tries === MAX_TRIES) {
       throw new WeightliftError(
         "INTEGRITY",
-        `${mismatch} after ${TRIES} downloads: expected ${expected.value}, got ${value}.`,
+        `${mismatch} after ${MAX_TRIES} downloads: expected ${expected.value}, got ${value}.`,
         {
           hint: "The source, or a mirror or proxy on the way, serves wrong bytes. The file was not kept.",
         },
@@ -142,20 +161,20 @@ async function downloadVerified(order: FetchOrder, partial: PartialFile, context
 }
 
 function taskFor(
-  { file, priority }: FetchOrder,
+  { file, priority }: FileFetch,
   partial: PartialFile,
   source: Source,
   context: FetchContext,
 ): DownloadTask {
   const { settings, signal, emit } = context;
   const contentId = isVersioned(file) ? file.id : undefined;
-  const sink = countingSink(partial, context.gained);
+  const sink = countingSink(partial, context.countBytes);
   return { name: file.path, file, contentId, source, sink, priority, signal, emit, retryFor: settings.retryFor };
 }
 
-function countingSink(partial: PartialFile, gained: FetchContext["gained"]): Sink {
+function countingSink(partial: PartialFile, countBytes: CountBytes): Sink {
   let reused = partial.have.bytes;
-  gained(reused, "reused");
+  countBytes(reused, "reused");
   return {
     fd: partial.fd,
     get have() {
@@ -163,15 +182,15 @@ function countingSink(partial: PartialFile, gained: FetchContext["gained"]): Sin
     },
     wrote(start, end) {
       partial.wrote(start, end);
-      gained(end - start, "downloaded");
+      countBytes(end - start, "downloaded");
     },
     rewind(offset) {
       const before = partial.have.bytes;
       partial.rewind(offset);
       const lostReused = Math.max(0, reused - partial.have.bytes);
       reused -= lostReused;
-      gained(-lostReused, "reused");
-      gained(partial.have.bytes - before + lostReused, "downloaded");
+      countBytes(-lostReused, "reused");
+      countBytes(partial.have.bytes - before + lostReused, "downloaded");
     },
   };
 }

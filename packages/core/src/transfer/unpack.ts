@@ -3,14 +3,14 @@ import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
 import { startDigest } from "../checksum/digest.ts";
 import { BOOT } from "../disk/machine.ts";
-import { FINGERPRINT, type FileStamp, stampNew, type Verdict } from "../disk/stamp.ts";
+import { FINGERPRINT, type FileStamp, stampNew, type Verification } from "../disk/stamp.ts";
 import { messageOf, systemCode, WeightliftError } from "../model/error.ts";
 
-/** The source's checksum is of the compressed bytes, so the unpacked ones get a fingerprint. */
-export async function unpack(
+/** Unpacks a verified gzip file. The source's checksum covers the compressed bytes, so the result gets a fingerprint. */
+export async function gunzipFile(
   from: string,
   path: string,
-  { check }: Verdict,
+  { check }: Verification,
   flush: boolean,
   signal: AbortSignal,
 ): Promise<{ path: string; seal: FileStamp }> {

@@ -7,18 +7,18 @@ export interface Policy {
   maxAge?: number;
   keepRevisions?: number;
   maxSize?: number;
-  /** Also take the least recently used until the disk has gained this many bytes. */
+  /** Also remove the least recently used models until the disk has gained this many bytes. */
   freeBytes?: number;
-  /** What was used within this time stays, whatever else says. */
+  /** A model that was used within this time stays, whatever the other limits say. */
   grace?: number;
-  /** Take these models, and leave alone what belongs to no model. */
+  /** Remove just these models, and leave alone what belongs to no model. */
   only?(model: ModelEntry): boolean;
 }
 
 export type Reason = "max_age" | "keep_revisions" | "max_size" | "space" | "rm";
 
 export interface Garbage {
-  /** In the order in which they were chosen, each with the blobs that go because it does. */
+  /** The models to remove, in the order in which they were chosen, each with the blobs that go with it. */
   models: { model: ModelEntry; reason: Reason; ids: string[] }[];
   /** Blobs that no model names. */
   orphans: string[];
@@ -26,7 +26,7 @@ export interface Garbage {
   spared: { model: ModelEntry; reason: "held" | "grace" }[];
 }
 
-/** Decides what goes. It touches no disk. */
+/** Decides what to remove, without touching the disk. */
 export function chooseGarbage({ blobs, models, holds }: Inventory, policy: Policy, now: number): Garbage {
   const { maxAge = Infinity, keepRevisions = Infinity, maxSize = Infinity, freeBytes = 0, grace = GRACE_MS } = policy;
   const users = new Map<string, number>();

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { entryAt, namesIn, readState, unlessMissing } from "../../disk/files.ts";
 import { Lease } from "../../disk/lease.ts";
 import { randomName } from "../../disk/names.ts";
-import { breather, bytesIn, type Inventory, takeInventory } from "../inventory.ts";
+import { bytesIn, eventLoopYielder, type Inventory, takeInventory } from "../inventory.ts";
 import { isOwnName, makeFolders, type StorePaths, storePaths } from "../paths.ts";
 import { chooseGarbage, type Garbage, GRACE_MS, type Policy, type Reason } from "./choose-garbage.ts";
 
@@ -15,12 +15,12 @@ const TRASH = ".trash";
 export interface CollectOptions extends Policy {
   dryRun?: boolean;
   signal?: AbortSignal;
-  /** Told of each model just before it goes, and awaited. Pulls that begin meanwhile wait too. */
+  /** It is called and awaited just before each model is removed. Pulls that begin meanwhile wait too. */
   onEvict?(model: Removal): unknown;
 }
 
 export interface Removal {
-  /** Absent for files that belong to no model. */
+  /** It is absent for files that belong to no model. */
   source?: string;
   revision?: string;
   reason: Reason | "unreferenced" | "partial";
@@ -40,18 +40,18 @@ export interface Collection {
 /** Removes what a policy no longer keeps. It is safe beside any number of pulls and other collectors. */
 export async function collect(root: string, options: CollectOptions): Promise<Collection> {
   const paths = storePaths(root);
-  if (options.dryRun || !existsSync(paths.top)) return (await survey(paths, options, Date.now())).collection;
+  if (options.dryRun || !existsSync(paths.top)) return (await planCollection(paths, options, Date.now())).collection;
   makeFolders(paths);
   // While we have this lease, a pull that begins waits before it looks at any blob.
-  const lease = await Lease.take(paths.sweepLease, { signal: options.signal ?? new AbortController().signal });
+  const lease = await Lease.take(paths.gcLease, { signal: options.signal ?? new AbortController().signal });
   try {
-    // The lease is new, so its time is the volume's own.
-    const now = entryAt(paths.sweepLease)?.mtimeMs ?? Date.now();
-    const { inventory, garbage, partials, collection } = await survey(paths, options, now);
-    const breathe = breather();
-    // Renaming is quick, however large the file.
+    // The lease was just made, so its time is the present by the volume's own clock.
+    const now = entryAt(paths.gcLease)?.mtimeMs ?? Date.now();
+    const { inventory, garbage, partials, collection } = await planCollection(paths, options, now);
+    const yieldToTimers = eventLoopYielder();
+    // Files are first moved to the trash, because a rename is quick however large the file is.
     const discard = async (path: string): Promise<void> => {
-      await breathe();
+      await yieldToTimers();
       lease.check();
       unlessMissing(() => renameSync(path, join(paths.folders.trash, randomName() + TRASH)));
     };
@@ -72,7 +72,7 @@ export async function collect(root: string, options: CollectOptions): Promise<Co
   }
 }
 
-async function survey(paths: StorePaths, policy: Policy, now: number) {
+async function planCollection(paths: StorePaths, policy: Policy, now: number) {
   const inventory = await takeInventory(paths, now);
   const { blobs } = inventory;
   const partials = policy.only ? new Map<string, number>() : abandonedPartials(paths, inventory, policy, now);
@@ -113,7 +113,7 @@ function abandonedPartials(paths: StorePaths, { holds }: Inventory, policy: Poli
     const folder = paths.partial(id);
     const files = namesIn(folder).flatMap((name) => entryAt(join(folder, name)) ?? []);
     if (files.some(({ mtimeMs }) => now - mtimeMs < (policy.grace ?? GRACE_MS))) continue;
-    // They have their full length from the start, and holes where nothing has arrived.
+    // A partial file has its full length from the start, with holes where nothing has arrived.
     abandoned.set(
       folder,
       files.reduce((sum, { size, blocks }) => sum + Math.min(size, blocks * 512), 0),
@@ -136,7 +136,7 @@ function litterIn(paths: StorePaths, { models, litter }: Inventory, garbage: Gar
   const { leases, trash, used, refs, models: records } = paths.folders;
   return [
     ...litter,
-    ...old(leases, (_name, path) => path !== paths.sweepLease),
+    ...old(leases, (_name, path) => path !== paths.gcLease),
     ...old(trash),
     ...old(records, (name) => name.endsWith(".tmp")),
     ...old(used, (name) => !keys.has(name)),

@@ -1,0 +1,56 @@
+import { planOf } from "@weightlift/core/disk/record";
+import type { Job as PullJob } from "@weightlift/core/model/declaration";
+import { WeightliftError } from "@weightlift/core/model/error";
+import type { Emit } from "@weightlift/core/model/events";
+import { bytesOf } from "@weightlift/core/model/plan";
+import { startPull } from "@weightlift/core/pull/start-pull";
+import { findBlob, isStorable } from "@weightlift/core/store/blobs";
+import { storePaths } from "@weightlift/core/store/paths";
+import type { Engine } from "@weightlift/core/transfer/engine";
+import type { HeldResult } from "./job.ts";
+
+export interface PullToStoreOptions {
+  engine: Engine;
+  signal: AbortSignal;
+  emit: Emit;
+  rank(): number;
+  /** Collects garbage until the disk has this many bytes free. It gives false where that cannot be done. */
+  makeRoom(bytes: number): Promise<boolean>;
+}
+
+/** Pulls a job's one model into the store, which is the job's `baseDir`. If it does not fit, others are evicted. */
+export async function pullToStore(job: PullJob, options: PullToStoreOptions): Promise<HeldResult> {
+  try {
+    return await pullOnce(job, options);
+  } catch (error) {
+    if (!(error instanceof WeightliftError) || error.code !== "DISK") throw error;
+    if (!(await options.makeRoom(await bytesLacking(job, options)))) throw error;
+    return pullOnce(job, options);
+  }
+}
+
+async function pullOnce(job: PullJob, { engine, signal, emit, rank }: PullToStoreOptions): Promise<HeldResult> {
+  const pull = startPull(intoStore(job), { engine, signal, emit, rank, hold: true });
+  const report = await pull.done;
+  const [record] = pull.records;
+  if (!record) throw new Error("The pull ended without a model.");
+  return { report, plan: planOf(record), release: () => void pull.release() };
+}
+
+/** The store is the destination here, and not a cache on the way. A daemon asks no other daemon, and serves no model. */
+function intoStore(job: PullJob): PullJob {
+  const { baseDir: path, settings } = job;
+  const sharedCache = settings.sharedCache === path ? undefined : settings.sharedCache;
+  return {
+    ...job,
+    declarations: job.declarations.map((declaration) => ({ ...declaration, destination: { layout: "store", path } })),
+    settings: { ...settings, store: undefined, daemon: undefined, warm: false, sharedCache },
+  };
+}
+
+async function bytesLacking(job: PullJob, { signal, emit }: PullToStoreOptions): Promise<number> {
+  const { planJob } = await import("@weightlift/core/pull/plan-job");
+  const files = (await planJob(job, { signal, emit })).flatMap(({ plan }) => plan.files);
+  const paths = storePaths(job.baseDir);
+  return bytesOf(files.filter((file) => !isStorable(file) || !findBlob(paths, file, "size")));
+}

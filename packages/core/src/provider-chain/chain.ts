@@ -1,0 +1,155 @@
+import type { Stat } from "../disk/files.ts";
+import { statOf } from "../disk/files.ts";
+import type { PlacedAt, StoredModel } from "../disk/record.ts";
+import { planOf } from "../disk/record.ts";
+import type { Plan, PlannedFile } from "../model/plan.ts";
+import type {
+  ContentStore,
+  Get,
+  GetOptions,
+  HeldModel,
+  LinkGuard,
+  PlacedModel,
+  Prepare,
+  Provider,
+  ResolveQuery,
+  Upstream,
+} from "../provider/provider.ts";
+import type { PullScope } from "../provider/scope.ts";
+import type { Staging, VerifiedFile } from "../provider/staging.ts";
+
+/** The providers of one model, nearest first, behind one object. It knows none of them by name. */
+export class ProviderChain implements Upstream {
+  readonly stat: Stat;
+  readonly #all: Provider[];
+  readonly #scope: Pick<PullScope, "repair">;
+  /** Those that take part in the present attempt; see `Resolution.skip`. */
+  #active: Provider[];
+  /** The model that each store holds, so that a second attempt does not hold it again. */
+  readonly #held = new Map<ContentStore, string>();
+
+  constructor(providers: Provider[], scope: Pick<PullScope, "repair">) {
+    this.#all = providers;
+    this.#active = providers;
+    this.#scope = scope;
+    this.stat = this.#guards.reduceRight<Stat>((next, guard) => (path) => guard.stat(path, next), statOf);
+  }
+
+  get #stores(): ContentStore[] {
+    return this.#active.flatMap(({ contents }) => contents ?? []);
+  }
+
+  get #guards(): LinkGuard[] {
+    return this.#all.flatMap(({ links }) => links ?? []);
+  }
+
+  /** Begins another attempt, with every provider. */
+  reset(): void {
+    this.#active = this.#all;
+  }
+
+  /**
+   * Gives the plan to carry out, or nothing where `query.known` is the version to use. On the way, the first store
+   * with a complete version of the model supplies that as the known one, which spares the origin a listing.
+   */
+  async resolve(query: ResolveQuery): Promise<Plan | undefined> {
+    let cached: StoredModel | undefined;
+    for (const provider of this.#all) {
+      const { contents } = provider;
+      if (contents && !query.known && !this.#scope.repair) cached ??= await this.#findComplete(contents, query.preload);
+      const answer = await provider.resolve?.({ ...query, known: query.known ?? cached });
+      if (!answer) continue;
+      this.#active = this.#all.filter(({ name }) => !answer.skip?.includes(name));
+      return answer.plan ?? (cached && planOf(cached));
+    }
+    throw new Error("No provider could resolve the model.");
+  }
+
+  async hold(model: HeldModel): Promise<void> {
+    const key = `${model.request} ${model.revision}`;
+    const stores = this.#stores.filter((store) => this.#held.get(store) !== key);
+    for (const store of stores) this.#held.set(store, key);
+    await Promise.all(stores.map((store) => store.hold(model)));
+  }
+
+  has(file: PlannedFile): boolean {
+    return this.#active.some((provider) => provider.has(file));
+  }
+
+  async inspect(file: PlannedFile, signal: AbortSignal): Promise<PlannedFile> {
+    return this.#active.find(({ inspect }) => inspect)?.inspect?.(file, signal) ?? file;
+  }
+
+  prepare(files: PlannedFile[], into: Staging): Promise<PlannedFile[]> {
+    const prepare = this.#active.reduceRight<Prepare>(
+      (next, provider) => (rest) => provider.prepare?.(rest, into, next) ?? next(rest),
+      async (rest) => rest,
+    );
+    return prepare(files);
+  }
+
+  /** Runs the work on one file. Where no provider has the file, a provider may first agree with others who fetches it. */
+  coordinate(file: PlannedFile, options: GetOptions, work: () => Promise<PlacedAt>): Promise<PlacedAt> {
+    const coordinator = this.#active.find(({ coordinate }) => coordinate);
+    return coordinator?.coordinate && !this.has(file) ? coordinator.coordinate(file, options, work) : work();
+  }
+
+  /** Gets a file from the first provider that has it. */
+  async get(file: PlannedFile, into: Staging, options: GetOptions): Promise<VerifiedFile> {
+    const get = this.#active.reduceRight<Get>(
+      (next, provider) => (wanted, staging, how) => provider.get(wanted, staging, how, next),
+      ({ path }) => Promise.reject(new Error(`No provider has ${path}.`)),
+    );
+    const verified = await get(file, into, options);
+    for (const guard of this.#guards) guard.note(verified);
+    return verified;
+  }
+
+  watchLinks(placed: () => PlacedAt[]): void {
+    for (const guard of this.#guards) guard.watch(placed());
+  }
+
+  async checkLinks(): Promise<boolean> {
+    return (await Promise.all(this.#guards.map((guard) => guard.check()))).every(Boolean);
+  }
+
+  /** Tells every store of a model that this pull has placed. */
+  async record(model: PlacedModel): Promise<void> {
+    for (const store of this.#stores) await store.record(model);
+  }
+
+  /** Offers every store a model that was in place already. */
+  async refill(model: PlacedModel): Promise<void> {
+    for (const store of this.#stores) await store.refill?.(model);
+  }
+
+  /** The record of the nearest store that has one, whether or not its blobs are still there. */
+  async findRecord(): Promise<StoredModel | undefined> {
+    for (const store of this.#stores) {
+      const model = await store.resolve();
+      if (model) return model;
+    }
+    return undefined;
+  }
+
+  /** Those of the files that some store has. It writes nothing. */
+  async findCached(files: PlannedFile[]): Promise<PlannedFile[]> {
+    return (await Promise.all(this.#stores.map((store) => store.stat(files)))).flat();
+  }
+
+  close(): void {
+    for (const provider of this.#all) provider.close?.();
+  }
+
+  /** The version that a store has on record, if every one of its files is in this store or another. */
+  async #findComplete(store: ContentStore, preload: () => void): Promise<StoredModel | undefined> {
+    const lookup = store.resolve();
+    // Whatever the answer, files will be placed next, and the store may take a while.
+    preload();
+    const model = await lookup;
+    if (!model) return undefined;
+    await this.hold(model);
+    const stores = this.#stores.toReversed();
+    return model.files.every((file) => stores.some((each) => each.mayHave(file))) ? model : undefined;
+  }
+}

@@ -1,0 +1,34 @@
+import type { PlacedFile } from "../disk/record.ts";
+import type { Tier } from "../model/events.ts";
+import type { PlannedFile } from "../model/plan.ts";
+import type { Workspace } from "../transfer/fetch-file.ts";
+
+/** A file whose bytes have been verified. */
+export interface VerifiedFile {
+  file: PlacedFile;
+  from: Tier;
+  /** The temporary name that it has to be moved from. It is absent where the file is in its place already. */
+  temporary?: string;
+  /** The blob that the temporary name is a link to, if it is a link. */
+  linksTo?: string;
+  /** Its provider has counted the bytes as they arrived. Any other file is counted as reused. */
+  counted?: boolean;
+}
+
+export type WrittenFile = VerifiedFile & { temporary: string };
+
+/** Writes one file under a temporary name in the workspace, and verifies it. */
+export type Writer = (workspace: Workspace) => Promise<WrittenFile>;
+
+/**
+ * Where a provider puts a file that is on its way to a destination. A cache that keeps a copy of what passes through
+ * gives the next provider a staging of its own.
+ */
+export interface Staging {
+  /** An existing folder on the destination's disk. */
+  readonly folder: string;
+  /** Gives a temporary name for a link. It is absent where the destination must have the bytes themselves. */
+  linkPath?(): string;
+  /** Calls `writer` with a place for the bytes, unless they turn out to be there already. */
+  write(file: PlannedFile, signal: AbortSignal, writer: Writer): Promise<VerifiedFile>;
+}

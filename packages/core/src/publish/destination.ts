@@ -1,0 +1,81 @@
+import type { Stat } from "../disk/files.ts";
+import type { PlacedAt, PlacedFile } from "../disk/record.ts";
+import type { Declaration } from "../model/declaration.ts";
+import { WeightliftError } from "../model/error.ts";
+import type { Tier } from "../model/events.ts";
+import type { Plan, PlannedFile } from "../model/plan.ts";
+import type { PlacedModel, Provider, Upstream } from "../provider/provider.ts";
+import type { PullScope } from "../provider/scope.ts";
+import type { Staging, VerifiedFile } from "../provider/staging.ts";
+
+/** Where a model ends up: a folder, the Hub cache, or the store alone. One destination serves the pull of one model. */
+export interface Destination {
+  /** The paths that a plan's files will have. It throws where the plan does not fit this kind of destination. */
+  pathsOf(plan: Plan): ModelPaths;
+  /** Begins to place a plan's files. It waits for any other process that is doing the same here. */
+  begin(plan: Plan, upstream: Upstream, reporter: Reporter): Promise<Transaction>;
+
+  /** What the last pull of this very declaration left here, found without the network. */
+  find?(): LocalCopy | undefined;
+  /** The model as part of a wider pull, or as another tool left it. It is the last resort without a source. */
+  findInOtherPulls?(): Promise<LocalCopy | undefined>;
+  /** Those of a plan's files that are here and untouched. It writes nothing. */
+  findFiles?(plan: Plan, stat: Stat): Promise<PlannedFile[]>;
+  /** Set where the destination is a content store itself. It then goes first in the chain, and links to no cache. */
+  readonly provider?: Provider;
+}
+
+/** A row of the table of destinations. */
+export type OpenDestination = (declaration: Declaration, scope: PullScope) => Destination | Promise<Destination>;
+
+/** The placing of one plan. Nothing of an update shows before `commit`. */
+export interface Transaction {
+  /** The plan's files, as they are to be asked for. */
+  readonly files: PlannedFile[];
+  /** Aborts where the transaction cannot go on, as when its lease is lost. */
+  readonly signal?: AbortSignal;
+  readonly staging: Staging;
+  /** Whether the file's bytes may be here already, as far as can be told without reading them. */
+  mayHave(file: PlannedFile): boolean;
+  /** The file, if the destination has its bytes already, under its own name or another. */
+  existing(file: PlannedFile, signal: AbortSignal): Promise<VerifiedFile | undefined>;
+  /** Takes a file that has arrived in `seconds`, and says where its bytes are now. */
+  add(file: VerifiedFile, seconds: number): Promise<PlacedAt>;
+  /** Ends the transaction by making these files the model. */
+  commit(files: PlacedFile[]): Promise<PlacedModel>;
+  /** Ends the transaction after a failure, and gives the error that best explains it. What has arrived is kept. */
+  abort(error: unknown): Promise<unknown>;
+}
+
+/** A model that an earlier pull completed. Its files may have been touched since. */
+export interface LocalCopy extends PlacedModel {
+  paths: ModelPaths;
+  /** What the declaration leaves out, where the copy was selected from another pull's listing. */
+  selection?: Pick<Plan, "skipped" | "advice">;
+  /** Gives the copy if every file is still right, and hashes those whose stamps cannot be trusted. It takes no lease. */
+  confirm(upstream: Upstream): Promise<LocalCopy | undefined>;
+  /** Makes the names by which engines look for the model lead to this copy. */
+  activate(): void;
+}
+
+/** The paths that users are given for one revision of a model. */
+export interface ModelPaths {
+  model: string;
+  file(path: string): string;
+  /** A new revision takes the place of the last. Otherwise each revision has a folder that the user did not choose. */
+  replaces: boolean;
+}
+
+/** Is told of a transaction's progress. */
+export interface Reporter {
+  planned(paths: ModelPaths, plan: Pick<Plan, "source" | "revision" | "files">): void;
+  /** A file has its name. */
+  placed(file: PlacedFile, from: Tier, seconds?: number): void;
+}
+
+/** The volume that a destination's links lead into has stopped answering. The links have been removed. */
+export class LinksBroken extends WeightliftError {
+  constructor(folder: string) {
+    super("UNAVAILABLE", `The volume that links in ${folder} lead into does not answer.`);
+  }
+}

@@ -1,0 +1,106 @@
+import type { Stat } from "../../disk/files.ts";
+import type { ModelRecord, PlacedFile } from "../../disk/record.ts";
+import { isTrusted, isUntouched } from "../../disk/stamp.ts";
+import type { Declaration } from "../../model/declaration.ts";
+import { messageOf } from "../../model/error.ts";
+import type { Plan, PlannedFile } from "../../model/plan.ts";
+import { askedRevision, requestKey } from "../../plan/keys.ts";
+import type { Upstream } from "../../provider/provider.ts";
+import type { PullScope } from "../../provider/scope.ts";
+import type { Destination, LocalCopy, ModelPaths, Reporter, Transaction } from "../destination.ts";
+import type { Layout, LayoutChoice } from "./layout.ts";
+import { holdAndWatch, isInPlace, pathsIn } from "./layout.ts";
+
+/** Loads the code that places files. A model that is already in place needs none of it. */
+export function loadTransaction(): Promise<typeof import("./transaction.ts")> {
+  return import("./transaction.ts");
+}
+
+/** A destination that is a tree of files with our records beside them. */
+export class LayoutDestination implements Destination {
+  readonly #choice: LayoutChoice;
+  readonly #declaration: Declaration;
+  readonly #scope: PullScope;
+
+  constructor(choice: LayoutChoice, declaration: Declaration, scope: PullScope) {
+    this.#choice = choice;
+    this.#declaration = declaration;
+    this.#scope = scope;
+  }
+
+  pathsOf(plan: Plan): ModelPaths {
+    return pathsIn(this.#choice.forPlan(plan), plan.revision);
+  }
+
+  async begin(plan: Plan, upstream: Upstream, reporter: Reporter): Promise<Transaction> {
+    const { LayoutTransaction } = await loadTransaction();
+    const layout = this.#choice.forPlan(plan);
+    return LayoutTransaction.begin({ layout, plan, declaration: this.#declaration, upstream, reporter }, this.#scope);
+  }
+
+  find(): LocalCopy | undefined {
+    const request = requestKey(this.#declaration);
+    const asked = askedRevision(this.#declaration);
+    for (const layout of this.#choice.candidates()) {
+      const record = layout.lastRecord();
+      if (record?.request !== request) continue;
+      if (!layout.replaces || asked === record.asked || asked === record.revision) return this.#copyOf(layout, record);
+    }
+    return undefined;
+  }
+
+  async findInOtherPulls(): Promise<LocalCopy | undefined> {
+    const { selectFromListings } = await import("./known-listing.ts");
+    const found = await selectFromListings(this.#declaration, await this.#choice.knownListings());
+    if (!found) return undefined;
+    const { layout, record, skipped, advice } = found;
+    const confirm = async (upstream: Upstream): Promise<LocalCopy | undefined> => {
+      await holdAndWatch(layout, record, upstream);
+      const confirmed = await (await import("./confirm.ts")).adoptRecord(layout, record, upstream.stat, this.#scope);
+      return confirmed && this.#copyOf(layout, confirmed);
+    };
+    return { ...this.#copyOf(layout, record), confirm, selection: { skipped, advice } };
+  }
+
+  async findFiles(plan: Plan, stat: Stat): Promise<PlannedFile[]> {
+    const { diff } = await import("./diff.ts");
+    const { files } = diff(this.#choice.forPlan(plan), plan, stat);
+    return files.flatMap(({ at, file, recorded }) => (recorded && isUntouched(at, recorded.seal, stat) ? file : []));
+  }
+
+  #copyOf(layout: Layout, record: ModelRecord): LocalCopy {
+    const { revision } = record;
+    const copy: LocalCopy = {
+      record,
+      paths: pathsIn(layout, revision),
+      pathOf: (file) => layout.contentPath(revision, file),
+      activate: () => this.#point(layout, revision),
+      confirm: async (upstream) => {
+        const { settings, repair } = this.#scope;
+        await holdAndWatch(layout, record, upstream);
+        const isGood = (file: PlacedFile): boolean =>
+          isInPlace(layout, revision, file, upstream.stat) && isTrusted(file, file.seal, settings.verify);
+        if (!repair && record.files.every(isGood)) return copy;
+        const confirmed = await (await import("./confirm.ts")).confirmRecord(
+          layout,
+          record,
+          upstream.stat,
+          this.#scope,
+        );
+        return confirmed && this.#copyOf(layout, confirmed);
+      },
+    };
+    return copy;
+  }
+
+  #point(layout: Layout, revision: string): void {
+    const { pinnedFrom } = this.#declaration;
+    try {
+      // A branch's ref has just been read. The ref of a commit or a lock may be missing, or may have moved since.
+      if (askedRevision(this.#declaration) === revision) layout.point?.(revision);
+    } catch (error) {
+      const message = `refs/${pinnedFrom} in ${layout.root} could not be set to ${revision}: ${messageOf(error)}.`;
+      if (pinnedFrom) this.#scope.emit({ event: "warning", message });
+    }
+  }
+}

@@ -1,0 +1,74 @@
+import type { PlacedFile } from "../disk/record.ts";
+import type { PullEvent, Tier } from "../model/events.ts";
+import type { Plan } from "../model/plan.ts";
+import { bytesOf } from "../model/plan.ts";
+import type { LocalCopy, ModelPaths, Reporter } from "../publish/destination.ts";
+import type { CountBytes } from "../transfer/fetch-file.ts";
+import type { Expected, Readiness } from "./readiness.ts";
+import type { ModelTally } from "./tracker.ts";
+
+/** Reports one model's progress, both to those who watch the pull and to those who wait for a file. */
+export class ModelReporter implements Reporter {
+  readonly #tally: ModelTally;
+  readonly #readiness: Readiness;
+  readonly #index: number;
+  #current?: { paths: ModelPaths; expected: Expected };
+
+  constructor(tally: ModelTally, readiness: Readiness, index: number) {
+    this.#tally = tally;
+    this.#readiness = readiness;
+    this.#index = index;
+  }
+
+  readonly countBytes: CountBytes = (bytes, how) => this.#tally.countBytes(bytes, how);
+
+  readonly bytesDone = (): number => this.#tally.bytesDone;
+
+  planned(paths: ModelPaths, { source, revision, files }: Pick<Plan, "source" | "revision" | "files">): void {
+    this.#tally.planned({ source, revision, path: paths.model }, files.length, bytesOf(files));
+    const ids = new Map(files.map((file) => [paths.file(file.path), file.id]));
+    const expected = this.#readiness.expect(this.#index, source, ids, paths.replaces ? undefined : paths.model);
+    this.#current = { paths, expected };
+  }
+
+  /** Whether somebody is waiting for the file at this path of the model. */
+  isWanted(path: string): boolean {
+    if (!this.#current) return false;
+    const { expected, paths } = this.#current;
+    return expected.wanted.size > 0 && expected.wanted.has(paths.file(path));
+  }
+
+  placed(file: PlacedFile, from: Tier, seconds = 0): void {
+    if (!this.#current) return;
+    const path = this.#current.paths.file(file.path);
+    this.#tally.placed({ path, size: file.seal.bytes, from, check: file.seal.check, seconds });
+    this.#readiness.placed(this.#current.expected, path);
+  }
+
+  /** Reports a whole model that was in place already. */
+  reused({ paths, record }: LocalCopy): void {
+    this.planned(paths, record);
+    for (const file of record.files) {
+      this.countBytes(file.size ?? file.seal.bytes, "reused");
+      this.placed(file, "disk");
+    }
+  }
+
+  /** Shows another process's work on the model as this pull's progress. Its files are reported when they are placed. */
+  relay(event: Extract<PullEvent, { event: "plan" | "progress" }>, path: string): void {
+    const tally = this.#tally;
+    if (event.event === "plan") {
+      const { source, revision, files, bytesTotal } = event;
+      Object.assign(tally, { report: { source, revision, path }, source, filesTotal: files, bytesTotal });
+      return;
+    }
+    // Bytes that the other process had before we came, or that it found on disk, say nothing of the rate.
+    const { bytesDone, bytesTotal, filesDone, bytesPerSecond } = event;
+    if (tally.bytesDone > 0 && bytesPerSecond > 0) tally.bytesElsewhere += Math.max(0, bytesDone - tally.bytesDone);
+    Object.assign(tally, { bytesDone, bytesTotal, filesDone });
+  }
+
+  completed(): void {
+    this.#tally.completed();
+  }
+}

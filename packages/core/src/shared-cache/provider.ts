@@ -1,0 +1,142 @@
+import { statfsSync } from "node:fs";
+import { dirname } from "node:path";
+import type { PlacedAt } from "../disk/record.ts";
+import type { Declaration } from "../model/declaration.ts";
+import { formatBytes } from "../model/format.ts";
+import type { PlannedFile } from "../model/plan.ts";
+import { bytesOf } from "../model/plan.ts";
+import { isShardIndex } from "../plan/missing-shards.ts";
+import type { Get, GetOptions, Provider } from "../provider/provider.ts";
+import type { PullScope } from "../provider/scope.ts";
+import type { Staging, VerifiedFile, WrittenFile } from "../provider/staging.ts";
+import { untilAborted } from "../runtime/abort.ts";
+import { offlineReason } from "../sources/lazy-source.ts";
+import { isStorable } from "../store/blobs.ts";
+import { LinkStatCache } from "./link-stat-cache.ts";
+import { OriginRace } from "./origin-race.ts";
+import { ReplicaCoordinator } from "./replicas.ts";
+import type { Volume } from "./volume.ts";
+import type { Hit } from "./volume-helper.ts";
+import { VolumeStore } from "./volume-store.ts";
+
+/** The time that a smaller read takes is all latency, and says nothing of the volume's speed. */
+const MIN_MEASURED_BYTES = 1024 * 1024;
+/** A smaller file is taken from the volume however slow that is. */
+const MIN_RACED_BYTES = 64 * 1024;
+
+/** A blob could not be copied, because it is damaged or its volume is down. */
+class CopyFailed extends Error {}
+
+/** Serves files from a cache on a network volume, unless the origin proves faster. */
+export class SharedCacheProvider implements Provider {
+  readonly name = "shared_cache";
+  readonly contents: VolumeStore;
+  readonly links: LinkStatCache;
+  readonly #volume: Volume;
+  readonly #declaration: Declaration;
+  readonly #scope: PullScope;
+  readonly #replicas: ReplicaCoordinator;
+  readonly #offline: boolean;
+  /** The volume's speed in bytes a second, where measuring it began before `prepare`. */
+  #rate?: Promise<number | undefined>;
+  /** It is set where the volume is slow enough for the origin to be tried first. */
+  #race?: OriginRace;
+
+  constructor(volume: Volume, declaration: Declaration, scope: PullScope) {
+    this.#volume = volume;
+    this.#declaration = declaration;
+    this.#scope = scope;
+    this.#offline = offlineReason(declaration.address, scope.settings) !== undefined;
+    this.contents = new VolumeStore(volume, declaration, scope, (files) => this.#measureAhead(files));
+    this.links = new LinkStatCache(volume, this.contents, scope);
+    this.#replicas = new ReplicaCoordinator(volume, this.contents);
+  }
+
+  has(file: PlannedFile): boolean {
+    return this.contents.mayHave(file);
+  }
+
+  /** Measures the volume, and decides whether the origin gets a try. A file that will be linked takes no room. */
+  async prepare(files: PlannedFile[], into: Staging): Promise<PlannedFile[]> {
+    await this.#chooseSource(files, into.folder);
+    return this.#mayLink(into) && !this.#race ? files.filter((file) => !this.has(file)) : files;
+  }
+
+  coordinate(file: PlannedFile, options: GetOptions, work: () => Promise<PlacedAt>): Promise<PlacedAt> {
+    const shares = isStorable(file) && this.contents.writable && !this.#volume.failure && !this.#offline;
+    return shares ? this.#replicas.run(file, options, work) : work();
+  }
+
+  async get(file: PlannedFile, into: Staging, options: GetOptions, next: Get): Promise<VerifiedFile> {
+    const raced = this.has(file) && (file.size ?? 0) >= MIN_RACED_BYTES;
+    return (
+      (raced ? await this.#race?.run(options, (how) => next(file, into, how)) : undefined) ??
+      (await this.#link(file, into, options.signal)) ??
+      (await this.#copy(file, into, options.signal)) ??
+      next(file, into, options)
+    );
+  }
+
+  /** A repair has to read every file, which it must not do through a link. */
+  #mayLink(into: Staging): boolean {
+    return into.linkPath !== undefined && this.#scope.settings.link !== "copy" && !this.#scope.repair;
+  }
+
+  async #link(file: PlannedFile, into: Staging, signal: AbortSignal): Promise<VerifiedFile | undefined> {
+    const hit = this.contents.hit(file.id);
+    // The pull reads an index of shards itself, which it must not do through a link.
+    const temporary = hit && this.#mayLink(into) && !isShardIndex(file) ? into.linkPath?.() : undefined;
+    if (!hit || !temporary || !(await untilAborted(this.#volume.call("link", hit, temporary), signal))) return;
+    return { ...this.#verified(file, hit, temporary), linksTo: this.#volume.paths.blob(hit.id) };
+  }
+
+  async #copy(file: PlannedFile, into: Staging, signal: AbortSignal): Promise<VerifiedFile | undefined> {
+    const hit = this.contents.hit(file.id);
+    if (!hit) return undefined;
+    try {
+      return await into.write(file, signal, async ({ partials, sync }) => {
+        const temporary = partials.newPath();
+        const seal = await untilAborted(this.#volume.call("copy", hit, temporary, sync), signal);
+        if (!seal) throw new CopyFailed();
+        return this.#verified(file, { ...hit, seal }, temporary);
+      });
+    } catch (error) {
+      if (!(error instanceof CopyFailed)) throw error;
+      this.contents.dropHit(hit.id);
+      if (!this.#volume.failure) this.contents.warn(hit.id, `has a damaged copy of ${file.path}, which is not used`);
+      return undefined;
+    }
+  }
+
+  #verified(file: PlannedFile, { checksum, encoding, seal }: Hit, temporary: string): WrittenFile {
+    return { file: { ...file, checksum, encoding, seal }, temporary, from: this.name };
+  }
+
+  /** Begins to measure the volume while the destination is being prepared. A store might make that needless. */
+  #measureAhead(files: PlannedFile[]): void {
+    const [largest] = this.#hitsBySize(files);
+    if (!largest?.seal.bytes || this.#offline || this.#scope.settings.store !== undefined) return;
+    const { layout, path } = this.#declaration.destination;
+    // A single file's own path may be a link into the volume, so its folder stands for the destination's disk.
+    this.#rate = this.#volume.call("measure", largest, layout === "file" ? dirname(path) : path);
+  }
+
+  async #chooseSource(files: PlannedFile[], folder: string): Promise<void> {
+    const { signal, emit } = this.#scope;
+    const hits = this.#hitsBySize(files);
+    const [largest] = hits;
+    if (!largest?.seal.bytes || this.#offline) return;
+    const rate = await untilAborted(this.#rate ?? this.#volume.call("measure", largest, folder), signal);
+    if (!rate) return;
+    const { bavail, bsize } = statfsSync(folder);
+    const pointless = largest.seal.bytes < MIN_MEASURED_BYTES || bytesOf(files) > bavail * bsize;
+    this.#race = pointless ? undefined : OriginRace.unlessFast(bytesOf(hits), rate, this.#scope);
+    const choice = this.#race ? "Trying whether the origin is faster." : "Taking the files from it.";
+    emit({ event: "debug", message: `${this.#volume.root} reads at ${formatBytes(rate)}/s. ${choice}` });
+  }
+
+  /** The blobs that the volume has for these files, the largest first. */
+  #hitsBySize(files: PlannedFile[]): Hit[] {
+    return files.flatMap(({ id }) => this.contents.hit(id) ?? []).sort((a, b) => b.seal.bytes - a.seal.bytes);
+  }
+}

@@ -1,0 +1,120 @@
+import type { StoredModel } from "../disk/record.ts";
+import type { Declaration } from "../model/declaration.ts";
+import type { PullEvent } from "../model/events.ts";
+import { formatBytes, formatList } from "../model/format.ts";
+import type { PlannedFile } from "../model/plan.ts";
+import { bytesOf } from "../model/plan.ts";
+import type { ContentStore, HeldModel, PlacedModel } from "../provider/provider.ts";
+import type { PullScope } from "../provider/scope.ts";
+import { untilAborted } from "../runtime/abort.ts";
+import { isStorable } from "../store/blobs.ts";
+import { heldOf } from "../store/holds.ts";
+import { modelKey, modelQueryOf } from "../store/models.ts";
+import type { Volume } from "./volume.ts";
+import type { Hit } from "./volume-helper.ts";
+
+/** The shared cache's blobs and records, as the pull of one model sees them. Only the volume helper touches them. */
+export class VolumeStore implements ContentStore {
+  /** It is false once the volume has proved read-only or too full for the model. */
+  writable = true;
+  readonly #volume: Volume;
+  readonly #declaration: Declaration;
+  readonly #scope: Pick<PullScope, "signal" | "emit">;
+  readonly #onRecordHeld: (files: PlannedFile[]) => void;
+  /** The blobs of the held model that the helper has found, by id. */
+  readonly #hits = new Map<string | undefined, Hit>();
+  readonly #announced = new Set<string>();
+  /** The key of the record that the volume is known to have, and that need not be written again. */
+  #recorded?: string;
+
+  /** `onRecordHeld` is called as soon as the blobs of a model that `resolve` found are known. */
+  constructor(
+    volume: Volume,
+    declaration: Declaration,
+    scope: Pick<PullScope, "signal" | "emit">,
+    onRecordHeld: (files: PlannedFile[]) => void,
+  ) {
+    this.#volume = volume;
+    this.#declaration = declaration;
+    this.#scope = scope;
+    this.#onRecordHeld = onRecordHeld;
+  }
+
+  async resolve(): Promise<StoredModel | undefined> {
+    const model = await untilAborted(this.#volume.findModel(modelQueryOf(this.#declaration)), this.#scope.signal);
+    this.#recorded = model && modelKey(model);
+    return model;
+  }
+
+  async stat(files: PlannedFile[]): Promise<PlannedFile[]> {
+    const found = await this.#call("stat", files.filter(isStorable));
+    const ids = new Set<string | undefined>(found?.hits.map(({ id }) => id));
+    return files.filter(({ id }) => ids.has(id));
+  }
+
+  /** Also finds out which of the model's blobs are there, and whether the others would fit. */
+  async hold(model: HeldModel): Promise<void> {
+    const storable = model.files.filter(isStorable);
+    const found = await this.#call("holdAndStat", heldOf(model), storable);
+    this.#hits.clear();
+    if (!found) return;
+    const { refusal, damaged, free } = found;
+    for (const hit of found.hits) this.#hits.set(hit.id, hit);
+    if (modelKey(model) === this.#recorded) this.#onRecordHeld(model.files);
+    if (damaged.length > 0) this.warn("damage", `has a changed copy of ${formatList(damaged)}, which is not used`);
+    const missing = storable.filter((file) => !this.mayHave(file));
+    this.writable = !refusal && bytesOf(missing) <= free;
+    if (missing.length === 0 || this.writable) return;
+    const why = refusal ?? `${formatBytes(bytesOf(missing))} needed, ${formatBytes(free)} free`;
+    this.warn("unwritable", `${refusal ? "cannot be written to" : "is full"} (${why}), so it is not filled`);
+  }
+
+  mayHave(file: PlannedFile): boolean {
+    return !this.#volume.failure && this.#hits.has(file.id);
+  }
+
+  hit(id: string | undefined): Hit | undefined {
+    return this.#hits.get(id);
+  }
+
+  /** Another replica has stored this blob since the model was held. */
+  addHit(hit: Hit): void {
+    this.#hits.set(hit.id, hit);
+  }
+
+  /** The blob has proved damaged, or has gone. */
+  dropHit(id: string): void {
+    this.#hits.delete(id);
+  }
+
+  async record(model: PlacedModel): Promise<void> {
+    await (this.#recorded === modelKey(model.record) ? this.refill(model) : this.#write(model));
+  }
+
+  async refill(model: PlacedModel): Promise<void> {
+    if (model.record.files.filter(isStorable).some((file) => !this.mayHave(file))) await this.#write(model);
+  }
+
+  /** Warns once for each topic. `what` completes a sentence that begins with the cache's name. */
+  warn(topic: string, what: string): void {
+    this.announce(topic, { event: "warning", message: `The shared cache ${this.#volume.root} ${what}.` });
+  }
+
+  announce(topic: string, event: PullEvent): void {
+    if (!this.#announced.has(topic)) this.#scope.emit(event);
+    this.#announced.add(topic);
+  }
+
+  /** The record is written now, and the missing blobs once the pull is over. */
+  async #write({ record, pathOf }: PlacedModel): Promise<void> {
+    if (!this.writable) return;
+    const missing = record.files.filter(isStorable).filter((file) => !this.mayHave(file));
+    const offers = missing.map((file) => ({ file, at: pathOf(file) }));
+    void this.#volume.call("offer", offers);
+    const refusal = await this.#call("writeRecord", record);
+    if (refusal) this.warn("unwritable", `cannot be written to (${refusal})`);
+  }
+
+  readonly #call: Volume["call"] = (method, ...args) =>
+    untilAborted(this.#volume.call(method, ...args), this.#scope.signal);
+}

@@ -1,0 +1,6 @@
+import type { OpenProvider } from "../provider/provider.ts";
+
+export const openStore: OpenProvider = async (scope) => {
+  const { store } = scope.settings;
+  return store === undefined ? undefined : (await import("./provider.ts")).storeFactory(store, scope);
+};
