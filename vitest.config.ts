@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     projects: [
-      // `npm run test:unit` builds nothing, so it leaves out the one test here that loads an addon from dist/.
+      // `npm run test:unit` builds nothing, so a test that needs dist/ belongs below test/.
       { extends: true, test: { name: "unit", include: ["{packages,apps}/*/src/**/*.test.ts"] } },
       {
         extends: true,

@@ -4,20 +4,18 @@ import { basename } from "node:path";
 
 const CORE = "packages/core/src";
 
-/** For each program, its steps in the order of loading. The first module of a step brings all that the step needs. */
+const CLI = [["apps/cli/src/weightlift.entry.ts", `${CORE}/runtime/processes.ts`], ["apps/cli/src/program.ts"]];
+const PULL = [...CLI, ["apps/cli/src/commands/pull.ts"]];
+const PLACING = [`${CORE}/publish/layout/transaction.ts`, `${CORE}/transfer/engine.ts`];
+
+/** For each kind of start, its steps in the order of loading. The first module of a step brings all that it needs. */
 const STARTS = [
-  [
-    ["apps/cli/src/weightlift.entry.ts", `${CORE}/runtime/processes.ts`],
-    ["apps/cli/src/program.ts"],
-    ["apps/cli/src/commands/pull.ts", `${CORE}/shared-cache/factory.ts`],
-    [
-      `${CORE}/shared-cache/provider.ts`,
-      `${CORE}/store/provider.ts`,
-      `${CORE}/publish/layout/transaction.ts`,
-      `${CORE}/transfer/engine.ts`,
-    ],
-  ],
+  [...PULL, [`${CORE}/store/provider.ts`, ...PLACING]],
+  [...PULL, [`${CORE}/shared-cache/provider.ts`, ...PLACING]],
+  [...CLI, ["apps/cli/src/commands/run.ts"]],
   [[`${CORE}/shared-cache/volume-helper.entry.ts`]],
+  [["packages/sdk/src/resolver-thread.entry.ts"]],
+  [[`${CORE}/session/session-engine.entry.ts`]],
 ];
 
 /**

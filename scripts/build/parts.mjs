@@ -4,10 +4,11 @@ import { basename, dirname, join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import { build, transform } from "esbuild";
+import { directImports } from "./direct-imports.mjs";
 import { packParts } from "./packs.mjs";
 
 /** Larger parts are vendors' SDKs, of which a run uses too little for compiling all of them to pay. */
-const LARGEST_COMPILED = 300_000;
+const MAX_COMPILED_BYTES = 300_000;
 const COMMON = /** @type {const} */ ({ platform: "node", target: "node20.20", logLevel: "warning" });
 const SMALL = /** @type {const} */ ({ minifyWhitespace: true, minifySyntax: true, legalComments: "none" });
 
@@ -83,13 +84,14 @@ export async function buildParts(root, dist) {
     format: "esm",
     mainFields: ["module", "main"],
     metafile: true,
+    plugins: [directImports],
   });
   const compiled = `node-${process.versions.node}-${process.platform}-${process.arch}`;
   const parts = new Map();
   for (const { path, text } of outputFiles) parts.set(basename(path), await asFunction(text));
   for (const [name, source] of new Map([...parts, ...packParts(metafile, parts)])) {
     write(join(dist, "parts", name), source);
-    if (source.length <= LARGEST_COMPILED) write(join(dist, "parts", compiled, `${name}.v8`), compile(source));
+    if (source.length <= MAX_COMPILED_BYTES) write(join(dist, "parts", compiled, `${name}.v8`), compile(source));
   }
   const boot = await build({ ...bundled, entryPoints: ["packages/core/src/runtime/boot.ts"], format: "cjs" });
   /** @type {Record<string, string>} */

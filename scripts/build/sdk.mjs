@@ -1,6 +1,7 @@
 import { copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
+import { directImports } from "./direct-imports.mjs";
 
 /**
  * The SDK's code is CommonJS, and its ES module only passes that on, so both give the same classes.
@@ -22,6 +23,7 @@ export async function buildSdk(root, dist) {
     define: { "import.meta.url": "__moduleUrl" },
     banner: { js: '"use strict";const __moduleUrl=require("node:url").pathToFileURL(__filename).href;' },
     metafile: true,
+    plugins: [directImports],
     logLevel: "warning",
   });
   writeFileSync(join(dist, "sdk.mjs"), 'export { LazyDataResolver, WeightliftError } from "./sdk.cjs";\n');

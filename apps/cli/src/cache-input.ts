@@ -1,8 +1,6 @@
 import { statSync } from "node:fs";
-import { loadSettings } from "@weightlift/core/declare/load-job";
-import type { SettingName } from "@weightlift/core/declare/settings";
-import { WeightliftError } from "@weightlift/core/model/error";
-import type { Settings } from "@weightlift/core/model/settings";
+import type { SettingName, Settings } from "@weightlift/core";
+import { loadSettings, WeightliftError } from "@weightlift/core";
 import type { Command } from "commander";
 import { addConfigOptions, addSettingOptions, type InputOptions, inputFromCommand } from "./input.ts";
 import { addOutputOptions } from "./output/print.ts";

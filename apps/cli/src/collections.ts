@@ -1,6 +1,7 @@
 // `gc` and `rm` both collect garbage in one or two stores, and show what was removed and what was kept.
-import { formatBytes, formatCount, printable } from "@weightlift/core/model/format";
-import { type Collection, type CollectOptions, collect, type Removal } from "@weightlift/core/store/gc/collect";
+import { formatBytes, formatCount, printable } from "@weightlift/core";
+import type { Collection, CollectOptions, Removal } from "@weightlift/core/store";
+import { collect } from "@weightlift/core/store";
 import { formatTable, type OutputOptions, printJson, printResult } from "./output/print.ts";
 import { untilInterrupted } from "./signals.ts";
 

@@ -1,12 +1,5 @@
-import type { JobInput } from "@weightlift/core/declare/job-input";
-import {
-  SETTING_NAMES,
-  SETTINGS,
-  type SettingName,
-  type SettingValues,
-  spellings,
-} from "@weightlift/core/declare/settings";
-import { PRESETS } from "@weightlift/core/model/declaration";
+import type { JobInput, SettingName, SettingValues } from "@weightlift/core";
+import { PRESETS, SETTING_NAMES, SETTINGS, spellings } from "@weightlift/core";
 import { type Command, Option } from "commander";
 
 /** The options that commander passes to an action after `addInputOptions`. */

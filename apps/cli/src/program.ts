@@ -1,5 +1,4 @@
-import { WeightliftError } from "@weightlift/core/model/error";
-import { VERSION } from "@weightlift/core/model/version";
+import { VERSION, WeightliftError } from "@weightlift/core";
 import { Command, CommanderError } from "commander";
 import { fail, ignoreBrokenPipes } from "./output/print.ts";
 

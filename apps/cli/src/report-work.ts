@@ -1,4 +1,4 @@
-import type { Emit, Report } from "@weightlift/core/model/events";
+import type { Emit, Report } from "@weightlift/core";
 import { type OutputOptions, printReport } from "./output/print.ts";
 import { showEvents } from "./output/show-events.ts";
 import { untilInterrupted } from "./signals.ts";

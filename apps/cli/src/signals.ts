@@ -1,5 +1,5 @@
 import { constants } from "node:os";
-import { WeightliftError } from "@weightlift/core/model/error";
+import { WeightliftError } from "@weightlift/core";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 

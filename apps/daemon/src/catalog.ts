@@ -1,5 +1,5 @@
-import type { Removal } from "@weightlift/core/store/gc/collect";
-import { type ListedModel, listModels } from "@weightlift/core/store/list-models";
+import type { ListedModel, Removal } from "@weightlift/core/store";
+import { listModels } from "@weightlift/core/store";
 import { coalesce } from "./coalesce.ts";
 import type { DeclaredStatus } from "./preloader.ts";
 

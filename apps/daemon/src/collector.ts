@@ -1,7 +1,8 @@
 import { statfsSync } from "node:fs";
-import { toWeightliftError } from "@weightlift/core/model/error";
-import type { Settings } from "@weightlift/core/model/settings";
-import { type Collection, type CollectOptions, collect, type Removal } from "@weightlift/core/store/gc/collect";
+import type { Settings } from "@weightlift/core";
+import { toWeightliftError } from "@weightlift/core";
+import type { Collection, CollectOptions, Removal } from "@weightlift/core/store";
+import { collect } from "@weightlift/core/store";
 import type { Log } from "./log.ts";
 import type { Metrics } from "./metrics.ts";
 

@@ -1,5 +1,6 @@
-import { type ErrorData, messageOf } from "@weightlift/core/model/error";
-import { makeFolders, storePaths } from "@weightlift/core/store/paths";
+import type { ErrorData } from "@weightlift/core";
+import { messageOf } from "@weightlift/core";
+import { makeFolders, storePaths } from "@weightlift/core/store";
 import { Catalog } from "./catalog.ts";
 import { Collector, diskUsage } from "./collector.ts";
 import { Jobs } from "./jobs/jobs.ts";

@@ -1,10 +1,6 @@
 import { statSync } from "node:fs";
-import type { JobInput } from "@weightlift/core/declare/job-input";
-import { loadJob } from "@weightlift/core/declare/load-job";
-import { spellings } from "@weightlift/core/declare/settings";
-import type { Declaration, Job } from "@weightlift/core/model/declaration";
-import { type ErrorData, invalid, toWeightliftError } from "@weightlift/core/model/error";
-import type { Settings } from "@weightlift/core/model/settings";
+import type { Declaration, ErrorData, Job, JobInput, Settings } from "@weightlift/core";
+import { invalid, loadJob, spellings, toWeightliftError } from "@weightlift/core";
 import type { Log } from "./log.ts";
 import type { Metrics } from "./metrics.ts";
 

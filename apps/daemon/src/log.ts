@@ -1,4 +1,4 @@
-import { redact } from "@weightlift/core/model/error";
+import { redact } from "@weightlift/core";
 import { destination, type Logger, pino, stdTimeFunctions } from "pino";
 
 export type Log = Pick<Logger, "debug" | "info" | "warn" | "error">;

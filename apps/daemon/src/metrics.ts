@@ -1,7 +1,6 @@
 // Only this module uses prom-client, so that it is easy to replace. Its successor needs Node 22.
-import type { JobState } from "@weightlift/core/daemon-client/protocol";
-import type { Tier } from "@weightlift/core/model/events";
-import { VERSION } from "@weightlift/core/model/version";
+import type { JobState, Tier } from "@weightlift/core";
+import { VERSION } from "@weightlift/core";
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 
 /** What started a job. */

@@ -1,8 +1,4 @@
-import { TOKEN_VARIABLE } from "@weightlift/core/daemon-client/protocol";
-import { Problems } from "@weightlift/core/declare/problems";
-import { parseTime } from "@weightlift/core/declare/units";
-import { absolutePath } from "@weightlift/core/disk/local-path";
-import { invalid } from "@weightlift/core/model/error";
+import { absolutePath, invalid, Problems, parseTime, TOKEN_VARIABLE } from "@weightlift/core";
 import { checkAllowed, DEFAULT_ALLOWED } from "./api/allow-list.ts";
 
 /** The daemon's own flags, as they were typed. */

@@ -1,12 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Address } from "@weightlift/core/model/address";
-import type { Declaration } from "@weightlift/core/model/declaration";
-import type { ErrorData } from "@weightlift/core/model/error";
-import { askedRevision } from "@weightlift/core/plan/keys";
-import { formatAddress, hasRevision } from "@weightlift/core/sources/address";
-import { Hold } from "@weightlift/core/store/holds";
-import { findModel, idsOf, modelKey, modelQueryOf } from "@weightlift/core/store/models";
-import { storePaths } from "@weightlift/core/store/paths";
+import type { Address, Declaration, ErrorData } from "@weightlift/core";
+import { askedRevision, formatAddress, hasRevision } from "@weightlift/core";
+import { findModel, Hold, idsOf, modelKey, modelQueryOf, storePaths } from "@weightlift/core/store";
 import type { Job } from "./jobs/job.ts";
 import { type Jobs, keyOf } from "./jobs/jobs.ts";
 

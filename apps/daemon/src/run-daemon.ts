@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import type { JobInput } from "@weightlift/core/declare/job-input";
-import { VERSION } from "@weightlift/core/model/version";
+import type { JobInput } from "@weightlift/core";
+import { VERSION } from "@weightlift/core";
 import { listen } from "./api/listen.ts";
 import { addJobRoutes, addStoreRoutes } from "./api/routes.ts";
 import { createServer } from "./api/server.ts";

@@ -1,12 +1,11 @@
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from "node:worker_threads";
-import type { JobInput } from "@weightlift/core/declare/job-input";
-import { type ErrorData, errorFrom, messageOf, WeightliftError } from "@weightlift/core/model/error";
-import type { RpcArguments, RpcMethod, RpcOutcome, RpcReply, RpcResult } from "@weightlift/core/runtime/rpc";
-import { isRpcReply, RpcClient } from "@weightlift/core/runtime/rpc";
-import { startQuietThread } from "@weightlift/core/runtime/threads";
-import type { Session, SessionNotice } from "@weightlift/core/session/session";
+import type { ErrorData, JobInput } from "@weightlift/core";
+import { errorFrom, messageOf, WeightliftError } from "@weightlift/core";
+import type { RpcArguments, RpcMethod, RpcOutcome, RpcReply, RpcResult } from "@weightlift/core/runtime";
+import { isRpcReply, RpcClient, startQuietThread } from "@weightlift/core/runtime";
+import type { Session, SessionNotice } from "@weightlift/core/session";
 
 const THREAD = "resolver-thread";
 

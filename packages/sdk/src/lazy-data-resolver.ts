@@ -1,9 +1,8 @@
 import { EventEmitter } from "node:events";
-import { cancelledError, errorFrom, toWeightliftError, WeightliftError } from "@weightlift/core/model/error";
-import type { RpcOutcome } from "@weightlift/core/runtime/rpc";
-import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
-import type { Completion } from "@weightlift/core/session/session";
-import { findCompletedPath } from "@weightlift/core/session/session";
+import { cancelledError, errorFrom, toWeightliftError, WeightliftError } from "@weightlift/core";
+import type { RpcOutcome } from "@weightlift/core/runtime";
+import type { Completion } from "@weightlift/core/session";
+import { findCompletedPath, SESSION_VARIABLE } from "@weightlift/core/session";
 import type { Report, ResolverEvents, ResolverOptions } from "./api.d.ts";
 import { Channel, type ThreadNotice } from "./channel.ts";
 import { declaresAnything, inputFromOptions, ownTask } from "./options.ts";

@@ -1,8 +1,7 @@
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import type { JobInput } from "@weightlift/core/declare/job-input";
-import { absolutePath } from "@weightlift/core/disk/local-path";
-import { invalid, messageOf, type WeightliftError } from "@weightlift/core/model/error";
+import type { JobInput, WeightliftError } from "@weightlift/core";
+import { absolutePath, invalid, messageOf } from "@weightlift/core";
 import type { ResolverOptions } from "./api.d.ts";
 import type { OwnTask } from "./channel.ts";
 

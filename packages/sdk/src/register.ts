@@ -1,7 +1,6 @@
 // `node --import weightlift/register app.js` starts the download before the app's first import.
 import { isMainThread } from "node:worker_threads";
-import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
-import { makeSocketPath, removeSocketPath } from "@weightlift/core/session/socket-path";
+import { makeSocketPath, removeSocketPath, SESSION_VARIABLE } from "@weightlift/core/session";
 import { Channel } from "./channel.ts";
 import { ownTask } from "./options.ts";
 import { Reminder } from "./reminder.ts";

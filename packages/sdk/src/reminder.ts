@@ -1,4 +1,4 @@
-import type { ErrorData } from "@weightlift/core/model/error";
+import type { ErrorData } from "@weightlift/core";
 
 /** A download is meant to end while the program is still importing, so the program has this long to wait for it. */
 const GRACE_MS = 60_000;

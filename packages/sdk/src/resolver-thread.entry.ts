@@ -1,12 +1,10 @@
 // The thread that runs a resolver's session. The program's own thread may be blocked, so this one watches the
 // download's thread, and replies to calls even if that thread dies.
 import { workerData } from "node:worker_threads";
-import { messageOf, WeightliftError } from "@weightlift/core/model/error";
-import { rpcServer } from "@weightlift/core/runtime/rpc";
-import { JoinedSession } from "@weightlift/core/session/joined-session";
-import { OwnSession } from "@weightlift/core/session/own-session";
-import { serveSession } from "@weightlift/core/session/serve-session";
-import type { Session } from "@weightlift/core/session/session";
+import { messageOf, WeightliftError } from "@weightlift/core";
+import { rpcServer } from "@weightlift/core/runtime";
+import type { Session } from "@weightlift/core/session";
+import { JoinedSession, OwnSession, serveSession } from "@weightlift/core/session";
 import type { ThreadData, ThreadMessage } from "./channel.ts";
 
 const { task, port, messageCount }: ThreadData = workerData;

@@ -1,7 +1,4 @@
-import { Artifacts } from "@weightlift/core/artifacts/artifacts";
-import { loadJob, withDefaultInput } from "@weightlift/core/declare/load-job";
-import { invalid, WeightliftError } from "@weightlift/core/model/error";
-import { printable } from "@weightlift/core/model/format";
+import { Artifacts, invalid, loadJob, printable, WeightliftError, withDefaultInput } from "@weightlift/core";
 import { Argument, type Command } from "commander";
 import { addCacheOptions } from "../cache-input.ts";
 import { type InputOptions, inputFromCommand } from "../input.ts";

@@ -1,9 +1,12 @@
-import { loadConfig } from "@weightlift/core/declare/config/load-config";
-import { configSchema } from "@weightlift/core/declare/config/schema";
-import { formatConfig, showConfig } from "@weightlift/core/declare/config/show-config";
-import { valueAt } from "@weightlift/core/declare/config/tree";
-import { withDefaultInput } from "@weightlift/core/declare/load-job";
-import { printable } from "@weightlift/core/model/format";
+import {
+  configSchema,
+  formatConfig,
+  loadConfig,
+  printable,
+  showConfig,
+  valueAt,
+  withDefaultInput,
+} from "@weightlift/core";
 import type { Command } from "commander";
 import { addConfigOptions, addSettingOptions, type InputOptions, inputFromCommand } from "../input.ts";
 import { addOutputOptions, type OutputOptions, printJson, printResult } from "../output/print.ts";

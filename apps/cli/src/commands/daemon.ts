@@ -1,4 +1,4 @@
-import type { SettingName } from "@weightlift/core/declare/settings";
+import type { SettingName } from "@weightlift/core";
 import type { DaemonFlags } from "@weightlift/daemon/options";
 import type { Command } from "commander";
 import { addConfigOptions, addSettingOptions, appendValue, type InputOptions, inputFromCommand } from "../input.ts";

@@ -1,4 +1,4 @@
-import { parseTime } from "@weightlift/core/declare/units";
+import { parseTime } from "@weightlift/core";
 import type { Command } from "commander";
 import { addCacheOptions, loadCaches } from "../cache-input.ts";
 import { collectStores, showCollections } from "../collections.ts";

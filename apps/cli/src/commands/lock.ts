@@ -1,10 +1,15 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { loadJob } from "@weightlift/core/declare/load-job";
-import { checkLockable, formatLock, lockWarnings } from "@weightlift/core/declare/manifest/write-lock";
-import { entryAt, replaceFile } from "@weightlift/core/disk/files";
-import { absolutePath } from "@weightlift/core/disk/local-path";
-import { planJob } from "@weightlift/core/pull/plan-job";
+import {
+  absolutePath,
+  checkLockable,
+  entryAt,
+  formatLock,
+  loadJob,
+  lockWarnings,
+  planJob,
+  replaceFile,
+} from "@weightlift/core";
 import type { Command } from "commander";
 import { addInputOptions, type InputOptions, inputFromCommand } from "../input.ts";
 import { addOutputOptions, type OutputOptions, printJson, printResult } from "../output/print.ts";

@@ -1,5 +1,6 @@
-import { formatBytes, formatCount, formatSeconds, printable } from "@weightlift/core/model/format";
-import { type ListedModel, listModels } from "@weightlift/core/store/list-models";
+import { formatBytes, formatCount, formatSeconds, printable } from "@weightlift/core";
+import type { ListedModel } from "@weightlift/core/store";
+import { listModels } from "@weightlift/core/store";
 import type { Command } from "commander";
 import { addCacheOptions, loadCaches } from "../cache-input.ts";
 import type { InputOptions } from "../input.ts";

@@ -1,7 +1,5 @@
-import { loadJob } from "@weightlift/core/declare/load-job";
-import { formatBytes, formatCount, printable } from "@weightlift/core/model/format";
-import type { Preview } from "@weightlift/core/pull/plan-job";
-import { planJob, preview } from "@weightlift/core/pull/plan-job";
+import type { Preview } from "@weightlift/core";
+import { formatBytes, formatCount, loadJob, planJob, preview, printable } from "@weightlift/core";
 import type { Command } from "commander";
 import { addInputOptions, type InputOptions, inputFromCommand } from "../input.ts";
 import { addOutputOptions, type OutputOptions, printJson, printResult } from "../output/print.ts";

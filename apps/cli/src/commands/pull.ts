@@ -1,5 +1,4 @@
-import { loadJob } from "@weightlift/core/declare/load-job";
-import { startPull } from "@weightlift/core/pull/start-pull";
+import { loadJob, startPull } from "@weightlift/core";
 import type { Command } from "commander";
 import { addInputOptions, type InputOptions, inputFromCommand } from "../input.ts";
 import { addOutputOptions, type OutputOptions } from "../output/print.ts";

@@ -1,6 +1,5 @@
-import { WeightliftError } from "@weightlift/core/model/error";
-import { formatList } from "@weightlift/core/model/format";
-import { namedBy } from "@weightlift/core/store/named-by";
+import { formatList, WeightliftError } from "@weightlift/core";
+import { namedBy } from "@weightlift/core/store";
 import type { Command } from "commander";
 import { addCacheOptions, loadCaches } from "../cache-input.ts";
 import { collectStores, showCollections } from "../collections.ts";

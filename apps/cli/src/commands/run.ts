@@ -1,4 +1,4 @@
-import { WeightliftError } from "@weightlift/core/model/error";
+import { WeightliftError } from "@weightlift/core";
 import { type Command, Option } from "commander";
 import { addInputOptions, type InputOptions, inputFromCommand } from "../input.ts";
 import { addOutputOptions } from "../output/print.ts";

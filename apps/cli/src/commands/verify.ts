@@ -1,6 +1,4 @@
-import { loadJob } from "@weightlift/core/declare/load-job";
-import { startPull } from "@weightlift/core/pull/start-pull";
-import { verifyJob } from "@weightlift/core/pull/verify-job";
+import { loadJob, startPull, verifyJob } from "@weightlift/core";
 import type { Command } from "commander";
 import { addInputOptions, type InputOptions, inputFromCommand } from "../input.ts";
 import { addOutputOptions, type OutputOptions } from "../output/print.ts";

@@ -1,6 +1,5 @@
-import { WeightliftError } from "@weightlift/core/model/error";
-import { JoinedSession } from "@weightlift/core/session/joined-session";
-import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
+import { WeightliftError } from "@weightlift/core";
+import { JoinedSession, SESSION_VARIABLE } from "@weightlift/core/session";
 import type { Command } from "commander";
 import { type OutputOptions, printJson, printReport, printResult } from "../output/print.ts";
 import { untilInterrupted } from "../signals.ts";

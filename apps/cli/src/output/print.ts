@@ -1,6 +1,5 @@
-import { EXIT_CODES, systemCode, toWeightliftError } from "@weightlift/core/model/error";
-import type { Report } from "@weightlift/core/model/events";
-import { printable } from "@weightlift/core/model/format";
+import type { Report } from "@weightlift/core";
+import { EXIT_CODES, printable, systemCode, toWeightliftError } from "@weightlift/core";
 import type { Command } from "commander";
 
 export interface OutputOptions {

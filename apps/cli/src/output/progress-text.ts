@@ -1,5 +1,5 @@
-import type { Progress, PullEvent } from "@weightlift/core/model/events";
-import { formatBytes, formatSeconds, printable } from "@weightlift/core/model/format";
+import type { Progress, PullEvent } from "@weightlift/core";
+import { formatBytes, formatSeconds, printable } from "@weightlift/core";
 
 const MAX_BARS = 8;
 

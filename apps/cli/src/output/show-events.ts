@@ -1,5 +1,5 @@
-import type { Emit, Progress, PullEvent, Report } from "@weightlift/core/model/events";
-import { formatBytes, formatCount, formatSeconds, printable } from "@weightlift/core/model/format";
+import type { Emit, Progress, PullEvent, Report } from "@weightlift/core";
+import { formatBytes, formatCount, formatSeconds, printable } from "@weightlift/core";
 import { type OutputOptions, printJson } from "./print.ts";
 import { fileLine, progressBars, progressLine } from "./progress-text.ts";
 

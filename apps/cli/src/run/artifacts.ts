@@ -1,8 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type ArtifactOutcome, Artifacts } from "@weightlift/core/artifacts/artifacts";
-import type { Artifact } from "@weightlift/core/model/declaration";
-import type { Emit } from "@weightlift/core/model/events";
-import type { Settings } from "@weightlift/core/model/settings";
+import type { Artifact, ArtifactOutcome, Emit, Settings } from "@weightlift/core";
+import { Artifacts } from "@weightlift/core";
 
 const POLL_MS = 500;
 const PROBE_TIMEOUT_MS = 5000;

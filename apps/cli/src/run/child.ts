@@ -1,5 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { messageOf, systemCode, WeightliftError } from "@weightlift/core/model/error";
+import { messageOf, systemCode, WeightliftError } from "@weightlift/core";
 import { statusAfter } from "../signals.ts";
 import { cFunction, WNOHANG } from "./libc.ts";
 import { isPresent } from "./search-path.ts";

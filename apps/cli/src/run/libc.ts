@@ -1,5 +1,5 @@
 // The few calls of Linux's C library that Node does not offer, made through Koffi's addon.
-import { loadAddon } from "@weightlift/core/runtime/addons";
+import { loadAddon } from "@weightlift/core/runtime";
 
 /** The flag that makes `waitpid` and `waitid` return at once if no child has ended. */
 export const WNOHANG = 0x1;

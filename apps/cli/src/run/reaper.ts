@@ -1,6 +1,6 @@
 // PID 1 inherits every orphan of its container, and one that is never waited for stays a zombie. Node waits only for
 // processes that it started, so this calls the C library.
-import { messageOf } from "@weightlift/core/model/error";
+import { messageOf } from "@weightlift/core";
 import { cFunction, WNOHANG } from "./libc.ts";
 
 const P_ALL = 0;

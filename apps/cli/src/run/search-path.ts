@@ -1,7 +1,7 @@
 import { existsSync, rmSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { executableHost } from "@weightlift/core/runtime/executable/host";
+import { executableHost } from "@weightlift/core/runtime";
 
 /** Where `spawn` looks when PATH is not set. */
 const DEFAULT_PATH = "/usr/bin:/bin";

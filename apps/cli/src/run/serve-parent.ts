@@ -1,13 +1,10 @@
 // `weightlift run --serve SOCKET` is how the Python client drives a download. The input comes as one line of JSON on
 // standard input, and queries through the socket. The completion also goes to standard output, so the process can
 // end, and give all its memory back, once nothing is left to do or hold.
-import type { JobInput } from "@weightlift/core/declare/job-input";
-import { WeightliftError } from "@weightlift/core/model/error";
-import { onJsonLines } from "@weightlift/core/runtime/message-lines";
-import { OwnSession } from "@weightlift/core/session/own-session";
-import { SESSION_PROTOCOL_VERSION } from "@weightlift/core/session/protocol";
-import { serveSession } from "@weightlift/core/session/serve-session";
-import { removeSocketPath } from "@weightlift/core/session/socket-path";
+import type { JobInput } from "@weightlift/core";
+import { WeightliftError } from "@weightlift/core";
+import { onJsonLines } from "@weightlift/core/runtime";
+import { OwnSession, removeSocketPath, SESSION_PROTOCOL_VERSION, serveSession } from "@weightlift/core/session";
 import { printJson } from "../output/print.ts";
 import { untilInterrupted } from "../signals.ts";
 

@@ -2,14 +2,17 @@ import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isatty } from "node:tty";
-import type { JobInput } from "@weightlift/core/declare/job-input";
-import { EXIT_CODES, errorFrom, toWeightliftError, WeightliftError } from "@weightlift/core/model/error";
-import type { Emit } from "@weightlift/core/model/events";
-import { OwnSession } from "@weightlift/core/session/own-session";
-import { SESSION_VARIABLE } from "@weightlift/core/session/protocol";
-import { serveSession } from "@weightlift/core/session/serve-session";
-import { nextNotice, type Session } from "@weightlift/core/session/session";
-import { makeSocketPath, removeSocketPath } from "@weightlift/core/session/socket-path";
+import type { Emit, JobInput } from "@weightlift/core";
+import { EXIT_CODES, errorFrom, toWeightliftError, WeightliftError } from "@weightlift/core";
+import type { Session } from "@weightlift/core/session";
+import {
+  makeSocketPath,
+  nextNotice,
+  OwnSession,
+  removeSocketPath,
+  SESSION_VARIABLE,
+  serveSession,
+} from "@weightlift/core/session";
 import { fail, type OutputOptions, printJson } from "../output/print.ts";
 import { type Display, showEvents } from "../output/show-events.ts";
 import { statusAfter, stoppedBySignal } from "../signals.ts";

@@ -1,5 +1,5 @@
-import type { Emit } from "@weightlift/core/model/events";
-import { formatBytes, formatCount, printable } from "@weightlift/core/model/format";
+import type { Emit } from "@weightlift/core";
+import { formatBytes, formatCount, printable } from "@weightlift/core";
 import { fileLine, progressLine } from "../output/progress-text.ts";
 import { numberIn } from "./variables.ts";
 

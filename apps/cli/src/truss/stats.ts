@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { renameSync, rmSync, writeFileSync } from "node:fs";
-import { messageOf } from "@weightlift/core/model/error";
-import type { PullEvent } from "@weightlift/core/model/events";
+import type { PullEvent } from "@weightlift/core";
+import { messageOf } from "@weightlift/core";
 import { log } from "./log.ts";
 
 const STATS_PATH = "/tmp/truss_transfer_stats.json";

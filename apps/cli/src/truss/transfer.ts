@@ -1,10 +1,14 @@
 import { existsSync } from "node:fs";
-import { loadJob } from "@weightlift/core/declare/load-job";
-import { toWeightliftError } from "@weightlift/core/model/error";
-import type { PullEvent } from "@weightlift/core/model/events";
-import { formatBytes, formatCount, formatSeconds } from "@weightlift/core/model/format";
-import { VERSION } from "@weightlift/core/model/version";
-import { startPull } from "@weightlift/core/pull/start-pull";
+import type { PullEvent } from "@weightlift/core";
+import {
+  formatBytes,
+  formatCount,
+  formatSeconds,
+  loadJob,
+  startPull,
+  toWeightliftError,
+  VERSION,
+} from "@weightlift/core";
 import { printResult } from "../output/print.ts";
 import { untilInterrupted } from "../signals.ts";
 import { log, logEvents } from "./log.ts";

@@ -1,4 +1,5 @@
-import { type SettingName, type SettingValues, spellings } from "@weightlift/core/declare/settings";
+import type { SettingName, SettingValues } from "@weightlift/core";
+import { spellings } from "@weightlift/core";
 
 const DEFAULT_CACHE_DIR = "/cache/org/artifacts/truss_transfer_managed_v1";
 

@@ -1,4 +1,4 @@
-import { parseAddress } from "@weightlift/core/sources/address";
+import { parseAddress } from "@weightlift/core";
 import { expect, test } from "vitest";
 import { DEFAULT_ALLOWED, isAllowed } from "./allow-list.ts";
 

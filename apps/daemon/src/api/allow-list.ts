@@ -1,8 +1,5 @@
-import type { Address } from "@weightlift/core/model/address";
-import { invalid } from "@weightlift/core/model/error";
-import { sourceRowOf } from "@weightlift/core/sources/address";
-import { isBucketAddress } from "@weightlift/core/sources/bucket/address";
-import { SOURCES } from "@weightlift/core/sources/table";
+import type { Address } from "@weightlift/core";
+import { invalid, isBucketAddress, SOURCES, sourceRowOf } from "@weightlift/core";
 
 /** The allow list of a daemon that is started without `--allow`. */
 export const DEFAULT_ALLOWED = SOURCES.filter((source) => source.allowedByDefault)

@@ -1,7 +1,7 @@
 import { chmodSync, lstatSync, mkdirSync, rmSync } from "node:fs";
 import { type AddressInfo, connect } from "node:net";
 import { dirname } from "node:path";
-import { invalid, messageOf, systemCode } from "@weightlift/core/model/error";
+import { invalid, messageOf, systemCode } from "@weightlift/core";
 import type { FastifyInstance } from "fastify";
 import type { Endpoint } from "../options.ts";
 

@@ -1,9 +1,5 @@
-import type { JobRequest } from "@weightlift/core/daemon-client/protocol";
-import { declareSource } from "@weightlift/core/declare/source-declaration";
-import { decodeText } from "@weightlift/core/disk/text-file";
-import type { Declaration } from "@weightlift/core/model/declaration";
-import { invalid } from "@weightlift/core/model/error";
-import { suggest } from "@weightlift/core/model/suggest";
+import type { Declaration, JobRequest } from "@weightlift/core";
+import { declareSource, decodeText, invalid, suggest } from "@weightlift/core";
 
 const MAX_PATTERNS = 2000;
 const MAX_PATTERN_LENGTH = 1024;

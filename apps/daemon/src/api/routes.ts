@@ -1,7 +1,6 @@
 import type { ServerResponse } from "node:http";
-import { HEARTBEAT_MS, type JobEvent } from "@weightlift/core/daemon-client/protocol";
-import type { Declaration } from "@weightlift/core/model/declaration";
-import { WeightliftError } from "@weightlift/core/model/error";
+import type { Declaration, JobEvent } from "@weightlift/core";
+import { HEARTBEAT_MS, WeightliftError } from "@weightlift/core";
 import type { FastifyInstance } from "fastify";
 import type { Daemon } from "../daemon.ts";
 import type { Job } from "../jobs/job.ts";

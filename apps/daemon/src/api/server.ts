@@ -1,8 +1,8 @@
 import { hash, timingSafeEqual } from "node:crypto";
 import { once } from "node:events";
 import type { IncomingMessage } from "node:http";
-import { TOKEN_VARIABLE } from "@weightlift/core/daemon-client/protocol";
-import { type ErrorCode, toWeightliftError, WeightliftError } from "@weightlift/core/model/error";
+import type { ErrorCode } from "@weightlift/core";
+import { TOKEN_VARIABLE, toWeightliftError, WeightliftError } from "@weightlift/core";
 import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from "fastify";
 import type { Log } from "../log.ts";
 import type { Metrics } from "../metrics.ts";

@@ -1,8 +1,6 @@
 import { randomUUID } from "node:crypto";
-import type { JobEvent, JobState } from "@weightlift/core/daemon-client/protocol";
-import { type ErrorData, WeightliftError } from "@weightlift/core/model/error";
-import type { Progress, PullEvent, Report } from "@weightlift/core/model/events";
-import type { Plan } from "@weightlift/core/model/plan";
+import type { ErrorData, JobEvent, JobState, Plan, Progress, PullEvent, Report } from "@weightlift/core";
+import { WeightliftError } from "@weightlift/core";
 import type { Trigger } from "../metrics.ts";
 
 /** A model that is in the store, and is kept there until `release`. */

@@ -1,5 +1,4 @@
-import { loadSettings } from "@weightlift/core/declare/load-job";
-import { declareSource } from "@weightlift/core/declare/source-declaration";
+import { declareSource, loadSettings } from "@weightlift/core";
 import { expect, test } from "vitest";
 import { scratch } from "../../../../test/support/files.ts";
 import { fileReply } from "../../../../test/support/origin/reply.ts";

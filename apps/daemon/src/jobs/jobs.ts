@@ -1,12 +1,5 @@
-import { hashKey } from "@weightlift/core/disk/names";
-import type { Declaration } from "@weightlift/core/model/declaration";
-import { toWeightliftError } from "@weightlift/core/model/error";
-import type { PullEvent } from "@weightlift/core/model/events";
-import { RANKS } from "@weightlift/core/model/priority";
-import type { Settings } from "@weightlift/core/model/settings";
-import { askedRevision, requestKey } from "@weightlift/core/plan/keys";
-import { formatAddress } from "@weightlift/core/sources/address";
-import { Engine } from "@weightlift/core/transfer/engine";
+import type { Declaration, PullEvent, Settings } from "@weightlift/core";
+import { askedRevision, Engine, formatAddress, hashKey, RANKS, requestKey, toWeightliftError } from "@weightlift/core";
 import type { Log } from "../log.ts";
 import type { Metrics, Trigger } from "../metrics.ts";
 import { Job } from "./job.ts";

@@ -1,12 +1,6 @@
-import { planOf } from "@weightlift/core/disk/record";
-import type { Job as PullJob } from "@weightlift/core/model/declaration";
-import { WeightliftError } from "@weightlift/core/model/error";
-import type { Emit } from "@weightlift/core/model/events";
-import { bytesOf } from "@weightlift/core/model/plan";
-import { startPull } from "@weightlift/core/pull/start-pull";
-import { findBlob, isStorable } from "@weightlift/core/store/blobs";
-import { storePaths } from "@weightlift/core/store/paths";
-import type { Engine } from "@weightlift/core/transfer/engine";
+import type { Emit, Engine, Job as PullJob } from "@weightlift/core";
+import { bytesOf, planJob, planOf, startPull, WeightliftError } from "@weightlift/core";
+import { findBlob, isStorable, storePaths } from "@weightlift/core/store";
 import type { HeldResult } from "./job.ts";
 
 export interface PullToStoreOptions {
@@ -49,7 +43,6 @@ function intoStore(job: PullJob): PullJob {
 }
 
 async function bytesLacking(job: PullJob, { signal, emit }: PullToStoreOptions): Promise<number> {
-  const { planJob } = await import("@weightlift/core/pull/plan-job");
   const files = (await planJob(job, { signal, emit })).flatMap(({ plan }) => plan.files);
   const paths = storePaths(job.baseDir);
   return bytesOf(files.filter((file) => !isStorable(file) || !findBlob(paths, file, "size")));

@@ -4,7 +4,7 @@ import type { IncomingMessage } from "node:http";
 import { request } from "node:https";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
-import { invalid } from "@weightlift/core/model/error";
+import { invalid } from "@weightlift/core";
 
 const REQUEST_TIMEOUT_MS = 10_000;
 

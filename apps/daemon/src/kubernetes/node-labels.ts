@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { messageOf } from "@weightlift/core/model/error";
+import { messageOf } from "@weightlift/core";
 import { coalesce } from "../coalesce.ts";
 import type { Log } from "../log.ts";
 import type { Metrics } from "../metrics.ts";

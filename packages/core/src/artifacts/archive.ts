@@ -15,9 +15,9 @@ import { lstat, readdir, readlink } from "node:fs/promises";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { create, extract } from "tar";
-import { entryAt, statOf, unlessMissing } from "../disk/files.ts";
-import { hashKey, randomName } from "../disk/names.ts";
-import { joinBytes, type NonUtf8Entry, packNonUtf8, restoreNonUtf8 } from "./non-utf8-names.ts";
+import { entryAt, hashKey, randomName, statOf, unlessMissing } from "../disk/index.ts";
+import type { NonUtf8Entry } from "./non-utf8-names.ts";
+import { joinBytes, packNonUtf8, restoreNonUtf8 } from "./non-utf8-names.ts";
 
 const STAGING_PREFIX = ".weightlift-restore-";
 /** Two empty blocks end an archive. */

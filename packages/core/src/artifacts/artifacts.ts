@@ -1,17 +1,13 @@
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join } from "node:path";
-import { hashKey } from "../disk/names.ts";
-import type { StoredModel } from "../disk/record.ts";
-import { stampNew } from "../disk/stamp.ts";
-import type { Artifact } from "../model/declaration.ts";
-import { messageOf, systemCode } from "../model/error.ts";
-import type { Emit } from "../model/events.ts";
-import type { Settings } from "../model/settings.ts";
-import { Volume } from "../shared-cache/volume.ts";
-import type { Hit } from "../shared-cache/volume-helper.ts";
-import { isStorable } from "../store/blobs.ts";
-import { idsOf, modelKey } from "../store/models.ts";
+import type { StoredModel } from "../disk/index.ts";
+import { hashKey, stampNew } from "../disk/index.ts";
+import type { Artifact, Emit, Settings } from "../model/index.ts";
+import { messageOf, systemCode } from "../model/index.ts";
+import type { Hit } from "../shared-cache/index.ts";
+import { Volume } from "../shared-cache/index.ts";
+import { idsOf, isStorable, modelKey } from "../store/index.ts";
 import { listFolder, packFolder, unpackArchive } from "./archive.ts";
 
 /** A folder that changes while it is being packed is packed again, up to this many times in all. */

@@ -3,7 +3,7 @@
 import { createReadStream, mkdirSync, readFileSync, renameSync, rmSync, type Stats, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { Header } from "tar";
-import { unlessMissing } from "../disk/files.ts";
+import { unlessMissing } from "../disk/index.ts";
 
 const FOLDER = ".weightlift-names-v1";
 const BLOCK = 512;

@@ -1,4 +1,4 @@
-import { loadAddon } from "../runtime/addons.ts";
+import { loadAddon } from "../runtime/index.ts";
 
 type Crc32c = (bytes: Uint8Array, previous: number) => number;
 

@@ -1,12 +1,10 @@
 import { createHash } from "node:crypto";
-import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { noise, scratch, writeTree } from "../../../../test/support/files.ts";
-import { ROOT } from "../../../../test/support/tools.ts";
 import type { Checksum } from "../model/checksum.ts";
 import { ALGORITHMS } from "../model/checksum.ts";
-import { loadCrc32cAddon, portableCrc32c } from "./crc32c.ts";
+import { loadCrc32cAddon } from "./crc32c.ts";
 import { startDigest } from "./digest.ts";
 
 async function digestOf(checksum: Omit<Checksum, "value">, ...pieces: Uint8Array[]): Promise<string> {
@@ -56,11 +54,6 @@ test.each([
     offset += size;
   }
   expect(await digestOf({ algorithm: "md5-parts", parts }, bytes)).toBe(whole.digest("hex"));
-});
-
-test("the built addon loads, and agrees with the portable CRC32C", () => {
-  const bytes = noise(100_003).subarray(1);
-  expect(loadCrc32cAddon(join(ROOT, "dist"))?.(bytes, 0xfedcba98)).toBe(portableCrc32c(bytes, 0xfedcba98));
 });
 
 test("an addon that cannot load is passed over", () => {

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { crc32 } from "node:zlib";
-import type { Checksum } from "../model/checksum.ts";
+import type { Checksum } from "../model/index.ts";
 
 /** A checksum that is being computed. `update` takes a file's bytes in order and does not keep the buffer. */
 export interface Digest {

@@ -2,9 +2,9 @@
 import { readSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { parentPort } from "node:worker_threads";
-import type { Checksum } from "../model/checksum.ts";
-import { toWeightliftError, WeightliftError } from "../model/error.ts";
-import { rpcServer } from "../runtime/rpc.ts";
+import type { Checksum } from "../model/index.ts";
+import { toWeightliftError, WeightliftError } from "../model/index.ts";
+import { rpcServer } from "../runtime/index.ts";
 import { startDigest } from "./digest.ts";
 import type { HashThreadApi } from "./hashers.ts";
 

@@ -1,10 +1,9 @@
 import { readSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { availableParallelism } from "node:os";
-import type { Checksum } from "../model/checksum.ts";
-import { untilAborted } from "../runtime/abort.ts";
-import { RpcClient, type RpcReply, type RpcRequest } from "../runtime/rpc.ts";
-import { ThreadPool } from "../runtime/thread-pool.ts";
+import type { Checksum } from "../model/index.ts";
+import type { RpcReply, RpcRequest } from "../runtime/index.ts";
+import { RpcClient, ThreadPool, untilAborted } from "../runtime/index.ts";
 import { startDigest } from "./digest.ts";
 
 export const HASH_THREADS = Math.min(8, availableParallelism());

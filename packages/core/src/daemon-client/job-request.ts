@@ -1,5 +1,5 @@
-import type { Declaration } from "../model/declaration.ts";
-import { hasRevision, sourceRowOf } from "../sources/address.ts";
+import type { Declaration } from "../model/index.ts";
+import { hasRevision, sourceRowOf } from "../sources/index.ts";
 import type { JobRequest } from "./protocol.ts";
 
 /** Gives what to ask a daemon for, or undefined for a source that it cannot list, such as a Truss manifest. */

@@ -1,8 +1,8 @@
 import type { ClientRequest, IncomingMessage, RequestOptions } from "node:http";
-import { messageOf, systemCode } from "../model/error.ts";
-import { LineTooLongError, lineSplitter } from "../runtime/message-lines.ts";
-import { Watchdog } from "../runtime/watchdog.ts";
-import { HEARTBEAT_MS, type JobEvent, type JobRequest, TOKEN_VARIABLE } from "./protocol.ts";
+import { messageOf, systemCode } from "../model/index.ts";
+import { LineTooLongError, lineSplitter, Watchdog } from "../runtime/index.ts";
+import type { JobEvent, JobRequest } from "./protocol.ts";
+import { HEARTBEAT_MS, TOKEN_VARIABLE } from "./protocol.ts";
 
 const MAX_SILENCE_MS = 10 * HEARTBEAT_MS;
 const MAX_EVENT_BYTES = 256 * 1024 * 1024;

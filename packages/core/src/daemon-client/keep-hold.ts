@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type DoneStream, followJob } from "./job-stream.ts";
+import type { DoneStream } from "./job-stream.ts";
+import { followJob } from "./job-stream.ts";
 import type { JobRequest } from "./protocol.ts";
 
 const FIRST_WAIT_MS = 1000;

@@ -1,4 +1,4 @@
-import type { OpenProvider } from "../provider/provider.ts";
+import type { OpenProvider } from "../provider/index.ts";
 
 export const openDaemon: OpenProvider = async (scope) => {
   const { daemon, offline } = scope.settings;

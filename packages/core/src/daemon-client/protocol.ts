@@ -1,7 +1,4 @@
-import type { Selection } from "../model/declaration.ts";
-import type { ErrorData } from "../model/error.ts";
-import type { PullEvent, Report } from "../model/events.ts";
-import type { Plan } from "../model/plan.ts";
+import type { ErrorData, Plan, PullEvent, Report, Selection } from "../model/index.ts";
 
 export const TOKEN_VARIABLE = "WEIGHTLIFT_DAEMON_TOKEN";
 /** A daemon writes to every stream of a running job at least this often. */

@@ -1,22 +1,22 @@
 import { existsSync } from "node:fs";
-import type { ModelRecord } from "../disk/record.ts";
-import type { Declaration } from "../model/declaration.ts";
-import { messageOf, redact } from "../model/error.ts";
-import { formatSeconds } from "../model/format.ts";
-import type { Plan, PlannedFile } from "../model/plan.ts";
-import { isCommit } from "../model/plan.ts";
-import { askedRevision, isVersioned } from "../plan/keys.ts";
-import { loadPlanner } from "../plan/load-planner.ts";
-import { checkPaths } from "../plan/path-safety.ts";
-import type { Get, GetOptions, Prepare, Provider, Resolution, ResolveQuery } from "../provider/provider.ts";
-import type { PullScope } from "../provider/scope.ts";
-import type { Staging, VerifiedFile } from "../provider/staging.ts";
-import { Watchdog } from "../runtime/watchdog.ts";
-import { formatAddress } from "../sources/address.ts";
-import { LazySource } from "../sources/lazy-source.ts";
-import { isBlobId, storePaths } from "../store/paths.ts";
-import { StoreProvider } from "../store/provider.ts";
-import { Store } from "../store/store.ts";
+import type { ModelRecord } from "../disk/index.ts";
+import type { Declaration, Plan, PlannedFile } from "../model/index.ts";
+import { formatSeconds, isCommit, messageOf, redact } from "../model/index.ts";
+import { askedRevision, checkPaths, isVersioned, loadPlanner } from "../plan/index.ts";
+import type {
+  Get,
+  GetOptions,
+  Prepare,
+  Provider,
+  PullScope,
+  Resolution,
+  ResolveQuery,
+  Staging,
+  VerifiedFile,
+} from "../provider/index.ts";
+import { Watchdog } from "../runtime/index.ts";
+import { formatAddress, LazySource } from "../sources/index.ts";
+import { isBlobId, Store, StoreProvider, storePaths } from "../store/index.ts";
 import { jobRequestFor } from "./job-request.ts";
 import type { DoneStream } from "./job-stream.ts";
 import { followJob } from "./job-stream.ts";

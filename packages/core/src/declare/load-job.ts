@@ -1,8 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
-import type { Job } from "../model/declaration.ts";
-import { invalid } from "../model/error.ts";
-import type { Settings } from "../model/settings.ts";
+import type { Job, Settings } from "../model/index.ts";
+import { invalid } from "../model/index.ts";
 import type { JobInput } from "./job-input.ts";
 import { Problems } from "./problems.ts";
 import { layerSettings, parseSettings } from "./settings.ts";

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
-import type { Declaration } from "../model/declaration.ts";
-import { formatAddress, isHubAddress } from "../sources/address.ts";
+import type { Declaration } from "../model/index.ts";
+import { formatAddress, isHubAddress } from "../sources/index.ts";
 import type { Place, Problems } from "./problems.ts";
 
 /** A path that one entry writes to. */

@@ -1,5 +1,4 @@
-import { invalid, WeightliftError } from "../model/error.ts";
-import { printable } from "../model/format.ts";
+import { invalid, printable, WeightliftError } from "../model/index.ts";
 
 const MAX_SHOWN = 50;
 const MAX_COLLECTED = 1000;

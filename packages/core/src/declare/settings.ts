@@ -1,7 +1,6 @@
-import { absolutePath } from "../disk/local-path.ts";
-import { invalid } from "../model/error.ts";
-import type { Settings } from "../model/settings.ts";
-import { suggest } from "../model/suggest.ts";
+import { absolutePath } from "../disk/index.ts";
+import type { Settings } from "../model/index.ts";
+import { invalid, suggest } from "../model/index.ts";
 import type { Place, Problems } from "./problems.ts";
 import { booleanOf, parseRate, parseSize, parseTime } from "./units.ts";
 

@@ -1,12 +1,8 @@
 import { resolve } from "node:path";
-import { absolutePath, hubCachePath } from "../disk/local-path.ts";
-import type { Address } from "../model/address.ts";
-import type { Declaration, DestinationSpec, Selection } from "../model/declaration.ts";
-import { PRESETS } from "../model/declaration.ts";
-import { invalid } from "../model/error.ts";
-import { suggest } from "../model/suggest.ts";
-import { formatAddress, hasRevision, lastSegment, parseAddress, sourceRowOf } from "../sources/address.ts";
-import { SOURCES } from "../sources/table.ts";
+import { absolutePath, hubCachePath } from "../disk/index.ts";
+import type { Address, Declaration, DestinationSpec, Selection } from "../model/index.ts";
+import { invalid, PRESETS, suggest } from "../model/index.ts";
+import { formatAddress, hasRevision, lastSegment, parseAddress, SOURCES, sourceRowOf } from "../sources/index.ts";
 import type { JobInput } from "./job-input.ts";
 
 /** Makes the declaration of a source that is given directly, with its flags. */

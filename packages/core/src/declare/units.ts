@@ -1,4 +1,4 @@
-import { invalid } from "../model/error.ts";
+import { invalid } from "../model/index.ts";
 
 const NUMBER = String.raw`(\d+(?:\.\d+)?(?:e\+?\d+)?|\.\d+)`;
 const SIZE = new RegExp(`^${NUMBER} ?(?:([kmgtp])(i)?)?(b|bytes?|bits?)?$`, "i");

@@ -1,7 +1,6 @@
-import type { Hashers } from "../checksum/hashers.ts";
-import { toWeightliftError } from "../model/error.ts";
-import type { PlannedFile } from "../model/plan.ts";
-import type { Settings } from "../model/settings.ts";
+import type { Hashers } from "../checksum/index.ts";
+import type { PlannedFile, Settings } from "../model/index.ts";
+import { toWeightliftError } from "../model/index.ts";
 import type { Stat } from "./files.ts";
 import { BOOT } from "./machine.ts";
 import type { FileStamp } from "./stamp.ts";

@@ -13,7 +13,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
-import { systemCode, WeightliftError } from "../model/error.ts";
+import { systemCode, WeightliftError } from "../model/index.ts";
 import { randomName } from "./names.ts";
 
 /** The result of a file operation, or undefined where there is no such file. */

@@ -1,6 +1,5 @@
 import { statfsSync, statSync } from "node:fs";
-import { WeightliftError } from "../model/error.ts";
-import { formatBytes } from "../model/format.ts";
+import { formatBytes, WeightliftError } from "../model/index.ts";
 
 /** The room that the models of one pull have asked for on each disk. */
 export class FreeSpace {

@@ -1,8 +1,9 @@
 import { closeSync, fstatSync, futimesSync, openSync, rmSync, writeSync } from "node:fs";
-import { systemCode, WeightliftError } from "../model/error.ts";
-import { sleepOrAbort } from "../runtime/abort.ts";
+import { systemCode, WeightliftError } from "../model/index.ts";
+import { sleepOrAbort } from "../runtime/index.ts";
 import { entryAt, openState, readOpened, unlessMissing } from "./files.ts";
-import { isDead, type Owner, SELF } from "./machine.ts";
+import type { Owner } from "./machine.ts";
+import { isDead, SELF } from "./machine.ts";
 import { hashKey, randomName } from "./names.ts";
 
 const HEARTBEAT_MS = 1000;

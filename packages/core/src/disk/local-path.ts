@@ -1,6 +1,6 @@
 import { homedir } from "node:os";
 import { join, relative, resolve, sep } from "node:path";
-import { invalid } from "../model/error.ts";
+import { invalid } from "../model/index.ts";
 
 /** Makes a path absolute. No shell has expanded the `~` of one that comes from a file, a variable or `--to=~/x`. */
 export function absolutePath(path: string): string {

@@ -1,6 +1,6 @@
 import { readFileSync, readlinkSync, statfsSync } from "node:fs";
 import { hostname, uptime } from "node:os";
-import { systemCode } from "../model/error.ts";
+import { systemCode } from "../model/index.ts";
 
 /** A process, named well enough for another to tell whether it could look for it. */
 export interface Owner {

@@ -2,8 +2,10 @@ import { closeSync, constants, fdatasync, fstatSync, ftruncateSync, openSync, rm
 import { promisify } from "node:util";
 import { openState } from "./files.ts";
 import type { Flushable, Flusher } from "./flusher.ts";
-import { BOOT, type Owner, SELF } from "./machine.ts";
-import { type Range, RangeSet } from "./ranges.ts";
+import type { Owner } from "./machine.ts";
+import { BOOT, SELF } from "./machine.ts";
+import type { Range } from "./ranges.ts";
+import { RangeSet } from "./ranges.ts";
 
 const CHECKPOINT_EVERY_MS = 200;
 /** Smaller files are written and closed at once, and left to the kernel. */

@@ -6,7 +6,8 @@ import { entryAt, namesIn, readJsonLines, unlessMissing } from "./files.ts";
 import type { Flusher } from "./flusher.ts";
 import { BOOT, isDead } from "./machine.ts";
 import { hashKey, randomName } from "./names.ts";
-import { type Checkpoint, logOf, PartialFile } from "./partial.ts";
+import type { Checkpoint } from "./partial.ts";
+import { logOf, PartialFile } from "./partial.ts";
 import { RangeSet } from "./ranges.ts";
 
 /** Less than a lease takes to run out, so a file written this lately belongs to a process that our lease missed. */

@@ -1,7 +1,7 @@
 import { appendFileSync, closeSync, constants, rmSync } from "node:fs";
 import { join } from "node:path";
-import { systemCode } from "../model/error.ts";
-import type { Plan, PlannedFile } from "../model/plan.ts";
+import type { Plan, PlannedFile } from "../model/index.ts";
+import { systemCode } from "../model/index.ts";
 import { openState, readJsonLines, replaceFile } from "./files.ts";
 import type { FileStamp } from "./stamp.ts";
 

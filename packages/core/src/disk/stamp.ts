@@ -2,8 +2,7 @@
 // those two are unchanged, the file is trusted without being read. On disk the stamp is stored under the key `seal`.
 
 import { statSync, utimesSync } from "node:fs";
-import type { Checksum } from "../model/checksum.ts";
-import type { SourceFile } from "../model/source-file.ts";
+import type { Checksum, SourceFile } from "../model/index.ts";
 import type { Stat } from "./files.ts";
 import { statOf } from "./files.ts";
 import { BOOT } from "./machine.ts";

@@ -1,5 +1,6 @@
 import { open } from "node:fs/promises";
-import { type Range, RangeSet } from "./ranges.ts";
+import type { Range } from "./ranges.ts";
+import { RangeSet } from "./ranges.ts";
 
 const PAGE = Buffer.alloc(4096);
 const PIECE_BYTES = 1024 * 1024;

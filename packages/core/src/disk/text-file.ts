@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { closeSync, openSync, readSync } from "node:fs";
-import { messageOf, systemCode, WeightliftError } from "../model/error.ts";
+import { messageOf, systemCode, WeightliftError } from "../model/index.ts";
 
 const MiB = 1024 * 1024;
 const REASONS: Record<string, string> = {

@@ -3,15 +3,14 @@ import { Agent as SecureAgent } from "node:https";
 import type { Readable } from "node:stream";
 import { promisify } from "node:util";
 import { unzip } from "node:zlib";
-import { systemCode, WeightliftError } from "../model/error.ts";
-import { formatBytes } from "../model/format.ts";
-import { USER_AGENT } from "../model/version.ts";
+import { formatBytes, systemCode, USER_AGENT, WeightliftError } from "../model/index.ts";
 import type { Dispatchers } from "./dispatcher.ts";
 import { faultOfReply, isTransientStatus, proxyRefusal } from "./faults.ts";
 import { flattenHeaders, MAX_HEADER_BYTES } from "./headers.ts";
 import { proxyFor } from "./proxy.ts";
 import { secureContext } from "./trust.ts";
-import { followRedirect, type Hop, type HttpTarget, isRedirect, NEXT_ADDRESS_AFTER_MS, splitUrl } from "./url.ts";
+import type { Hop, HttpTarget } from "./url.ts";
+import { followRedirect, isRedirect, NEXT_ADDRESS_AFTER_MS, splitUrl } from "./url.ts";
 
 const MAX_BODY_BYTES = 64 * 1024 * 1024;
 /** A body that is not wanted is still read up to this length, so that its connection can be used again. */

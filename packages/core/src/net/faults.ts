@@ -1,4 +1,4 @@
-import { messageOf, systemCode, WeightliftError } from "../model/error.ts";
+import { messageOf, systemCode, WeightliftError } from "../model/index.ts";
 import { MAX_HEADER_BYTES } from "./headers.ts";
 
 /** A failure that another try may cure, such as a 503. `waitMs` is how long the server asked us to wait. */

@@ -1,5 +1,5 @@
 import { BlockList, isIP } from "node:net";
-import { WeightliftError } from "../model/error.ts";
+import { WeightliftError } from "../model/index.ts";
 import type { HttpTarget } from "./url.ts";
 
 function proxyVariable(name: string): string | undefined {

@@ -1,8 +1,6 @@
-import { redact, WeightliftError } from "../model/error.ts";
-import type { Emit } from "../model/events.ts";
-import { formatSeconds } from "../model/format.ts";
-import { sleepOrAbort, untilAborted } from "../runtime/abort.ts";
-import { Watchdog } from "../runtime/watchdog.ts";
+import type { Emit } from "../model/index.ts";
+import { formatSeconds, redact, WeightliftError } from "../model/index.ts";
+import { sleepOrAbort, untilAborted, Watchdog } from "../runtime/index.ts";
 import { backoffMs, classifyFault, TransientError } from "./faults.ts";
 
 /** How long a first attempt may stay silent. It doubles with each silent one, for a server that is merely slow. */

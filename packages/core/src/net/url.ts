@@ -1,4 +1,4 @@
-import { WeightliftError } from "../model/error.ts";
+import { WeightliftError } from "../model/index.ts";
 
 const MAX_REDIRECTS = 10;
 

@@ -1,9 +1,9 @@
-import type { PlannedFile } from "../model/plan.ts";
-import type { WrittenFile } from "../provider/staging.ts";
-import { untilAborted } from "../runtime/abort.ts";
-import type { LazySource } from "../sources/lazy-source.ts";
-import type { FetchContext, FileFetch } from "../transfer/fetch-file.ts";
-import { fetchFile } from "../transfer/fetch-file.ts";
+import type { PlannedFile } from "../model/index.ts";
+import type { WrittenFile } from "../provider/index.ts";
+import { untilAborted } from "../runtime/index.ts";
+import type { LazySource } from "../sources/index.ts";
+import type { FetchContext, FileFetch } from "../transfer/index.ts";
+import { fetchFile } from "../transfer/index.ts";
 
 /** Downloads one file. `inspected` is the answer of `inspectFile`, if it has been asked already. */
 export async function download(

@@ -1,12 +1,17 @@
-import type { Declaration } from "../model/declaration.ts";
-import type { PlannedFile } from "../model/plan.ts";
-import { askedRevision, isVersioned } from "../plan/keys.ts";
-import { loadPlanner } from "../plan/load-planner.ts";
-import type { GetOptions, OpenProvider, Provider, Resolution, ResolveQuery } from "../provider/provider.ts";
-import type { PullScope } from "../provider/scope.ts";
-import { isOutage, warnOfOutage } from "../provider/scope.ts";
-import type { Staging, VerifiedFile } from "../provider/staging.ts";
-import { LazySource } from "../sources/lazy-source.ts";
+import type { Declaration, PlannedFile } from "../model/index.ts";
+import { askedRevision, isVersioned, loadPlanner } from "../plan/index.ts";
+import type {
+  GetOptions,
+  OpenProvider,
+  Provider,
+  PullScope,
+  Resolution,
+  ResolveQuery,
+  Staging,
+  VerifiedFile,
+} from "../provider/index.ts";
+import { isOutage, warnOfOutage } from "../provider/index.ts";
+import { LazySource } from "../sources/index.ts";
 
 /** Until the first request has been sent, the CPU is better spent on that than on starting threads. */
 const WARM_UP_AFTER_MS = 25;

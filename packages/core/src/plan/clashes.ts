@@ -1,6 +1,5 @@
 import { dirname } from "node:path";
-import { WeightliftError } from "../model/error.ts";
-import { printable } from "../model/format.ts";
+import { printable, WeightliftError } from "../model/index.ts";
 
 /** What one model writes. */
 export interface Writes {

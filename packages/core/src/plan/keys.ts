@@ -1,8 +1,6 @@
-import { hashKey, randomName } from "../disk/names.ts";
-import type { Address } from "../model/address.ts";
-import type { Declaration } from "../model/declaration.ts";
-import type { SourceFile } from "../model/source-file.ts";
-import { hasRevision, sourceRowOf } from "../sources/address.ts";
+import { hashKey, randomName } from "../disk/index.ts";
+import type { Address, Declaration, SourceFile } from "../model/index.ts";
+import { hasRevision, sourceRowOf } from "../sources/index.ts";
 
 /** Gives the branch, tag or commit that a declaration asks for, if its source has revisions. */
 export function askedRevision({ address }: Declaration): string | undefined {

@@ -1,10 +1,7 @@
-import { hashKey } from "../disk/names.ts";
-import { STATE_FOLDER } from "../disk/record.ts";
-import type { Declaration } from "../model/declaration.ts";
-import type { Plan } from "../model/plan.ts";
-import { formatAddress } from "../sources/address.ts";
-import type { LazySource } from "../sources/lazy-source.ts";
-import { MAX_FILES, tooManyFiles } from "../sources/source.ts";
+import { hashKey, STATE_FOLDER } from "../disk/index.ts";
+import type { Declaration, Plan } from "../model/index.ts";
+import type { LazySource } from "../sources/index.ts";
+import { formatAddress, MAX_FILES, tooManyFiles } from "../sources/index.ts";
 import { contentId } from "./keys.ts";
 import { checkPaths } from "./path-safety.ts";
 import { selectFiles } from "./select.ts";

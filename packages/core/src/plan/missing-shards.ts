@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { posix } from "node:path";
-import type { Stat } from "../disk/files.ts";
-import { formatCount, formatList, printable } from "../model/format.ts";
-import type { SourceFile } from "../model/source-file.ts";
+import type { Stat } from "../disk/index.ts";
+import type { SourceFile } from "../model/index.ts";
+import { formatCount, formatList, printable } from "../model/index.ts";
 
 const MAX_INDEX_BYTES = 64 * 1024 * 1024;
 

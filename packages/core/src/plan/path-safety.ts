@@ -1,6 +1,5 @@
-import { WeightliftError } from "../model/error.ts";
-import { printable } from "../model/format.ts";
-import type { SourceFile } from "../model/source-file.ts";
+import type { SourceFile } from "../model/index.ts";
+import { printable, WeightliftError } from "../model/index.ts";
 
 const MAX_NAME_BYTES = 255;
 

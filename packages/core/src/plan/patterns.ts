@@ -1,5 +1,5 @@
 import { Minimatch, type MinimatchOptions } from "minimatch";
-import type { Selection } from "../model/declaration.ts";
+import type { Selection } from "../model/index.ts";
 
 type Matcher = (path: string) => boolean;
 

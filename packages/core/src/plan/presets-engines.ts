@@ -1,5 +1,6 @@
-import type { Preset } from "../model/declaration.ts";
-import { firstWeightSet, type ModelFolder } from "./presets-folder.ts";
+import type { Preset } from "../model/index.ts";
+import type { ModelFolder } from "./presets-folder.ts";
+import { firstWeightSet } from "./presets-folder.ts";
 import { weightFormatOf } from "./presets-formats.ts";
 
 /** Matches the class or folder name of a pipeline's component that has settings but no weights. */

@@ -1,9 +1,8 @@
-import type { Preset } from "../model/declaration.ts";
-import { WeightliftError } from "../model/error.ts";
-import { formatBytes, formatList, printable } from "../model/format.ts";
-import type { SourceFile } from "../model/source-file.ts";
+import type { Preset, SourceFile } from "../model/index.ts";
+import { formatBytes, formatList, printable, WeightliftError } from "../model/index.ts";
 import { componentsLacking, PRESET_WEIGHTS } from "./presets-engines.ts";
-import { ModelFolder, type ReadSmallFile } from "./presets-folder.ts";
+import type { ReadSmallFile } from "./presets-folder.ts";
+import { ModelFolder } from "./presets-folder.ts";
 import { isTrainingState, isWeightIndex, isWholeModel, weightFormatOf } from "./presets-formats.ts";
 
 /** These folders hold the whole model again for another runtime, with its own config and tokenizer. */

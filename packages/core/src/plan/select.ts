@@ -1,8 +1,5 @@
-import type { Selection } from "../model/declaration.ts";
-import { WeightliftError } from "../model/error.ts";
-import { formatCount, formatList, printable } from "../model/format.ts";
-import type { Plan } from "../model/plan.ts";
-import type { SourceFile } from "../model/source-file.ts";
+import type { Plan, Selection, SourceFile } from "../model/index.ts";
+import { formatCount, formatList, printable, WeightliftError } from "../model/index.ts";
 import { adviseOnPreset, applyPreset } from "./presets.ts";
 
 export interface SelectContext {

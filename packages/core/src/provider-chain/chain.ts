@@ -1,8 +1,6 @@
-import type { Stat } from "../disk/files.ts";
-import { statOf } from "../disk/files.ts";
-import type { PlacedAt, StoredModel } from "../disk/record.ts";
-import { planOf } from "../disk/record.ts";
-import type { Plan, PlannedFile } from "../model/plan.ts";
+import type { PlacedAt, Stat, StoredModel } from "../disk/index.ts";
+import { planOf, statOf } from "../disk/index.ts";
+import type { Plan, PlannedFile } from "../model/index.ts";
 import type {
   ContentStore,
   Get,
@@ -12,11 +10,12 @@ import type {
   PlacedModel,
   Prepare,
   Provider,
+  PullScope,
   ResolveQuery,
+  Staging,
   Upstream,
-} from "../provider/provider.ts";
-import type { PullScope } from "../provider/scope.ts";
-import type { Staging, VerifiedFile } from "../provider/staging.ts";
+  VerifiedFile,
+} from "../provider/index.ts";
 
 /** The providers of one model, nearest first, behind one object. It knows none of them by name. */
 export class ProviderChain implements Upstream {

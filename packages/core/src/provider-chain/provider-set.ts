@@ -1,6 +1,5 @@
-import type { Declaration } from "../model/declaration.ts";
-import type { OpenProvider, Provider, ProviderFactory } from "../provider/provider.ts";
-import type { PullScope } from "../provider/scope.ts";
+import type { Declaration } from "../model/index.ts";
+import type { OpenProvider, Provider, ProviderFactory, PullScope } from "../provider/index.ts";
 import { ProviderChain } from "./chain.ts";
 import { PROVIDERS } from "./table.ts";
 

@@ -1,8 +1,8 @@
-import { openDaemon } from "../daemon-client/open.ts";
-import { openOrigin } from "../origin/origin.ts";
-import type { OpenProvider } from "../provider/provider.ts";
-import { openSharedCache } from "../shared-cache/open.ts";
-import { openStore } from "../store/open.ts";
+import { openDaemon } from "../daemon-client/index.ts";
+import { openOrigin } from "../origin/index.ts";
+import type { OpenProvider } from "../provider/index.ts";
+import { openSharedCache } from "../shared-cache/index.ts";
+import { openStore } from "../store/index.ts";
 
 /** Every provider, nearest first. To add a cache tier, write its folder and give it a row here. */
 export const PROVIDERS: OpenProvider[] = [

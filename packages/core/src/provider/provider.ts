@@ -1,11 +1,7 @@
 import type { Stats } from "node:fs";
-import type { Stat } from "../disk/files.ts";
-import type { ModelRecord, PlacedAt, PlacedFile, StoredModel } from "../disk/record.ts";
-import type { Declaration } from "../model/declaration.ts";
-import type { PullEvent, Tier } from "../model/events.ts";
-import type { Plan, PlannedFile } from "../model/plan.ts";
-import type { Priority } from "../model/priority.ts";
-import type { CountBytes } from "../transfer/fetch-file.ts";
+import type { ModelRecord, PlacedAt, PlacedFile, Stat, StoredModel } from "../disk/index.ts";
+import type { Declaration, Plan, PlannedFile, Priority, PullEvent, Tier } from "../model/index.ts";
+import type { CountBytes } from "../transfer/index.ts";
 import type { PullScope } from "./scope.ts";
 import type { Staging, VerifiedFile } from "./staging.ts";
 

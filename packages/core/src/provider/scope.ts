@@ -1,14 +1,9 @@
-import type { Hashers } from "../checksum/hashers.ts";
-import type { ConfirmOptions } from "../disk/confirm.ts";
-import type { Stat } from "../disk/files.ts";
-import { statOf } from "../disk/files.ts";
-import { FreeSpace } from "../disk/free-space.ts";
-import type { ModelRecord } from "../disk/record.ts";
-import { WeightliftError } from "../model/error.ts";
-import type { Emit } from "../model/events.ts";
-import { RANKS } from "../model/priority.ts";
-import type { Settings } from "../model/settings.ts";
-import type { Engine } from "../transfer/engine.ts";
+import type { Hashers } from "../checksum/index.ts";
+import type { ConfirmOptions, ModelRecord, Stat } from "../disk/index.ts";
+import { FreeSpace, statOf } from "../disk/index.ts";
+import type { Emit, Settings } from "../model/index.ts";
+import { RANKS, WeightliftError } from "../model/index.ts";
+import type { Engine } from "../transfer/index.ts";
 
 /** The settings and resources that all models of one pull share. */
 export interface PullScope {

@@ -1,7 +1,6 @@
-import type { PlacedFile } from "../disk/record.ts";
-import type { Tier } from "../model/events.ts";
-import type { PlannedFile } from "../model/plan.ts";
-import type { Workspace } from "../transfer/fetch-file.ts";
+import type { PlacedFile } from "../disk/index.ts";
+import type { PlannedFile, Tier } from "../model/index.ts";
+import type { Workspace } from "../transfer/index.ts";
 
 /** A file whose bytes have been verified. */
 export interface VerifiedFile {

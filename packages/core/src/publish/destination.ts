@@ -1,12 +1,7 @@
-import type { Stat } from "../disk/files.ts";
-import type { PlacedAt, PlacedFile } from "../disk/record.ts";
-import type { Declaration } from "../model/declaration.ts";
-import { WeightliftError } from "../model/error.ts";
-import type { Tier } from "../model/events.ts";
-import type { Plan, PlannedFile } from "../model/plan.ts";
-import type { PlacedModel, Provider, Upstream } from "../provider/provider.ts";
-import type { PullScope } from "../provider/scope.ts";
-import type { Staging, VerifiedFile } from "../provider/staging.ts";
+import type { PlacedAt, PlacedFile, Stat } from "../disk/index.ts";
+import type { Declaration, Plan, PlannedFile, Tier } from "../model/index.ts";
+import { WeightliftError } from "../model/index.ts";
+import type { PlacedModel, Provider, PullScope, Staging, Upstream, VerifiedFile } from "../provider/index.ts";
 
 /** Where a model ends up: a folder, the Hub cache, or the store alone. One destination serves the pull of one model. */
 export interface Destination {

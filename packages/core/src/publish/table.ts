@@ -1,5 +1,5 @@
-import type { Declaration } from "../model/declaration.ts";
-import type { PullScope } from "../provider/scope.ts";
+import type { Declaration } from "../model/index.ts";
+import type { PullScope } from "../provider/index.ts";
 import type { Destination, OpenDestination } from "./destination.ts";
 import { openFolder } from "./folder/folder.ts";
 import { openHubCache } from "./hub-cache/hub-cache.ts";

@@ -1,11 +1,9 @@
 import { setMaxListeners } from "node:events";
-import type { PlacedAt, PlacedFile } from "../disk/record.ts";
-import type { PlannedFile } from "../model/plan.ts";
-import type { Priority } from "../model/priority.ts";
-import { RANKS } from "../model/priority.ts";
-import type { GetOptions } from "../provider/provider.ts";
-import type { PullScope } from "../provider/scope.ts";
-import type { Transaction } from "../publish/destination.ts";
+import type { PlacedAt, PlacedFile } from "../disk/index.ts";
+import type { PlannedFile, Priority } from "../model/index.ts";
+import { RANKS } from "../model/index.ts";
+import type { GetOptions, PullScope } from "../provider/index.ts";
+import type { Transaction } from "../publish/index.ts";
 import type { ModelReporter } from "./model-reporter.ts";
 
 /**

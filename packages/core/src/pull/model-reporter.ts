@@ -1,9 +1,8 @@
-import type { PlacedFile } from "../disk/record.ts";
-import type { PullEvent, Tier } from "../model/events.ts";
-import type { Plan } from "../model/plan.ts";
-import { bytesOf } from "../model/plan.ts";
-import type { LocalCopy, ModelPaths, Reporter } from "../publish/destination.ts";
-import type { CountBytes } from "../transfer/fetch-file.ts";
+import type { PlacedFile } from "../disk/index.ts";
+import type { Plan, PullEvent, Tier } from "../model/index.ts";
+import { bytesOf } from "../model/index.ts";
+import type { LocalCopy, ModelPaths, Reporter } from "../publish/index.ts";
+import type { CountBytes } from "../transfer/index.ts";
 import type { Expected, Readiness } from "./readiness.ts";
 import type { ModelTally } from "./tracker.ts";
 

@@ -1,19 +1,15 @@
 import { setMaxListeners } from "node:events";
-import { planOf } from "../disk/record.ts";
-import type { Declaration, Job } from "../model/declaration.ts";
-import { toWeightliftError } from "../model/error.ts";
-import type { Emit, ModelReport } from "../model/events.ts";
-import type { Plan } from "../model/plan.ts";
-import type { Settings } from "../model/settings.ts";
-import type { Writes } from "../plan/clashes.ts";
-import { refuseClash } from "../plan/clashes.ts";
-import { makePlan } from "../plan/make-plan.ts";
-import type { PullScope } from "../provider/scope.ts";
-import { readOnlyScope } from "../provider/scope.ts";
-import { withChain } from "../provider-chain/provider-set.ts";
-import type { Destination } from "../publish/destination.ts";
-import { openDestination } from "../publish/table.ts";
-import { LazySource } from "../sources/lazy-source.ts";
+import { planOf } from "../disk/index.ts";
+import type { Declaration, Emit, Job, ModelReport, Plan, Settings } from "../model/index.ts";
+import { toWeightliftError } from "../model/index.ts";
+import type { Writes } from "../plan/index.ts";
+import { makePlan, refuseClash } from "../plan/index.ts";
+import type { PullScope } from "../provider/index.ts";
+import { readOnlyScope } from "../provider/index.ts";
+import { withChain } from "../provider-chain/index.ts";
+import type { Destination } from "../publish/index.ts";
+import { openDestination } from "../publish/index.ts";
+import { LazySource } from "../sources/index.ts";
 
 export interface PlannedModel {
   declaration: Declaration;

@@ -1,18 +1,15 @@
 // The pull of one model, from top to bottom: find what is here, resolve, begin, get each missing file, add, commit.
-import { Conflict } from "../disk/lease.ts";
-import type { PlacedAt, StoredModel } from "../disk/record.ts";
-import type { Declaration } from "../model/declaration.ts";
-import type { Plan, PlannedFile } from "../model/plan.ts";
-import type { GetOptions, PlacedModel } from "../provider/provider.ts";
-import type { PullScope } from "../provider/scope.ts";
-import { isOutage, warnOfOutage } from "../provider/scope.ts";
-import type { ProviderChain } from "../provider-chain/chain.ts";
-import type { Destination, LocalCopy, Transaction } from "../publish/destination.ts";
-import { LinksBroken } from "../publish/destination.ts";
-import { loadTransaction } from "../publish/layout/layout-destination.ts";
-import { sleepOrAbort } from "../runtime/abort.ts";
-import { offlineReason } from "../sources/lazy-source.ts";
-import { SourceChanged } from "../sources/source.ts";
+
+import type { PlacedAt, StoredModel } from "../disk/index.ts";
+import { Conflict } from "../disk/index.ts";
+import type { Declaration, Plan, PlannedFile } from "../model/index.ts";
+import type { GetOptions, PlacedModel, PullScope } from "../provider/index.ts";
+import { isOutage, warnOfOutage } from "../provider/index.ts";
+import type { ProviderChain } from "../provider-chain/index.ts";
+import type { Destination, LocalCopy, Transaction } from "../publish/index.ts";
+import { LinksBroken, loadTransaction } from "../publish/index.ts";
+import { sleepOrAbort } from "../runtime/index.ts";
+import { offlineReason, SourceChanged } from "../sources/index.ts";
 import { eachFile } from "./each-file.ts";
 import type { ModelReporter } from "./model-reporter.ts";
 

@@ -1,7 +1,6 @@
 import { resolve } from "node:path";
-import { WeightliftError } from "../model/error.ts";
-import { printable } from "../model/format.ts";
-import { refuseClash } from "../plan/clashes.ts";
+import { printable, WeightliftError } from "../model/index.ts";
+import { refuseClash } from "../plan/index.ts";
 
 /** The files of one model, by absolute path. */
 export interface Expected {

@@ -1,4 +1,4 @@
-import type { Emit, ModelProgress, ModelReport, Progress, Report, Tier } from "../model/events.ts";
+import type { Emit, ModelProgress, ModelReport, Progress, Report, Tier } from "../model/index.ts";
 
 const PROGRESS_EVERY_MS = 200;
 const RATE_OVER_MS = 3000;

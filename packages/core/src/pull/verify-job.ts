@@ -1,20 +1,15 @@
 import { setMaxListeners } from "node:events";
-import { statOf } from "../disk/files.ts";
-import { expectedOnDisk, type FileStamp } from "../disk/stamp.ts";
-import type { Declaration, Job } from "../model/declaration.ts";
-import { messageOf, WeightliftError } from "../model/error.ts";
-import type { Emit, Report } from "../model/events.ts";
-import { formatCount, formatList } from "../model/format.ts";
-import type { PlannedFile } from "../model/plan.ts";
-import { RANKS } from "../model/priority.ts";
-import { makePlan } from "../plan/make-plan.ts";
-import type { PullScope } from "../provider/scope.ts";
-import { readOnlyScope } from "../provider/scope.ts";
-import type { ModelPaths } from "../publish/destination.ts";
-import { openDestination } from "../publish/table.ts";
-import { formatAddress } from "../sources/address.ts";
-import { LazySource } from "../sources/lazy-source.ts";
-import { Engine } from "../transfer/engine.ts";
+import type { FileStamp } from "../disk/index.ts";
+import { expectedOnDisk, statOf } from "../disk/index.ts";
+import type { Declaration, Emit, Job, PlannedFile, Report } from "../model/index.ts";
+import { formatCount, formatList, messageOf, RANKS, WeightliftError } from "../model/index.ts";
+import { makePlan } from "../plan/index.ts";
+import type { PullScope } from "../provider/index.ts";
+import { readOnlyScope } from "../provider/index.ts";
+import type { ModelPaths } from "../publish/index.ts";
+import { openDestination } from "../publish/index.ts";
+import { formatAddress, LazySource } from "../sources/index.ts";
+import { Engine } from "../transfer/index.ts";
 import { Tracker } from "./tracker.ts";
 
 /** What should be on disk for one model. */

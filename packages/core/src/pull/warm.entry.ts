@@ -1,5 +1,5 @@
 // The process behind `warm`. It is a process of its own, so that a volume that hangs holds up nobody's exit.
-import { onParentMessage } from "../runtime/message-lines.ts";
+import { onParentMessage } from "../runtime/index.ts";
 import { readAhead, warmBudget } from "./read-ahead.ts";
 
 onParentMessage<string[]>(

@@ -1,4 +1,4 @@
-import { startProcess } from "../runtime/processes.ts";
+import { startProcess } from "../runtime/index.ts";
 
 /** Has another process read files into the page cache. It resolves once that process has been told which. */
 export async function warmPageCache(paths: string[]): Promise<void> {

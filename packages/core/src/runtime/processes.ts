@@ -16,8 +16,8 @@ export interface HelperProcess {
 
 const startedEarly = new Map<string, HelperProcess>();
 
-/** Starts a program that the next `startProcess` will want, so that it boots while this process is still loading. */
-export function prestartProcess(name: string): void {
+/** Starts a program, and keeps it for the next `startProcess` of that name. */
+export function startAhead(name: string): void {
   startedEarly.set(name, startProcess(name));
 }
 

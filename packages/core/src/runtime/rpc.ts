@@ -1,7 +1,7 @@
 // Calls to an object that lives in another thread or process. Both ends are given a function that sends a message,
 // so the same code serves a `MessagePort` and a pipe. Arguments and results must be plain data.
-import type { PackedError } from "../model/error.ts";
-import { packError, unpackError } from "../model/error.ts";
+import type { PackedError } from "../model/index.ts";
+import { packError, unpackError } from "../model/index.ts";
 
 /** A request without an `id` gets no reply. */
 export interface RpcRequest {

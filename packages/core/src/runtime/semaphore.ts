@@ -1,5 +1,5 @@
-import type { Priority } from "../model/priority.ts";
-import { RANKS } from "../model/priority.ts";
+import type { Priority } from "../model/index.ts";
+import { RANKS } from "../model/index.ts";
 
 const MiB = 1024 * 1024;
 /** A file weighs its size, within these bounds. So a capacity of 1 GiB admits 512 tiny files, or 8 huge ones. */

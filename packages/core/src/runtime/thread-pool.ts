@@ -1,5 +1,5 @@
 import type { Worker } from "node:worker_threads";
-import { messageOf, WeightliftError } from "../model/error.ts";
+import { messageOf, WeightliftError } from "../model/index.ts";
 import { startThread } from "./threads.ts";
 
 /** The threads allocate almost nothing, and V8's default nursery would be most of their memory. */

@@ -1,10 +1,11 @@
 import type { Worker } from "node:worker_threads";
-import type { JobInput } from "../declare/job-input.ts";
-import { type ErrorData, errorFrom, messageOf, toWeightliftError, WeightliftError } from "../model/error.ts";
-import { isRpcReply, RpcClient, type RpcReply } from "../runtime/rpc.ts";
-import { startQuietThread } from "../runtime/threads.ts";
-import { Watchdog } from "../runtime/watchdog.ts";
-import { type Completion, findCompletedPath, type SessionNotice } from "./session.ts";
+import type { JobInput } from "../declare/index.ts";
+import type { ErrorData } from "../model/index.ts";
+import { errorFrom, messageOf, toWeightliftError, WeightliftError } from "../model/index.ts";
+import type { RpcReply } from "../runtime/index.ts";
+import { isRpcReply, RpcClient, startQuietThread, Watchdog } from "../runtime/index.ts";
+import type { Completion, SessionNotice } from "./session.ts";
+import { findCompletedPath } from "./session.ts";
 
 /** A cancelled pull has this long to save its progress before its thread is terminated. */
 const STOP_TIMEOUT_MS = 5000;

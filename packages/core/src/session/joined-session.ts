@@ -10,9 +10,10 @@ import {
   systemCode,
   toWeightliftError,
   WeightliftError,
-} from "../model/error.ts";
-import { onJsonLines, toJsonLine } from "../runtime/message-lines.ts";
-import { SESSION_PROTOCOL_VERSION, SESSION_VARIABLE, type SessionQuery, type SessionReply } from "./protocol.ts";
+} from "../model/index.ts";
+import { onJsonLines, toJsonLine } from "../runtime/index.ts";
+import type { SessionQuery, SessionReply } from "./protocol.ts";
+import { SESSION_PROTOCOL_VERSION, SESSION_VARIABLE } from "./protocol.ts";
 import type { Completion, Session, SessionNotice } from "./session.ts";
 
 const CONNECT_TIMEOUT_MS = 10_000;

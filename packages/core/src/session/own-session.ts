@@ -1,7 +1,8 @@
-import type { JobInput } from "../declare/job-input.ts";
-import type { WeightliftError } from "../model/error.ts";
-import { cancelledError } from "../model/error.ts";
-import { type AttemptData, PullAttempt } from "./attempt.ts";
+import type { JobInput } from "../declare/index.ts";
+import type { WeightliftError } from "../model/index.ts";
+import { cancelledError } from "../model/index.ts";
+import type { AttemptData } from "./attempt.ts";
+import { PullAttempt } from "./attempt.ts";
 import type { Completion, Session, SessionNotice } from "./session.ts";
 
 /** These notices describe the session's state. A watcher that comes late is sent the latest of each. */

@@ -1,7 +1,7 @@
 // The protocol by which other processes join a session. A client connects to the session's Unix socket and writes one
 // `SessionRequest` as a line of JSON. It gets back one `SessionReply`, or for `watch` one `SessionNotice` on each line.
 // The Python client uses this protocol too, and may be of another release.
-import type { ErrorData } from "../model/error.ts";
+import type { ErrorData } from "../model/index.ts";
 import type { Completion } from "./session.ts";
 
 export const SESSION_PROTOCOL_VERSION = 1;

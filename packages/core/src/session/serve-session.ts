@@ -1,8 +1,9 @@
 import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
-import { toWeightliftError, WeightliftError } from "../model/error.ts";
-import { onJsonLines, toJsonLine } from "../runtime/message-lines.ts";
-import { SESSION_PROTOCOL_VERSION, type SessionReply, type SessionRequest } from "./protocol.ts";
+import { toWeightliftError, WeightliftError } from "../model/index.ts";
+import { onJsonLines, toJsonLine } from "../runtime/index.ts";
+import type { SessionReply, SessionRequest } from "./protocol.ts";
+import { SESSION_PROTOCOL_VERSION } from "./protocol.ts";
 import type { Session } from "./session.ts";
 
 const MAX_REQUEST_BYTES = 64 * 1024;

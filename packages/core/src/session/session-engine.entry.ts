@@ -1,11 +1,12 @@
 // The thread of one attempt at a pull. The parsers, vendor SDKs and buffers all live here, and are freed when it ends.
 
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
-import { loadJob } from "../declare/load-job.ts";
-import { errorFrom, toWeightliftError } from "../model/error.ts";
-import type { PullEvent } from "../model/events.ts";
-import { startPull } from "../pull/start-pull.ts";
-import { type RpcReply, rpcServer } from "../runtime/rpc.ts";
+import { loadJob } from "../declare/index.ts";
+import type { PullEvent } from "../model/index.ts";
+import { errorFrom, toWeightliftError } from "../model/index.ts";
+import { startPull } from "../pull/index.ts";
+import type { RpcReply } from "../runtime/index.ts";
+import { rpcServer } from "../runtime/index.ts";
 import type { AttemptApi, AttemptData } from "./attempt.ts";
 import type { SessionNotice } from "./session.ts";
 

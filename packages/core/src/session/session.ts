@@ -1,8 +1,6 @@
 import { resolve, sep } from "node:path";
-import type { Artifact } from "../model/declaration.ts";
-import { type ErrorData, WeightliftError } from "../model/error.ts";
-import type { PullEvent, Report } from "../model/events.ts";
-import type { Settings } from "../model/settings.ts";
+import type { Artifact, ErrorData, PullEvent, Report, Settings } from "../model/index.ts";
+import { WeightliftError } from "../model/index.ts";
 
 /** The result of a pull that has succeeded. It holds enough to answer every later wait without the pull's thread. */
 export interface Completion {

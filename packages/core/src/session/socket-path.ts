@@ -1,7 +1,7 @@
 import { mkdtempSync, rmdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import { messageOf, WeightliftError } from "../model/error.ts";
+import { messageOf, WeightliftError } from "../model/index.ts";
 
 /** A socket's path is cut off after 104 bytes on macOS and 108 on Linux. This leaves room for our part of it. */
 const MAX_PARENT_BYTES = 70;

@@ -1,11 +1,10 @@
 import { existsSync, rmSync, writeFileSync } from "node:fs";
-import { namesIn } from "../disk/files.ts";
-import { Lease } from "../disk/lease.ts";
-import type { PlacedFile } from "../disk/record.ts";
-import type { Settings } from "../model/settings.ts";
-import { sleepOrAbort } from "../runtime/abort.ts";
-import { findBlob, type StorableFile } from "../store/blobs.ts";
-import type { StorePaths } from "../store/paths.ts";
+import type { PlacedFile } from "../disk/index.ts";
+import { Lease, namesIn } from "../disk/index.ts";
+import type { Settings } from "../model/index.ts";
+import { sleepOrAbort } from "../runtime/index.ts";
+import type { StorableFile, StorePaths } from "../store/index.ts";
+import { findBlob } from "../store/index.ts";
 
 const POLL_MS = 100;
 /** Each lease is an open file that is touched every second. */

@@ -1,7 +1,7 @@
 import { type FileHandle, open } from "node:fs/promises";
-import { startDigest } from "../checksum/digest.ts";
-import type { PlacedFile } from "../disk/record.ts";
-import { expectedOnDisk, isUntouched } from "../disk/stamp.ts";
+import { startDigest } from "../checksum/index.ts";
+import type { PlacedFile } from "../disk/index.ts";
+import { expectedOnDisk, isUntouched } from "../disk/index.ts";
 import { trackIo } from "./pending-io.ts";
 
 const CHUNK = 1024 * 1024;

@@ -1,13 +1,10 @@
 import type { Stats } from "node:fs";
 import { constants, readlinkSync, rmSync } from "node:fs";
 import { dirname, resolve, sep } from "node:path";
-import type { Stat } from "../disk/files.ts";
-import { entryAt } from "../disk/files.ts";
-import type { PlacedAt } from "../disk/record.ts";
-import type { LinkGuard } from "../provider/provider.ts";
-import type { PullScope } from "../provider/scope.ts";
-import type { VerifiedFile } from "../provider/staging.ts";
-import { untilAborted } from "../runtime/abort.ts";
+import type { PlacedAt, Stat } from "../disk/index.ts";
+import { entryAt } from "../disk/index.ts";
+import type { LinkGuard, PullScope, VerifiedFile } from "../provider/index.ts";
+import { untilAborted } from "../runtime/index.ts";
 import type { Volume } from "./volume.ts";
 import type { Hit } from "./volume-helper.ts";
 import type { VolumeStore } from "./volume-store.ts";

@@ -1,6 +1,6 @@
 import { closeSync, openSync, read as readFile, readSync } from "node:fs";
 import { promisify } from "node:util";
-import { nowMs } from "../runtime/clock.ts";
+import { nowMs } from "../runtime/index.ts";
 import { trackIo } from "./pending-io.ts";
 
 const MiB = 1024 * 1024;

@@ -1,7 +1,6 @@
 import { setMaxListeners } from "node:events";
-import type { GetOptions } from "../provider/provider.ts";
-import type { PullScope } from "../provider/scope.ts";
-import type { CountBytes } from "../transfer/fetch-file.ts";
+import type { GetOptions, PullScope } from "../provider/index.ts";
+import type { CountBytes } from "../transfer/index.ts";
 
 /** A volume that reads this many bytes a second is not worth a request to the origin. */
 const FAST_ENOUGH = 400e6;

@@ -1,6 +1,6 @@
 // The volume helper's heartbeat stops by itself when a synchronous call hangs. Asynchronous calls are tracked here, so
 // that it stops for them too.
-import { nowMs } from "../runtime/clock.ts";
+import { nowMs } from "../runtime/index.ts";
 
 /** A flush may take long on a volume that is merely busy. */
 const FLUSH_ALLOWANCE_MS = 60_000;

@@ -1,21 +1,26 @@
 import { statfsSync } from "node:fs";
 import { dirname } from "node:path";
-import type { PlacedAt } from "../disk/record.ts";
-import type { Declaration } from "../model/declaration.ts";
-import { formatBytes } from "../model/format.ts";
-import type { PlannedFile } from "../model/plan.ts";
-import { bytesOf } from "../model/plan.ts";
-import { isShardIndex } from "../plan/missing-shards.ts";
-import type { Get, GetOptions, Provider } from "../provider/provider.ts";
-import type { PullScope } from "../provider/scope.ts";
-import type { Staging, VerifiedFile, WrittenFile } from "../provider/staging.ts";
-import { untilAborted } from "../runtime/abort.ts";
-import { offlineReason } from "../sources/lazy-source.ts";
-import { isStorable } from "../store/blobs.ts";
+import type { PlacedAt } from "../disk/index.ts";
+import type { Declaration, PlannedFile } from "../model/index.ts";
+import { bytesOf, formatBytes } from "../model/index.ts";
+import { isShardIndex } from "../plan/index.ts";
+import type {
+  Get,
+  GetOptions,
+  Provider,
+  ProviderFactory,
+  PullScope,
+  Staging,
+  VerifiedFile,
+  WrittenFile,
+} from "../provider/index.ts";
+import { untilAborted } from "../runtime/index.ts";
+import { offlineReason } from "../sources/index.ts";
+import { isStorable } from "../store/index.ts";
 import { LinkStatCache } from "./link-stat-cache.ts";
 import { OriginRace } from "./origin-race.ts";
 import { ReplicaCoordinator } from "./replicas.ts";
-import type { Volume } from "./volume.ts";
+import { Volume } from "./volume.ts";
 import type { Hit } from "./volume-helper.ts";
 import { VolumeStore } from "./volume-store.ts";
 
@@ -27,8 +32,23 @@ const MIN_RACED_BYTES = 64 * 1024;
 /** A blob could not be copied, because it is damaged or its volume is down. */
 class CopyFailed extends Error {}
 
+/** All models of a pull reach the volume through one helper process, which starts here. */
+export function sharedCacheFactory(root: string, scope: PullScope): ProviderFactory {
+  const volume = new Volume(root, scope.settings, scope.emit);
+  return {
+    providerFor: (declaration) => new SharedCacheProvider(volume, declaration, scope),
+    finish: () => volume.finish(),
+    async idle() {
+      const failure = await volume.written();
+      if (failure)
+        scope.emit({ event: "warning", message: `The shared cache ${root} could not be filled: ${failure}.` });
+    },
+    release: () => volume.close(),
+  };
+}
+
 /** Serves files from a cache on a network volume, unless the origin proves faster. */
-export class SharedCacheProvider implements Provider {
+class SharedCacheProvider implements Provider {
   readonly name = "shared_cache";
   readonly contents: VolumeStore;
   readonly links: LinkStatCache;

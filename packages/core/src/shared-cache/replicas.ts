@@ -1,10 +1,9 @@
 import pLimit from "p-limit";
-import type { PlacedAt } from "../disk/record.ts";
-import { RANKS } from "../model/priority.ts";
-import type { GetOptions } from "../provider/provider.ts";
-import { untilAborted } from "../runtime/abort.ts";
-import { PrioritySemaphore } from "../runtime/semaphore.ts";
-import type { StorableFile } from "../store/blobs.ts";
+import type { PlacedAt } from "../disk/index.ts";
+import { RANKS } from "../model/index.ts";
+import type { GetOptions } from "../provider/index.ts";
+import { PrioritySemaphore, untilAborted } from "../runtime/index.ts";
+import type { StorableFile } from "../store/index.ts";
 import type { ClaimResult } from "./claims.ts";
 import type { Volume } from "./volume.ts";
 import type { VolumeStore } from "./volume-store.ts";

@@ -1,8 +1,7 @@
 // The process that touches a shared cache's volume for a pull. It outlives the pull until it has written back.
 
-import { onParentMessage, sendToParent } from "../runtime/message-lines.ts";
-import type { RpcRequest } from "../runtime/rpc.ts";
-import { rpcServer } from "../runtime/rpc.ts";
+import type { RpcRequest } from "../runtime/index.ts";
+import { onParentMessage, rpcServer, sendToParent } from "../runtime/index.ts";
 import { ioStalledMs } from "./pending-io.ts";
 import type { FromVolumeHelper, ToVolumeHelper } from "./volume-helper.ts";
 import { VolumeHelper } from "./volume-helper.ts";

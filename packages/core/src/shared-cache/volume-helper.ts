@@ -2,23 +2,29 @@ import { setMaxListeners } from "node:events";
 import { existsSync, mkdirSync, opendirSync, rmSync, statfsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import pLimit from "p-limit";
-import { unlessMissing } from "../disk/files.ts";
-import { BOOT, type Owner } from "../disk/machine.ts";
-import type { StoredModel } from "../disk/record.ts";
-import { type PlacedFile, readRecord } from "../disk/record.ts";
-import { type FileStamp, isUntouched, stampNew } from "../disk/stamp.ts";
-import { messageOf, systemCode, WeightliftError } from "../model/error.ts";
-import type { Settings } from "../model/settings.ts";
-import type { RpcReply, RpcRequest } from "../runtime/rpc.ts";
-import { Watchdog } from "../runtime/watchdog.ts";
-import { findBlob, linkBlob, readStamp, type StorableFile } from "../store/blobs.ts";
-import { type Held, Hold } from "../store/holds.ts";
-import { eventLoopYielder } from "../store/inventory.ts";
-import { readRef, writeModel } from "../store/models.ts";
-import { makeFolders, type StorePaths, storePaths } from "../store/paths.ts";
-import { type ClaimResult, Claims } from "./claims.ts";
+import type { FileStamp, Owner, PlacedFile, StoredModel } from "../disk/index.ts";
+import { BOOT, isUntouched, readRecord, stampNew, unlessMissing } from "../disk/index.ts";
+import type { Settings } from "../model/index.ts";
+import { messageOf, systemCode, WeightliftError } from "../model/index.ts";
+import type { RpcReply, RpcRequest } from "../runtime/index.ts";
+import { Watchdog } from "../runtime/index.ts";
+import type { Held, StorableFile, StorePaths } from "../store/index.ts";
+import {
+  eventLoopYielder,
+  findBlob,
+  Hold,
+  linkBlob,
+  makeFolders,
+  readRef,
+  readStamp,
+  storePaths,
+  writeModel,
+} from "../store/index.ts";
+import type { ClaimResult } from "./claims.ts";
+import { Claims } from "./claims.ts";
 import { measureReading } from "./measure.ts";
-import { loadCopy, type Offer, WriteBack } from "./write-back.ts";
+import type { Offer } from "./write-back.ts";
+import { loadCopy, WriteBack } from "./write-back.ts";
 
 const MAX_COPIES = 4;
 const TICK_MS = 100;

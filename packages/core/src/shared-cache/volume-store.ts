@@ -1,15 +1,9 @@
-import type { StoredModel } from "../disk/record.ts";
-import type { Declaration } from "../model/declaration.ts";
-import type { PullEvent } from "../model/events.ts";
-import { formatBytes, formatList } from "../model/format.ts";
-import type { PlannedFile } from "../model/plan.ts";
-import { bytesOf } from "../model/plan.ts";
-import type { ContentStore, HeldModel, PlacedModel } from "../provider/provider.ts";
-import type { PullScope } from "../provider/scope.ts";
-import { untilAborted } from "../runtime/abort.ts";
-import { isStorable } from "../store/blobs.ts";
-import { heldOf } from "../store/holds.ts";
-import { modelKey, modelQueryOf } from "../store/models.ts";
+import type { StoredModel } from "../disk/index.ts";
+import type { Declaration, PlannedFile, PullEvent } from "../model/index.ts";
+import { bytesOf, formatBytes, formatList } from "../model/index.ts";
+import type { ContentStore, HeldModel, PlacedModel, PullScope } from "../provider/index.ts";
+import { untilAborted } from "../runtime/index.ts";
+import { heldOf, isStorable, modelKey, modelQueryOf } from "../store/index.ts";
 import type { Volume } from "./volume.ts";
 import type { Hit } from "./volume-helper.ts";
 

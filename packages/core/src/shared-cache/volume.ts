@@ -1,19 +1,12 @@
 import { readFileSync } from "node:fs";
-import { SELF } from "../disk/machine.ts";
-import type { StoredModel } from "../disk/record.ts";
-import { messageOf } from "../model/error.ts";
-import type { Emit } from "../model/events.ts";
-import { isCommit } from "../model/plan.ts";
-import type { Settings } from "../model/settings.ts";
-import type { HelperProcess } from "../runtime/processes.ts";
-import { startProcess } from "../runtime/processes.ts";
-import type { RpcArguments, RpcMethod, RpcResult } from "../runtime/rpc.ts";
-import { isRpcReply, RpcClient } from "../runtime/rpc.ts";
-import { Watchdog } from "../runtime/watchdog.ts";
-import type { ModelQuery } from "../store/models.ts";
-import { ifValid, modelKey, refName } from "../store/models.ts";
-import type { StorePaths } from "../store/paths.ts";
-import { storePaths } from "../store/paths.ts";
+import type { StoredModel } from "../disk/index.ts";
+import { SELF } from "../disk/index.ts";
+import type { Emit, Settings } from "../model/index.ts";
+import { isCommit, messageOf } from "../model/index.ts";
+import type { HelperProcess, RpcArguments, RpcMethod, RpcResult } from "../runtime/index.ts";
+import { isRpcReply, RpcClient, startProcess, Watchdog } from "../runtime/index.ts";
+import type { ModelQuery, StorePaths } from "../store/index.ts";
+import { ifValid, modelKey, refName, storePaths } from "../store/index.ts";
 import type { FromVolumeHelper, ToVolumeHelper, VolumeHelper } from "./volume-helper.ts";
 
 const MAX_SILENCE_MS = 5000;

@@ -2,13 +2,11 @@ import { setMaxListeners } from "node:events";
 import { mkdirSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import pLimit from "p-limit";
-import { namesIn } from "../disk/files.ts";
-import { randomName } from "../disk/names.ts";
-import type { PlacedFile } from "../disk/record.ts";
-import { isUntouched, stampNew } from "../disk/stamp.ts";
-import { messageOf } from "../model/error.ts";
-import { commitBlob } from "../store/blobs.ts";
-import type { StorePaths } from "../store/paths.ts";
+import type { PlacedFile } from "../disk/index.ts";
+import { isUntouched, namesIn, randomName, stampNew } from "../disk/index.ts";
+import { messageOf } from "../model/index.ts";
+import type { StorePaths } from "../store/index.ts";
+import { commitBlob } from "../store/index.ts";
 import type { Claims } from "./claims.ts";
 import type { copyVerified } from "./copy-verified.ts";
 

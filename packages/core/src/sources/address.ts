@@ -1,8 +1,9 @@
-import type { Address } from "../model/address.ts";
-import { invalid } from "../model/error.ts";
-import { nearest } from "../model/suggest.ts";
-import { type RefuseSource, type RevisionedAddress, refuseSourceText, type SourceRow } from "./descriptor.ts";
-import { type HubAddress, parseHubPath } from "./hf/address.ts";
+import type { Address } from "../model/index.ts";
+import { invalid, nearest } from "../model/index.ts";
+import type { RefuseSource, RevisionedAddress, SourceRow } from "./descriptor.ts";
+import { refuseSourceText } from "./descriptor.ts";
+import type { HubAddress } from "./hf/address.ts";
+import { parseHubPath } from "./hf/address.ts";
 import { SOURCES } from "./table.ts";
 import type { UrlAddress } from "./url/address.ts";
 

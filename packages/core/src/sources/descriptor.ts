@@ -1,7 +1,5 @@
-import type { Address } from "../model/address.ts";
-import type { DestinationSpec } from "../model/declaration.ts";
-import { invalid } from "../model/error.ts";
-import type { Settings } from "../model/settings.ts";
+import type { Address, DestinationSpec, Settings } from "../model/index.ts";
+import { invalid } from "../model/index.ts";
 import type { Source, SourceContext } from "./source.ts";
 
 /** A source as a user wrote it, split at its `://`. */

@@ -1,14 +1,9 @@
 import { setMaxListeners } from "node:events";
 import type { LimitFunction } from "p-limit";
-import type { Address } from "../model/address.ts";
-import type { Declaration } from "../model/declaration.ts";
-import { WeightliftError } from "../model/error.ts";
-import type { Emit } from "../model/events.ts";
-import type { Settings } from "../model/settings.ts";
-import type { SourceFile } from "../model/source-file.ts";
-import { retry } from "../net/retry.ts";
+import type { Address, Declaration, Emit, Settings, SourceFile } from "../model/index.ts";
+import { WeightliftError } from "../model/index.ts";
+import { retry } from "../net/index.ts";
 import { formatAddress, sourceRowOf } from "./address.ts";
-
 import type { Source, SourceContext } from "./source.ts";
 
 /** How many calls a source may have under way at once. */

@@ -1,6 +1,6 @@
-import { decodeText } from "../disk/text-file.ts";
-import type { SourceFile } from "../model/source-file.ts";
-import { call } from "../net/call.ts";
+import { decodeText } from "../disk/index.ts";
+import type { SourceFile } from "../model/index.ts";
+import { call } from "../net/index.ts";
 import type { Source, SourceContext } from "./source.ts";
 
 /** Fetches a small file with one request. This module is loaded on demand: a warm start needs no HTTP client. */

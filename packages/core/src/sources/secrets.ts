@@ -1,9 +1,8 @@
 import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
-import { isWithin } from "../disk/local-path.ts";
-import { readTextFile } from "../disk/text-file.ts";
-import { WeightliftError } from "../model/error.ts";
-import type { Settings } from "../model/settings.ts";
+import { isWithin, readTextFile } from "../disk/index.ts";
+import type { Settings } from "../model/index.ts";
+import { WeightliftError } from "../model/index.ts";
 import type { SourceRow } from "./descriptor.ts";
 
 export const DEFAULT_SECRET_NAME = "hf_access_token";

@@ -1,7 +1,5 @@
-import { WeightliftError } from "../model/error.ts";
-import type { Emit } from "../model/events.ts";
-import type { Settings } from "../model/settings.ts";
-import type { Listing, SourceFile } from "../model/source-file.ts";
+import type { Emit, Listing, Settings, SourceFile } from "../model/index.ts";
+import { WeightliftError } from "../model/index.ts";
 
 /** A GET request for one file. It must be valid with any `Range` header, which the engine adds. */
 export interface FileRequest {

@@ -1,5 +1,6 @@
 import { AZURE_SOURCE } from "./azure/address.ts";
-import { type SourceRow, tableRow } from "./descriptor.ts";
+import type { SourceRow } from "./descriptor.ts";
+import { tableRow } from "./descriptor.ts";
 import { GCS_SOURCE } from "./gcs/address.ts";
 import { HUB_SOURCE } from "./hf/address.ts";
 import { POINTERS_SOURCE } from "./pointers/address.ts";

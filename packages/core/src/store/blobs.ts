@@ -1,11 +1,9 @@
 import { chmodSync, linkSync, mkdirSync, renameSync, statSync, symlinkSync } from "node:fs";
 import { dirname } from "node:path";
-import { readJsonLines, replaceFile } from "../disk/files.ts";
-import type { PlacedFile } from "../disk/record.ts";
-import { isTrusted, isUntouched } from "../disk/stamp.ts";
-import { systemCode, WeightliftError } from "../model/error.ts";
-import type { PlannedFile } from "../model/plan.ts";
-import type { Settings } from "../model/settings.ts";
+import type { PlacedFile } from "../disk/index.ts";
+import { isTrusted, isUntouched, readJsonLines, replaceFile } from "../disk/index.ts";
+import type { PlannedFile, Settings } from "../model/index.ts";
+import { systemCode, WeightliftError } from "../model/index.ts";
 import type { StorePaths } from "./paths.ts";
 
 export type StorableFile = PlannedFile & { id: string };

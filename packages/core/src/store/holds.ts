@@ -1,12 +1,11 @@
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { namesIn, readJsonLines, replaceFile, statOf } from "../disk/files.ts";
-import { Lease } from "../disk/lease.ts";
-import { isDead, type Owner, SELF } from "../disk/machine.ts";
-import { randomName } from "../disk/names.ts";
-import type { HeldModel } from "../provider/provider.ts";
+import type { Owner } from "../disk/index.ts";
+import { isDead, Lease, namesIn, randomName, readJsonLines, replaceFile, SELF, statOf } from "../disk/index.ts";
+import type { HeldModel } from "../provider/index.ts";
 import { idsOf, modelKey, noteUse } from "./models.ts";
-import { isOwnName, type StorePaths } from "./paths.ts";
+import type { StorePaths } from "./paths.ts";
+import { isOwnName } from "./paths.ts";
 
 const RENEW_EVERY_MS = 30_000;
 /** This is long, since a holder's thread may be blocked for as long as its model takes to load. */

@@ -1,9 +1,11 @@
 import { join } from "node:path";
-import { entryAt, namesIn } from "../disk/files.ts";
-import { nowMs } from "../runtime/clock.ts";
-import { type HoldRecord, readHolds } from "./holds.ts";
+import { entryAt, namesIn } from "../disk/index.ts";
+import { nowMs } from "../runtime/index.ts";
+import type { HoldRecord } from "./holds.ts";
+import { readHolds } from "./holds.ts";
 import { findModel, idsOf, lastUse, readModel } from "./models.ts";
-import { isBlobId, type StorePaths } from "./paths.ts";
+import type { StorePaths } from "./paths.ts";
+import { isBlobId } from "./paths.ts";
 
 export interface BlobEntry {
   bytes: number;

@@ -1,11 +1,10 @@
-import { readState, replaceFile, statOf, unlessMissing } from "../disk/files.ts";
-import { hashKey } from "../disk/names.ts";
-import type { StoredModel } from "../disk/record.ts";
-import { type ModelRecord, readRecord, writeRecord } from "../disk/record.ts";
-import type { Declaration } from "../model/declaration.ts";
-import { isCommit } from "../model/plan.ts";
-import { askedRevision, requestKey } from "../plan/keys.ts";
-import { isBlobId, type StorePaths } from "./paths.ts";
+import type { ModelRecord, StoredModel } from "../disk/index.ts";
+import { hashKey, readRecord, readState, replaceFile, statOf, unlessMissing, writeRecord } from "../disk/index.ts";
+import type { Declaration } from "../model/index.ts";
+import { isCommit } from "../model/index.ts";
+import { askedRevision, requestKey } from "../plan/index.ts";
+import type { StorePaths } from "./paths.ts";
+import { isBlobId } from "./paths.ts";
 
 /** Names a model in a store: its source and selection, and the branch, tag or commit that was asked for. */
 export type ModelQuery = Pick<ModelRecord, "request" | "asked">;

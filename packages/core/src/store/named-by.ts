@@ -1,4 +1,4 @@
-import { formatAddress, isHubAddress, parseAddress } from "../sources/address.ts";
+import { formatAddress, isHubAddress, parseAddress } from "../sources/index.ts";
 import type { ModelEntry } from "./inventory.ts";
 
 /**

@@ -1,4 +1,4 @@
-import type { OpenProvider } from "../provider/provider.ts";
+import type { OpenProvider } from "../provider/index.ts";
 
 export const openStore: OpenProvider = async (scope) => {
   const { store } = scope.settings;

@@ -1,9 +1,16 @@
-import { messageOf } from "../model/error.ts";
-import type { Tier } from "../model/events.ts";
-import type { PlannedFile } from "../model/plan.ts";
-import type { Get, GetOptions, Prepare, Provider, ProviderFactory } from "../provider/provider.ts";
-import type { PullScope } from "../provider/scope.ts";
-import type { Staging, VerifiedFile, Writer } from "../provider/staging.ts";
+import type { PlannedFile, Tier } from "../model/index.ts";
+import { messageOf } from "../model/index.ts";
+import type {
+  Get,
+  GetOptions,
+  Prepare,
+  Provider,
+  ProviderFactory,
+  PullScope,
+  Staging,
+  VerifiedFile,
+  Writer,
+} from "../provider/index.ts";
 import type { StorableFile } from "./blobs.ts";
 import { isStorable } from "./blobs.ts";
 import { Store } from "./store.ts";

@@ -1,21 +1,30 @@
 import { chmodSync, constants, mkdirSync, rmSync, statSync } from "node:fs";
 import { copyFile, open } from "node:fs/promises";
-import { confirmFile } from "../disk/confirm.ts";
-import { statOf } from "../disk/files.ts";
-import { Conflict, Lease } from "../disk/lease.ts";
-import { BOOT, isSharedVolume } from "../disk/machine.ts";
-import { Partials } from "../disk/partials.ts";
-import type { PlacedAt, PlacedFile, StoredModel } from "../disk/record.ts";
-import { isUntouched, stampNew } from "../disk/stamp.ts";
-import type { Declaration } from "../model/declaration.ts";
-import { messageOf, systemCode } from "../model/error.ts";
-import type { Tier } from "../model/events.ts";
-import type { PlannedFile } from "../model/plan.ts";
-import type { ContentStore, HeldModel, PlacedModel } from "../provider/provider.ts";
-import type { PullScope } from "../provider/scope.ts";
-import { confirmOptions } from "../provider/scope.ts";
-import type { VerifiedFile, Writer, WrittenFile } from "../provider/staging.ts";
-import type { Workspace } from "../transfer/fetch-file.ts";
+import type { PlacedAt, PlacedFile, StoredModel } from "../disk/index.ts";
+import {
+  BOOT,
+  Conflict,
+  confirmFile,
+  isSharedVolume,
+  isUntouched,
+  Lease,
+  Partials,
+  stampNew,
+  statOf,
+} from "../disk/index.ts";
+import type { Declaration, PlannedFile, Tier } from "../model/index.ts";
+import { messageOf, systemCode } from "../model/index.ts";
+import type {
+  ContentStore,
+  HeldModel,
+  PlacedModel,
+  PullScope,
+  VerifiedFile,
+  Writer,
+  WrittenFile,
+} from "../provider/index.ts";
+import { confirmOptions } from "../provider/index.ts";
+import type { Workspace } from "../transfer/index.ts";
 import type { StorableFile } from "./blobs.ts";
 import { commitBlob, findBlob, isStorable, linkBlob, readStamp, writeStamp } from "./blobs.ts";
 import { Hold, heldOf } from "./holds.ts";

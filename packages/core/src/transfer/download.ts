@@ -1,15 +1,17 @@
-import type { Hashers, HashJob } from "../checksum/hashers.ts";
-import type { RangeSet } from "../disk/ranges.ts";
-import type { Checksum } from "../model/checksum.ts";
-import { toWeightliftError, unpackError } from "../model/error.ts";
-import { TransientError } from "../net/faults.ts";
-import { untilAborted } from "../runtime/abort.ts";
-import type { Refusal } from "../sources/source.ts";
-import { SourceChanged } from "../sources/source.ts";
+import type { Hashers, HashJob } from "../checksum/index.ts";
+import type { RangeSet } from "../disk/index.ts";
+import type { Checksum } from "../model/index.ts";
+import { toWeightliftError, unpackError } from "../model/index.ts";
+import { TransientError } from "../net/index.ts";
+import { untilAborted } from "../runtime/index.ts";
+import type { Refusal } from "../sources/index.ts";
+import { SourceChanged } from "../sources/index.ts";
 import { FileRequestCache } from "./file-request-cache.ts";
 import type { RangeOutcome, RangeRequest } from "./range-transport.ts";
-import { type RangeAttempt, RetryState } from "./retry-state.ts";
-import { type SourceHealth, sourceHealthOf } from "./source-health.ts";
+import type { RangeAttempt } from "./retry-state.ts";
+import { RetryState } from "./retry-state.ts";
+import type { SourceHealth } from "./source-health.ts";
+import { sourceHealthOf } from "./source-health.ts";
 import type { DownloadTask } from "./task.ts";
 
 /** A file up to this size is fetched with one request. */

@@ -1,7 +1,7 @@
-import { Hashers } from "../checksum/hashers.ts";
-import { Flusher } from "../disk/flusher.ts";
-import type { Settings } from "../model/settings.ts";
-import { PrioritySemaphore, smallFirst } from "../runtime/semaphore.ts";
+import { Hashers } from "../checksum/index.ts";
+import { Flusher } from "../disk/index.ts";
+import type { Settings } from "../model/index.ts";
+import { PrioritySemaphore, smallFirst } from "../runtime/index.ts";
 import { PortableTransport } from "./http/portable-transport.ts";
 import { Scheduler } from "./scheduler.ts";
 

@@ -1,19 +1,11 @@
 import { ftruncateSync, rmSync } from "node:fs";
-import { BOOT } from "../disk/machine.ts";
-import type { PartialFile, Sink } from "../disk/partial.ts";
-import { copyWhatFits, type Partials } from "../disk/partials.ts";
-import { FINGERPRINT, type FileStamp, stampNew, type Verification } from "../disk/stamp.ts";
-import { survivingRanges } from "../disk/surviving-ranges.ts";
-import type { Checksum } from "../model/checksum.ts";
-import { WeightliftError } from "../model/error.ts";
-import type { Emit } from "../model/events.ts";
-import type { PlannedFile } from "../model/plan.ts";
-import type { Priority } from "../model/priority.ts";
-import type { Settings } from "../model/settings.ts";
-import { isVersioned } from "../plan/keys.ts";
-import { untilAborted } from "../runtime/abort.ts";
-import type { LazySource } from "../sources/lazy-source.ts";
-import type { Source } from "../sources/source.ts";
+import type { FileStamp, PartialFile, Partials, Sink, Verification } from "../disk/index.ts";
+import { BOOT, copyWhatFits, FINGERPRINT, stampNew, survivingRanges } from "../disk/index.ts";
+import type { Checksum, Emit, PlannedFile, Priority, Settings } from "../model/index.ts";
+import { WeightliftError } from "../model/index.ts";
+import { isVersioned } from "../plan/index.ts";
+import { untilAborted } from "../runtime/index.ts";
+import type { LazySource, Source } from "../sources/index.ts";
 import type { Engine } from "./engine.ts";
 import type { DownloadTask } from "./task.ts";
 

@@ -1,5 +1,5 @@
-import type { SourceFile } from "../model/source-file.ts";
-import type { FileRequest, Source } from "../sources/source.ts";
+import type { SourceFile } from "../model/index.ts";
+import type { FileRequest, Source } from "../sources/index.ts";
 
 /** These statuses may mean that a signature has expired or a URL has moved, which a new request would cure. */
 const RENEWABLE_STATUSES = [400, 401, 403, 404, 410];

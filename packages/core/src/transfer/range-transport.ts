@@ -1,7 +1,6 @@
 // The boundary between the scheduler, which makes every decision, and the byte loop, which only moves bytes.
-import type { Checksum } from "../model/checksum.ts";
-import type { PackedError } from "../model/error.ts";
-import type { FileRequest, Refusal } from "../sources/source.ts";
+import type { Checksum, PackedError } from "../model/index.ts";
+import type { FileRequest, Refusal } from "../sources/index.ts";
 
 /**
  * Moves byte ranges from sockets into files. A transport follows redirects, validates replies and keeps to the rate

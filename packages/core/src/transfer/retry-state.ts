@@ -1,8 +1,7 @@
-import type { WeightliftError } from "../model/error.ts";
-import type { Emit } from "../model/events.ts";
-import { formatSeconds } from "../model/format.ts";
-import { backoffMs, type TransientError } from "../net/faults.ts";
-import { allowedSilenceMs, announceRetry, retryLimitError } from "../net/retry.ts";
+import type { Emit, WeightliftError } from "../model/index.ts";
+import { formatSeconds } from "../model/index.ts";
+import type { TransientError } from "../net/index.ts";
+import { allowedSilenceMs, announceRetry, backoffMs, retryLimitError } from "../net/index.ts";
 import type { SourceHealth } from "./source-health.ts";
 
 /** How the attempt to fetch one range went. */

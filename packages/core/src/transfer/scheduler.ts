@@ -1,11 +1,13 @@
-import { HASH_THREADS, type Hashers } from "../checksum/hashers.ts";
-import type { Flusher } from "../disk/flusher.ts";
-import type { Settings } from "../model/settings.ts";
+import type { Hashers } from "../checksum/index.ts";
+import { HASH_THREADS } from "../checksum/index.ts";
+import type { Flusher } from "../disk/index.ts";
+import type { Settings } from "../model/index.ts";
 import { ConnectionSlots, INITIAL_SLOTS } from "./connection-slots.ts";
 import { Download } from "./download.ts";
 import { PoolSize } from "./pool-size.ts";
 import type { RangeOutcome, RangeTransport } from "./range-transport.ts";
-import { findSlowRanges, findStragglerCuts, type TrackedRange, updateRangeRate } from "./stragglers.ts";
+import type { TrackedRange } from "./stragglers.ts";
+import { findSlowRanges, findStragglerCuts, updateRangeRate } from "./stragglers.ts";
 import type { DownloadTask } from "./task.ts";
 
 const MiB = 1024 * 1024;

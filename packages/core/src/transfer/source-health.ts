@@ -1,5 +1,5 @@
-import { backoffMs, TransientError } from "../net/faults.ts";
-import type { Source } from "../sources/source.ts";
+import { backoffMs, TransientError } from "../net/index.ts";
+import type { Source } from "../sources/index.ts";
 
 /** This many failures with no byte between them mean that the source is down, and not just one file. */
 const OUTAGE_FAILURES = 8;

@@ -1,9 +1,6 @@
-import type { Sink } from "../disk/partial.ts";
-import type { Checksum } from "../model/checksum.ts";
-import type { Emit } from "../model/events.ts";
-import type { Priority } from "../model/priority.ts";
-import type { SourceFile } from "../model/source-file.ts";
-import type { Source } from "../sources/source.ts";
+import type { Sink } from "../disk/index.ts";
+import type { Checksum, Emit, Priority, SourceFile } from "../model/index.ts";
+import type { Source } from "../sources/index.ts";
 
 /** One file for the scheduler to download. */
 export interface DownloadTask {

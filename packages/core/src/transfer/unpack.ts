@@ -1,10 +1,10 @@
 import { createReadStream, createWriteStream, rmSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
-import { startDigest } from "../checksum/digest.ts";
-import { BOOT } from "../disk/machine.ts";
-import { FINGERPRINT, type FileStamp, stampNew, type Verification } from "../disk/stamp.ts";
-import { messageOf, systemCode, WeightliftError } from "../model/error.ts";
+import { startDigest } from "../checksum/index.ts";
+import type { FileStamp, Verification } from "../disk/index.ts";
+import { BOOT, FINGERPRINT, stampNew } from "../disk/index.ts";
+import { messageOf, systemCode, WeightliftError } from "../model/index.ts";
 
 /** Unpacks a verified gzip file. The source's checksum covers the compressed bytes, so the result gets a fingerprint. */
 export async function gunzipFile(

@@ -1,10 +1,12 @@
-import { invalid } from "../../model/error.ts";
-import { nearest, suggest } from "../../model/suggest.ts";
+import { invalid, nearest, suggest } from "../../model/index.ts";
 import type { Place, Problems } from "../problems.ts";
-import { SETTING_NAMES, type SettingTexts, spellings } from "../settings.ts";
+import type { SettingTexts } from "../settings.ts";
+import { SETTING_NAMES, spellings } from "../settings.ts";
 import { booleanOf } from "../units.ts";
-import { BLOCKS, type BlockName, type Field, type Fields, type Values } from "./fields.ts";
-import { isNull, type Mapping, type Tree } from "./tree.ts";
+import type { BlockName, Field, Fields, Values } from "./fields.ts";
+import { BLOCKS } from "./fields.ts";
+import type { Mapping, Tree } from "./tree.ts";
+import { isNull } from "./tree.ts";
 
 /** The command line and other tools use these names for our keys. Hints point from them to ours. */
 const OTHER_NAMES = new Map([

@@ -1,4 +1,4 @@
-import { PRESETS } from "../../model/declaration.ts";
+import { PRESETS } from "../../model/index.ts";
 
 /** One key of an entry. Checking, the defaults that `weightlift config` shows, and the JSON Schema all come from it. */
 export interface Field {

@@ -1,16 +1,19 @@
-import type { Artifact, Declaration, Job } from "../../model/declaration.ts";
-import { invalid } from "../../model/error.ts";
-import { nearest } from "../../model/suggest.ts";
+import type { Artifact, Declaration, Job } from "../../model/index.ts";
+import { invalid, nearest } from "../../model/index.ts";
 import type { JobInput } from "../job-input.ts";
-import { checkOutputPaths, type OutputPath, outputPathOf } from "../output-paths.ts";
+import type { OutputPath } from "../output-paths.ts";
+import { checkOutputPaths, outputPathOf } from "../output-paths.ts";
 import type { Place } from "../problems.ts";
 import { Problems } from "../problems.ts";
-import { layerSettings, parseSettings, type SettingTexts } from "../settings.ts";
+import type { SettingTexts } from "../settings.ts";
+import { layerSettings, parseSettings } from "../settings.ts";
 import { readBlock, readConfigSecrets, readSettingTexts } from "./entries.ts";
-import { type BlockName, TOP_LEVEL_KEYS } from "./fields.ts";
+import type { BlockName } from "./fields.ts";
+import { TOP_LEVEL_KEYS } from "./fields.ts";
 import { declareCachedModel } from "./model-cache.ts";
 import { readConfig } from "./read-config.ts";
-import { isNull, type Mapping } from "./tree.ts";
+import type { Mapping } from "./tree.ts";
+import { isNull } from "./tree.ts";
 import { declareArtifact, declareExternalData, declareWeights } from "./weights.ts";
 
 /** These keys are Truss's own, though they look like typos of ours. */

@@ -1,14 +1,16 @@
-import { hubCachePath, pathBelow } from "../../disk/local-path.ts";
-import type { Address } from "../../model/address.ts";
-import type { Declaration, DestinationSpec, Selection } from "../../model/declaration.ts";
-import { invalid } from "../../model/error.ts";
-import type { Settings } from "../../model/settings.ts";
-import { formatAddress, isUrlAddress, parseAddress, sourceRowOf } from "../../sources/address.ts";
-import type { AzureAddress } from "../../sources/azure/address.ts";
-import type { GcsAddress } from "../../sources/gcs/address.ts";
-import type { HubAddress } from "../../sources/hf/address.ts";
-import type { S3Address } from "../../sources/s3/address.ts";
-import { checkSecretName, DEFAULT_SECRET_NAME, secretNameFor } from "../../sources/secrets.ts";
+import { hubCachePath, pathBelow } from "../../disk/index.ts";
+import type { Address, Declaration, DestinationSpec, Selection, Settings } from "../../model/index.ts";
+import { invalid } from "../../model/index.ts";
+import type { AzureAddress, GcsAddress, HubAddress, S3Address } from "../../sources/index.ts";
+import {
+  checkSecretName,
+  DEFAULT_SECRET_NAME,
+  formatAddress,
+  isUrlAddress,
+  parseAddress,
+  secretNameFor,
+  sourceRowOf,
+} from "../../sources/index.ts";
 import type { Problems } from "../problems.ts";
 import { withRevision } from "../source-declaration.ts";
 import type { Entry } from "./entries.ts";

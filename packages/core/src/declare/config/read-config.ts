@@ -1,11 +1,10 @@
-import { absolutePath } from "../../disk/local-path.ts";
-import { readTextFile } from "../../disk/text-file.ts";
-import { invalid } from "../../model/error.ts";
-import { suggest } from "../../model/suggest.ts";
+import { absolutePath, readTextFile } from "../../disk/index.ts";
+import { invalid, suggest } from "../../model/index.ts";
 import type { JobInput } from "../job-input.ts";
 import type { Problems } from "../problems.ts";
 import { TOP_LEVEL_KEYS } from "./fields.ts";
-import { isNull, type Mapping, merge, splitPath, type Tree, treeOf, withValue } from "./tree.ts";
+import type { Mapping, Tree } from "./tree.ts";
+import { isNull, merge, splitPath, treeOf, withValue } from "./tree.ts";
 
 const MAX_CONFIG_BYTES = 1024 * 1024;
 

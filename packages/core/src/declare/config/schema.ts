@@ -1,5 +1,6 @@
 import { SETTING_NAMES, SETTINGS, spellings } from "../settings.ts";
-import { BLOCKS, type Field, type Fields } from "./fields.ts";
+import type { Field, Fields } from "./fields.ts";
+import { BLOCKS } from "./fields.ts";
 
 type Schema = Record<string, unknown>;
 

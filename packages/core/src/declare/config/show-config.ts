@@ -1,6 +1,5 @@
 import { stringify } from "yaml";
-import { redact } from "../../model/error.ts";
-import { printable } from "../../model/format.ts";
+import { printable, redact } from "../../model/index.ts";
 import { SETTING_NAMES, SETTINGS, spellings } from "../settings.ts";
 import type { LoadedConfig } from "./load-config.ts";
 

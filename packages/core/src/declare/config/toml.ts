@@ -1,7 +1,8 @@
 import { parse, TomlError } from "smol-toml";
 import type { Problems } from "../problems.ts";
 import { syntaxHint } from "./syntax-hint.ts";
-import { MAX_DEPTH, type Tree, tooDeep, treeOf } from "./tree.ts";
+import type { Tree } from "./tree.ts";
+import { MAX_DEPTH, tooDeep, treeOf } from "./tree.ts";
 
 /**
  * Matches one token: a string, a comment, a line's end, a bare word (a date with its time is one) or a punctuation

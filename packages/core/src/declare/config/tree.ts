@@ -1,5 +1,4 @@
-import { invalid } from "../../model/error.ts";
-import { suggest } from "../../model/suggest.ts";
+import { invalid, suggest } from "../../model/index.ts";
 
 export const MAX_DEPTH = 64;
 

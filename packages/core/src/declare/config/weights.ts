@@ -1,10 +1,7 @@
-import { absolutePath, pathBelow } from "../../disk/local-path.ts";
-import type { Artifact, Declaration, DestinationSpec } from "../../model/declaration.ts";
-import { invalid } from "../../model/error.ts";
-import type { Settings } from "../../model/settings.ts";
-import { parseAddress, sourceRowOf } from "../../sources/address.ts";
-import { checkSecretName } from "../../sources/secrets.ts";
-import { parseUrl } from "../../sources/url/address.ts";
+import { absolutePath, pathBelow } from "../../disk/index.ts";
+import type { Artifact, Declaration, DestinationSpec, Settings } from "../../model/index.ts";
+import { invalid } from "../../model/index.ts";
+import { checkSecretName, parseAddress, parseUrl, sourceRowOf } from "../../sources/index.ts";
 import type { Problems } from "../problems.ts";
 import type { Entry } from "./entries.ts";
 import { selectionOf } from "./model-cache.ts";

@@ -1,8 +1,9 @@
 import { Composer, type CST, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, Parser, type YAMLMap } from "yaml";
-import { invalid } from "../../model/error.ts";
+import { invalid } from "../../model/index.ts";
 import type { Problems } from "../problems.ts";
 import { syntaxHint } from "./syntax-hint.ts";
-import { isNull, MAX_DEPTH, type Mapping, type Tree, tooDeep } from "./tree.ts";
+import type { Mapping, Tree } from "./tree.ts";
+import { isNull, MAX_DEPTH, tooDeep } from "./tree.ts";
 
 /** How large a file may grow through its aliases, in characters, with each value counted as a few more. */
 const MAX_GROWTH = 4 * 1024 * 1024;

@@ -1,10 +1,10 @@
-import { absolutePath } from "../../disk/local-path.ts";
-import { readTextFile } from "../../disk/text-file.ts";
-import type { Declaration, Job } from "../../model/declaration.ts";
-import { invalid } from "../../model/error.ts";
+import { absolutePath, readTextFile } from "../../disk/index.ts";
+import type { Declaration, Job } from "../../model/index.ts";
+import { invalid } from "../../model/index.ts";
 import { plainValueOf } from "../config/tree.ts";
 import type { JobInput } from "../job-input.ts";
-import { checkOutputPaths, type OutputPath, outputPathOf } from "../output-paths.ts";
+import type { OutputPath } from "../output-paths.ts";
+import { checkOutputPaths, outputPathOf } from "../output-paths.ts";
 import type { Place } from "../problems.ts";
 import { Problems } from "../problems.ts";
 import { layerSettings, parseSettings } from "../settings.ts";

@@ -1,4 +1,4 @@
-import { invalid } from "../../model/error.ts";
+import { invalid } from "../../model/index.ts";
 import type { Place, Problems } from "../problems.ts";
 
 const FIX = "Write the manifest again with the tool that made it.";

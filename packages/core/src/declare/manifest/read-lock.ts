@@ -1,16 +1,26 @@
 import { dirname, isAbsolute, join } from "node:path";
-import { hubCachePath, pathBelow } from "../../disk/local-path.ts";
-import type { Address } from "../../model/address.ts";
-import type { Checksum } from "../../model/checksum.ts";
-import { ALGORITHMS } from "../../model/checksum.ts";
-import type { Declaration, DestinationSpec } from "../../model/declaration.ts";
-import { invalid } from "../../model/error.ts";
-import type { Settings } from "../../model/settings.ts";
-import type { Listing, SourceFile } from "../../model/source-file.ts";
-import { hasRevision, isHubAddress, parseAddress, sourceRowOf } from "../../sources/address.ts";
-import { checkHubRevision } from "../../sources/hf/address.ts";
-import { checkSecretName, DEFAULT_SECRET_NAME, secretNameFor } from "../../sources/secrets.ts";
-import { parseUrl } from "../../sources/url/address.ts";
+import { hubCachePath, pathBelow } from "../../disk/index.ts";
+import type {
+  Address,
+  Checksum,
+  Declaration,
+  DestinationSpec,
+  Listing,
+  Settings,
+  SourceFile,
+} from "../../model/index.ts";
+import { ALGORITHMS, invalid } from "../../model/index.ts";
+import {
+  checkHubRevision,
+  checkSecretName,
+  DEFAULT_SECRET_NAME,
+  hasRevision,
+  isHubAddress,
+  parseAddress,
+  parseUrl,
+  secretNameFor,
+  sourceRowOf,
+} from "../../sources/index.ts";
 import type { Place } from "../problems.ts";
 import type { ManifestMapping } from "./mapping.ts";
 

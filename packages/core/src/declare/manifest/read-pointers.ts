@@ -1,12 +1,10 @@
 import { createHash } from "node:crypto";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { absolutePath, isWithin, pathBelow } from "../../disk/local-path.ts";
-import type { Declaration } from "../../model/declaration.ts";
-import { invalid } from "../../model/error.ts";
-import type { Settings } from "../../model/settings.ts";
-import type { Pointer, PointersAddress } from "../../sources/pointers/address.ts";
-import { checkSecretName, DEFAULT_SECRET_NAME } from "../../sources/secrets.ts";
-import { parseUrl } from "../../sources/url/address.ts";
+import { absolutePath, isWithin, pathBelow } from "../../disk/index.ts";
+import type { Declaration, Settings } from "../../model/index.ts";
+import { invalid } from "../../model/index.ts";
+import type { Pointer, PointersAddress } from "../../sources/index.ts";
+import { checkSecretName, DEFAULT_SECRET_NAME, parseUrl } from "../../sources/index.ts";
 import type { OutputPath } from "../output-paths.ts";
 import type { Place, Problems } from "../problems.ts";
 import type { ManifestMapping } from "./mapping.ts";

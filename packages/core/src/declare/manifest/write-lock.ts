@@ -1,9 +1,7 @@
 import { relative } from "node:path";
-import { isWithin } from "../../disk/local-path.ts";
-import type { Declaration, DestinationSpec, Job } from "../../model/declaration.ts";
-import type { Settings } from "../../model/settings.ts";
-import type { Listing, SourceFile } from "../../model/source-file.ts";
-import { formatAddress, hasRevision, sourceRowOf } from "../../sources/address.ts";
+import { isWithin } from "../../disk/index.ts";
+import type { Declaration, DestinationSpec, Job, Listing, Settings, SourceFile } from "../../model/index.ts";
+import { formatAddress, hasRevision, sourceRowOf } from "../../sources/index.ts";
 import { LOCK_VERSION } from "./read-lock.ts";
 
 /** Refuses a job whose lock would have to hold a credential. It runs before anything is listed. */

@@ -1,24 +1,26 @@
 import { hash } from "node:crypto";
 import { constants, copyFileSync, readlinkSync, realpathSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
+import type { ModelRecord } from "../../disk/index.ts";
 import {
   entryAt,
   makeFolderBelow,
   makeRoot,
   namesIn,
+  randomName,
+  readJournal,
+  readRecord,
   refuseLinksBelow,
   replaceFile,
+  statePaths,
   unlessMissing,
-} from "../../disk/files.ts";
-import { randomName } from "../../disk/names.ts";
-import { type ModelRecord, readJournal, readRecord, statePaths } from "../../disk/record.ts";
-import type { Declaration } from "../../model/declaration.ts";
-import { systemCode, WeightliftError } from "../../model/error.ts";
-import type { PlannedFile } from "../../model/plan.ts";
-import { requestKey } from "../../plan/keys.ts";
-import type { PullScope } from "../../provider/scope.ts";
-import { formatAddress, isHubAddress } from "../../sources/address.ts";
-import type { HubAddress } from "../../sources/hf/address.ts";
+} from "../../disk/index.ts";
+import type { Declaration, PlannedFile } from "../../model/index.ts";
+import { systemCode, WeightliftError } from "../../model/index.ts";
+import { requestKey } from "../../plan/index.ts";
+import type { PullScope } from "../../provider/index.ts";
+import type { HubAddress } from "../../sources/index.ts";
+import { formatAddress, isHubAddress } from "../../sources/index.ts";
 import type { Destination } from "../destination.ts";
 import type { KnownListing, Layout } from "../layout/layout.ts";
 import { LayoutDestination } from "../layout/layout-destination.ts";

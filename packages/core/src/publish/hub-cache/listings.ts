@@ -1,11 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { namesIn, statOf } from "../../disk/files.ts";
-import { readRecord } from "../../disk/record.ts";
-import type { Checksum } from "../../model/checksum.ts";
-import { checkPaths } from "../../plan/path-safety.ts";
-import { formatAddress, listingAddresses } from "../../sources/address.ts";
-import type { HubAddress } from "../../sources/hf/address.ts";
+import { namesIn, readRecord, statOf } from "../../disk/index.ts";
+import type { Checksum } from "../../model/index.ts";
+import { checkPaths } from "../../plan/index.ts";
+import type { HubAddress } from "../../sources/index.ts";
+import { formatAddress, listingAddresses } from "../../sources/index.ts";
 import type { KnownListing, Layout } from "../layout/layout.ts";
 import { listingOf } from "../layout/layout.ts";
 import { commitIn } from "./refs.ts";

@@ -1,9 +1,7 @@
 import { readFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
-import { entryAt, namesIn, stepsTo } from "../../disk/files.ts";
-import { WeightliftError } from "../../model/error.ts";
-import { printable } from "../../model/format.ts";
-import { isCommit } from "../../model/plan.ts";
+import { entryAt, namesIn, stepsTo } from "../../disk/index.ts";
+import { isCommit, printable, WeightliftError } from "../../model/index.ts";
 
 /** The commit that a revision stands for in a repo's folder. */
 export function commitIn(root: string, revision: string): string | undefined {

@@ -1,17 +1,20 @@
 // Checks of whole models whose files may have changed since they were stamped.
 
 import { dirname } from "node:path";
-import { confirmFile } from "../../disk/confirm.ts";
-import type { Stat } from "../../disk/files.ts";
-import { makeFolderBelow, refuseLinksBelow } from "../../disk/files.ts";
-import { Conflict } from "../../disk/lease.ts";
-import type { ModelRecord, PlacedFile } from "../../disk/record.ts";
-import { writeRecord } from "../../disk/record.ts";
-import type { FileStamp } from "../../disk/stamp.ts";
-import { expectedOnDisk, isUntouched, stampOf } from "../../disk/stamp.ts";
-import { WeightliftError } from "../../model/error.ts";
-import type { PullScope } from "../../provider/scope.ts";
-import { confirmOptions } from "../../provider/scope.ts";
+import type { FileStamp, ModelRecord, PlacedFile, Stat } from "../../disk/index.ts";
+import {
+  Conflict,
+  confirmFile,
+  expectedOnDisk,
+  isUntouched,
+  makeFolderBelow,
+  refuseLinksBelow,
+  stampOf,
+  writeRecord,
+} from "../../disk/index.ts";
+import { WeightliftError } from "../../model/index.ts";
+import type { PullScope } from "../../provider/index.ts";
+import { confirmOptions } from "../../provider/index.ts";
 import type { Layout } from "./layout.ts";
 import { isInPlace } from "./layout.ts";
 

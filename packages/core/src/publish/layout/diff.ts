@@ -1,7 +1,6 @@
-import type { Stat } from "../../disk/files.ts";
-import type { PlacedAt, PlacedFile } from "../../disk/record.ts";
-import { isUntouched } from "../../disk/stamp.ts";
-import type { Plan, PlannedFile } from "../../model/plan.ts";
+import type { PlacedAt, PlacedFile, Stat } from "../../disk/index.ts";
+import { isUntouched } from "../../disk/index.ts";
+import type { Plan, PlannedFile } from "../../model/index.ts";
 import type { Layout } from "./layout.ts";
 
 /** What the destination has for one file of a plan, as far as can be told without reading it. */

@@ -1,10 +1,8 @@
-import type { ModelRecord, PlacedFile } from "../../disk/record.ts";
-import { readTextFile } from "../../disk/text-file.ts";
-import type { Declaration } from "../../model/declaration.ts";
-import type { Plan } from "../../model/plan.ts";
-import { askedRevision, contentId, requestKey } from "../../plan/keys.ts";
-import { selectFiles } from "../../plan/select.ts";
-import { formatAddress, subpathOf } from "../../sources/address.ts";
+import type { ModelRecord, PlacedFile } from "../../disk/index.ts";
+import { readTextFile } from "../../disk/index.ts";
+import type { Declaration, Plan } from "../../model/index.ts";
+import { askedRevision, contentId, requestKey, selectFiles } from "../../plan/index.ts";
+import { formatAddress, subpathOf } from "../../sources/index.ts";
 import type { KnownListing, Layout } from "./layout.ts";
 
 const MAX_INDEX_BYTES = 64 * 1024 * 1024;

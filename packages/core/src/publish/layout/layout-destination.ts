@@ -1,12 +1,9 @@
-import type { Stat } from "../../disk/files.ts";
-import type { ModelRecord, PlacedFile } from "../../disk/record.ts";
-import { isTrusted, isUntouched } from "../../disk/stamp.ts";
-import type { Declaration } from "../../model/declaration.ts";
-import { messageOf } from "../../model/error.ts";
-import type { Plan, PlannedFile } from "../../model/plan.ts";
-import { askedRevision, requestKey } from "../../plan/keys.ts";
-import type { Upstream } from "../../provider/provider.ts";
-import type { PullScope } from "../../provider/scope.ts";
+import type { ModelRecord, PlacedFile, Stat } from "../../disk/index.ts";
+import { isTrusted, isUntouched } from "../../disk/index.ts";
+import type { Declaration, Plan, PlannedFile } from "../../model/index.ts";
+import { messageOf } from "../../model/index.ts";
+import { askedRevision, requestKey } from "../../plan/index.ts";
+import type { PullScope, Upstream } from "../../provider/index.ts";
 import type { Destination, LocalCopy, ModelPaths, Reporter, Transaction } from "../destination.ts";
 import type { Layout, LayoutChoice } from "./layout.ts";
 import { holdAndWatch, isInPlace, pathsIn } from "./layout.ts";

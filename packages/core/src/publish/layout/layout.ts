@@ -1,8 +1,7 @@
-import type { Stat } from "../../disk/files.ts";
-import type { ModelRecord, PlacedAt, PlacedFile, StatePaths } from "../../disk/record.ts";
-import { isUntouched } from "../../disk/stamp.ts";
-import type { Plan, PlannedFile } from "../../model/plan.ts";
-import type { HeldModel, Upstream } from "../../provider/provider.ts";
+import type { ModelRecord, PlacedAt, PlacedFile, Stat, StatePaths } from "../../disk/index.ts";
+import { isUntouched } from "../../disk/index.ts";
+import type { Plan, PlannedFile } from "../../model/index.ts";
+import type { HeldModel, Upstream } from "../../provider/index.ts";
 import type { ModelPaths } from "../destination.ts";
 
 /**

@@ -1,8 +1,7 @@
 import { accessSync, constants, renameSync, rmdirSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { entryAt, namesIn, stepsTo } from "../../disk/files.ts";
-import { systemCode, WeightliftError } from "../../model/error.ts";
-import { printable } from "../../model/format.ts";
+import { entryAt, namesIn, stepsTo } from "../../disk/index.ts";
+import { printable, systemCode, WeightliftError } from "../../model/index.ts";
 
 /**
  * Refuses now whatever would keep a file from getting its name later, when an update has begun to swap files.

@@ -1,14 +1,10 @@
 import { constants, rmSync } from "node:fs";
 import { copyFile, open } from "node:fs/promises";
-import type { ConfirmOptions } from "../../disk/confirm.ts";
-import { confirmFile } from "../../disk/confirm.ts";
-import { BOOT } from "../../disk/machine.ts";
-import type { PlacedAt } from "../../disk/record.ts";
-import { isUntouched, stampNew } from "../../disk/stamp.ts";
-import type { PlannedFile } from "../../model/plan.ts";
-import type { Upstream } from "../../provider/provider.ts";
-import type { VerifiedFile } from "../../provider/staging.ts";
-import type { Workspace } from "../../transfer/fetch-file.ts";
+import type { ConfirmOptions, PlacedAt } from "../../disk/index.ts";
+import { BOOT, confirmFile, isUntouched, stampNew } from "../../disk/index.ts";
+import type { PlannedFile } from "../../model/index.ts";
+import type { Upstream, VerifiedFile } from "../../provider/index.ts";
+import type { Workspace } from "../../transfer/index.ts";
 import type { FileDiff } from "./diff.ts";
 
 /**

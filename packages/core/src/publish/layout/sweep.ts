@@ -1,9 +1,7 @@
 import { rmdirSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
-import type { Stat } from "../../disk/files.ts";
-import { entryAt, stepsTo } from "../../disk/files.ts";
-import type { PlacedAt } from "../../disk/record.ts";
-import { isUntouched } from "../../disk/stamp.ts";
+import type { PlacedAt, Stat } from "../../disk/index.ts";
+import { entryAt, isUntouched, stepsTo } from "../../disk/index.ts";
 
 /** A file that has been changed since we placed it belongs to the user. */
 function ownershipOf(root: string, { at, file }: PlacedAt, stat: Stat): "ours" | "changed" | "foreign" {

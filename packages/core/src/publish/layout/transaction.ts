@@ -1,23 +1,23 @@
 import { rmSync } from "node:fs";
 import { dirname } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { makeFolderBelow, refuseLinksBelow } from "../../disk/files.ts";
-import { Conflict, Lease } from "../../disk/lease.ts";
-import { isSharedVolume } from "../../disk/machine.ts";
-import { Partials } from "../../disk/partials.ts";
-import type { ModelRecord, PlacedAt, PlacedFile } from "../../disk/record.ts";
-import { appendToJournal, writeRecord } from "../../disk/record.ts";
-import type { Declaration } from "../../model/declaration.ts";
-import { systemCode, WeightliftError } from "../../model/error.ts";
-import { formatList } from "../../model/format.ts";
-import type { Plan, PlannedFile } from "../../model/plan.ts";
-import { askedRevision, requestKey } from "../../plan/keys.ts";
-import { missingShards } from "../../plan/missing-shards.ts";
-import type { PlacedModel, Upstream } from "../../provider/provider.ts";
-import type { PullScope } from "../../provider/scope.ts";
-import { confirmOptions } from "../../provider/scope.ts";
-import type { Staging, VerifiedFile } from "../../provider/staging.ts";
-import type { Workspace } from "../../transfer/fetch-file.ts";
+import type { ModelRecord, PlacedAt, PlacedFile } from "../../disk/index.ts";
+import {
+  appendToJournal,
+  Conflict,
+  isSharedVolume,
+  Lease,
+  makeFolderBelow,
+  Partials,
+  refuseLinksBelow,
+  writeRecord,
+} from "../../disk/index.ts";
+import type { Declaration, Plan, PlannedFile } from "../../model/index.ts";
+import { formatList, systemCode, WeightliftError } from "../../model/index.ts";
+import { askedRevision, missingShards, requestKey } from "../../plan/index.ts";
+import type { PlacedModel, PullScope, Staging, Upstream, VerifiedFile } from "../../provider/index.ts";
+import { confirmOptions } from "../../provider/index.ts";
+import type { Workspace } from "../../transfer/index.ts";
 import type { Reporter, Transaction } from "../destination.ts";
 import { LinksBroken } from "../destination.ts";
 import { restampPlaced } from "./confirm.ts";

@@ -1,10 +1,8 @@
-import type { StoredModel } from "../../disk/record.ts";
-import type { Declaration } from "../../model/declaration.ts";
-import type { Plan, PlannedFile } from "../../model/plan.ts";
-import { askedRevision, onceId, requestKey } from "../../plan/keys.ts";
-import type { PullScope } from "../../provider/scope.ts";
-import { isStorable } from "../../store/blobs.ts";
-import { Store } from "../../store/store.ts";
+import type { StoredModel } from "../../disk/index.ts";
+import type { Declaration, Plan, PlannedFile } from "../../model/index.ts";
+import { askedRevision, onceId, requestKey } from "../../plan/index.ts";
+import type { PullScope } from "../../provider/index.ts";
+import { isStorable, Store } from "../../store/index.ts";
 import type { Destination, ModelPaths, Reporter, Transaction } from "../destination.ts";
 
 /** The store alone, with no folder that links to it. The daemon pulls to this destination. */

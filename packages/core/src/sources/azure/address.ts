@@ -1,7 +1,9 @@
 import { unescape as decodeEscapes } from "node:querystring";
-import { escapePath } from "../../net/url.ts";
-import { type BucketAddress, checkBucketName, splitBucketPath } from "../bucket/address.ts";
-import { joinUri, type RefuseSource, type SourceDescriptor } from "../descriptor.ts";
+import { escapePath } from "../../net/index.ts";
+import type { BucketAddress } from "../bucket/address.ts";
+import { checkBucketName, splitBucketPath } from "../bucket/address.ts";
+import type { RefuseSource, SourceDescriptor } from "../descriptor.ts";
+import { joinUri } from "../descriptor.ts";
 
 export interface AzureAddress extends BucketAddress {
   kind: "azure";

@@ -1,5 +1,4 @@
-import { call } from "../../net/call.ts";
-import { TransientError } from "../../net/faults.ts";
+import { call, TransientError } from "../../net/index.ts";
 import { escapeStrictly, parseEndpoint } from "../bucket/endpoint.ts";
 import { accessDenied, parseJsonObject, refusalReason } from "../bucket/reply.ts";
 import { readCredentialsFile, textField } from "../bucket/secret.ts";

@@ -1,15 +1,16 @@
-import { WeightliftError } from "../../model/error.ts";
-import { call } from "../../net/call.ts";
-import { bareEtag } from "../../net/headers.ts";
+import { WeightliftError } from "../../model/index.ts";
+import { bareEtag, call } from "../../net/index.ts";
 import { escapeKey, escapeStrictly, formatQuery } from "../bucket/endpoint.ts";
-import { type BucketLister, listObjects, type ObjectPage } from "../bucket/list-objects.ts";
+import type { BucketLister, ObjectPage } from "../bucket/list-objects.ts";
+import { listObjects } from "../bucket/list-objects.ts";
 import { renewableCredentials } from "../bucket/renewable.ts";
 import { accessDenied, isWebPage, refusalReason, statedChecksum } from "../bucket/reply.ts";
 import { xmlErrorField } from "../bucket/xml.ts";
 import type { FileRequest, Refusal, Source, SourceContext } from "../source.ts";
 import { SourceChanged } from "../source.ts";
 import { findAzureAccount } from "./account.ts";
-import { AZURE_SOURCE, type AzureAddress } from "./address.ts";
+import type { AzureAddress } from "./address.ts";
+import { AZURE_SOURCE } from "./address.ts";
 import { azureIdentityToken } from "./identity.ts";
 import { readAzurePage } from "./page.ts";
 

@@ -1,6 +1,5 @@
 import { unescape as decodeLeniently } from "node:querystring";
-import { TransientError } from "../../net/faults.ts";
-import { bareEtag } from "../../net/headers.ts";
+import { bareEtag, TransientError } from "../../net/index.ts";
 import type { ObjectPage } from "../bucket/list-objects.ts";
 import { statedChecksum } from "../bucket/reply.ts";
 import { readXml, xmlChildren, xmlText } from "../bucket/xml.ts";

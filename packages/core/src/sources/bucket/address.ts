@@ -1,4 +1,4 @@
-import type { Address } from "../../model/address.ts";
+import type { Address } from "../../model/index.ts";
 import type { RefuseSource } from "../descriptor.ts";
 
 /** The address of a source in an object store. */

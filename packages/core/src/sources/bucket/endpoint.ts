@@ -1,4 +1,4 @@
-import { WeightliftError } from "../../model/error.ts";
+import { WeightliftError } from "../../model/index.ts";
 
 /** Reads an endpoint that a user set in `from`, and drops its final slash. One without a scheme gets `scheme`. */
 export function parseEndpoint(text: string, from: string, scheme: "http" | "https" = "https"): string {

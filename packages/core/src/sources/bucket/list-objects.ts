@@ -1,5 +1,5 @@
-import { WeightliftError } from "../../model/error.ts";
-import type { Listing, SourceFile } from "../../model/source-file.ts";
+import type { Listing, SourceFile } from "../../model/index.ts";
+import { WeightliftError } from "../../model/index.ts";
 import { MAX_FILES, tooManyFiles } from "../source.ts";
 
 /** An object of a bucket, named by its whole key. */

@@ -1,5 +1,5 @@
-import type { Algorithm, Checksum } from "../../model/checksum.ts";
-import { WeightliftError } from "../../model/error.ts";
+import type { Algorithm, Checksum } from "../../model/index.ts";
+import { WeightliftError } from "../../model/index.ts";
 
 interface Denial {
   /** The URI of what was asked for. */

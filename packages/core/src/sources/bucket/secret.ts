@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { readTextFile } from "../../disk/text-file.ts";
-import { WeightliftError } from "../../model/error.ts";
-import { DEFAULT_SECRET_NAME, readSecret, type Secret } from "../secrets.ts";
+import { readTextFile } from "../../disk/index.ts";
+import { WeightliftError } from "../../model/index.ts";
+import type { Secret } from "../secrets.ts";
+import { DEFAULT_SECRET_NAME, readSecret } from "../secrets.ts";
 import type { SourceContext } from "../source.ts";
 import { parseJsonObject } from "./reply.ts";
 

@@ -1,6 +1,6 @@
 import { parseXML } from "@aws-sdk/xml-builder";
-import { WeightliftError } from "../../model/error.ts";
-import { TransientError } from "../../net/faults.ts";
+import { WeightliftError } from "../../model/index.ts";
+import { TransientError } from "../../net/index.ts";
 
 /**
  * Gives the content of a reply's root element. A reply that was cut off is retried, so that it is never taken for a

@@ -1,5 +1,7 @@
-import { type BucketAddress, checkBucketName, splitBucketPath } from "../bucket/address.ts";
-import { joinUri, type SourceDescriptor } from "../descriptor.ts";
+import type { BucketAddress } from "../bucket/address.ts";
+import { checkBucketName, splitBucketPath } from "../bucket/address.ts";
+import type { SourceDescriptor } from "../descriptor.ts";
+import { joinUri } from "../descriptor.ts";
 
 export interface GcsAddress extends BucketAddress {
   kind: "gcs";

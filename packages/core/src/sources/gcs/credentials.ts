@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { WeightliftError } from "../../model/error.ts";
+import { WeightliftError } from "../../model/index.ts";
 import { parseEndpoint } from "../bucket/endpoint.ts";
 import { renewableCredentials } from "../bucket/renewable.ts";
 import { findBucketSecret, readCredentialsFile, secretFields, textField } from "../bucket/secret.ts";

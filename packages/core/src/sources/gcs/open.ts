@@ -1,12 +1,13 @@
-import { WeightliftError } from "../../model/error.ts";
-import { call } from "../../net/call.ts";
-import { TransientError } from "../../net/faults.ts";
+import { WeightliftError } from "../../model/index.ts";
+import { call, TransientError } from "../../net/index.ts";
 import { escapeStrictly, formatQuery } from "../bucket/endpoint.ts";
-import { type BucketLister, listObjects, type StoredObject } from "../bucket/list-objects.ts";
+import type { BucketLister, StoredObject } from "../bucket/list-objects.ts";
+import { listObjects } from "../bucket/list-objects.ts";
 import { accessDenied, parseJsonObject, refusalReason, statedChecksum } from "../bucket/reply.ts";
 import type { Refusal, Source, SourceContext } from "../source.ts";
 import { SourceChanged } from "../source.ts";
-import { GCS_SOURCE, type GcsAddress } from "./address.ts";
+import type { GcsAddress } from "./address.ts";
+import { GCS_SOURCE } from "./address.ts";
 import { findGcsAccess } from "./credentials.ts";
 
 const FIELDS = "name,size,generation,crc32c,md5Hash,contentEncoding";

@@ -1,9 +1,7 @@
 import { type AuthClient, Compute, GoogleAuth, gcpMetadata } from "google-auth-library";
-import { messageOf, WeightliftError } from "../../model/error.ts";
-import { call } from "../../net/call.ts";
-import { classifyFault, TransientError } from "../../net/faults.ts";
-import { splitUrl } from "../../net/url.ts";
-import { untilAborted } from "../../runtime/abort.ts";
+import { messageOf, WeightliftError } from "../../model/index.ts";
+import { call, classifyFault, splitUrl, TransientError } from "../../net/index.ts";
+import { untilAborted } from "../../runtime/index.ts";
 import { accessDenied, parseJsonObject, refusalReason } from "../bucket/reply.ts";
 import { badSecret, textField } from "../bucket/secret.ts";
 import type { SourceContext } from "../source.ts";

@@ -1,7 +1,7 @@
 import { unescape as decodeEscapes } from "node:querystring";
-import { invalid, WeightliftError } from "../../model/error.ts";
-import { isCommit } from "../../model/plan.ts";
-import { joinUri, type RefuseSource, type RevisionedAddress, type SourceDescriptor } from "../descriptor.ts";
+import { invalid, isCommit, WeightliftError } from "../../model/index.ts";
+import type { RefuseSource, RevisionedAddress, SourceDescriptor } from "../descriptor.ts";
+import { joinUri } from "../descriptor.ts";
 
 export type RepoType = "model" | "dataset" | "space";
 

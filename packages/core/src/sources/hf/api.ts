@@ -1,10 +1,7 @@
 import { listFiles } from "@huggingface/hub";
-import type { Checksum } from "../../model/checksum.ts";
-import { WeightliftError } from "../../model/error.ts";
-import { isCommit } from "../../model/plan.ts";
-import type { SourceFile } from "../../model/source-file.ts";
-import { call } from "../../net/call.ts";
-import { TransientError } from "../../net/faults.ts";
+import type { Checksum, SourceFile } from "../../model/index.ts";
+import { isCommit, WeightliftError } from "../../model/index.ts";
+import { call, TransientError } from "../../net/index.ts";
 import { MAX_FILES, tooManyFiles } from "../source.ts";
 import type { HubRepo } from "./hub.ts";
 import { explainHubRefusal } from "./refusal.ts";

@@ -1,10 +1,9 @@
 import { join } from "node:path";
 import { unescape as unescapeLeniently } from "node:querystring";
-import { statOf } from "../../disk/files.ts";
-import { hubHome, hubVariablePath } from "../../disk/local-path.ts";
-import { readTextFile } from "../../disk/text-file.ts";
-import { WeightliftError } from "../../model/error.ts";
-import { DEFAULT_SECRET_NAME, readSecret, type Secret } from "../secrets.ts";
+import { hubHome, hubVariablePath, readTextFile, statOf } from "../../disk/index.ts";
+import { WeightliftError } from "../../model/index.ts";
+import type { Secret } from "../secrets.ts";
+import { DEFAULT_SECRET_NAME, readSecret } from "../secrets.ts";
 import type { SourceContext } from "../source.ts";
 import type { HubAddress } from "./address.ts";
 

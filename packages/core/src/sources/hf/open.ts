@@ -1,14 +1,16 @@
-import { WeightliftError } from "../../model/error.ts";
-import type { SourceFile } from "../../model/source-file.ts";
-import { call, type Reply } from "../../net/call.ts";
-import { bareEtag } from "../../net/headers.ts";
-import { escapePath, followRedirect, isRedirect, splitUrl } from "../../net/url.ts";
+import type { SourceFile } from "../../model/index.ts";
+import { WeightliftError } from "../../model/index.ts";
+import type { Reply } from "../../net/index.ts";
+import { bareEtag, call, escapePath, followRedirect, isRedirect, splitUrl } from "../../net/index.ts";
 import type { FileRequest, Source, SourceContext } from "../source.ts";
-import { HUB_SOURCE, type HubAddress } from "./address.ts";
+import type { HubAddress } from "./address.ts";
+import { HUB_SOURCE } from "./address.ts";
 import { hexChecksum, listHubCommit, resolveHubRevision } from "./api.ts";
-import { type HubRepo, hubRepoFor, hubRepoUrl } from "./hub.ts";
+import type { HubRepo } from "./hub.ts";
+import { hubRepoFor, hubRepoUrl } from "./hub.ts";
 import { explainHubRefusal } from "./refusal.ts";
-import { type HubShortcut, hubShortcutFor } from "./shortcut.ts";
+import type { HubShortcut } from "./shortcut.ts";
+import { hubShortcutFor } from "./shortcut.ts";
 
 /**
  * Opens a Hub repo. Files are requested at the commit of the last listing. Without a listing they are requested at the

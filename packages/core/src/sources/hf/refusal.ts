@@ -1,7 +1,8 @@
-import { type ErrorCode, WeightliftError } from "../../model/error.ts";
-import { printable } from "../../model/format.ts";
+import type { ErrorCode } from "../../model/index.ts";
+import { printable, WeightliftError } from "../../model/index.ts";
 import type { Refusal } from "../source.ts";
-import { type HubRepo, hubRepoUrl } from "./hub.ts";
+import type { HubRepo } from "./hub.ts";
+import { hubRepoUrl } from "./hub.ts";
 
 /** Turns a refusal by the Hub into an error for the user. `path` is the file that was asked for, if any. */
 export function explainHubRefusal(

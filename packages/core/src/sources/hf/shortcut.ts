@@ -1,6 +1,5 @@
-import type { SourceFile } from "../../model/source-file.ts";
-import { call } from "../../net/call.ts";
-import { escapePath } from "../../net/url.ts";
+import type { SourceFile } from "../../model/index.ts";
+import { call, escapePath } from "../../net/index.ts";
 import type { FileRequest } from "../source.ts";
 import type { HubRepo } from "./hub.ts";
 

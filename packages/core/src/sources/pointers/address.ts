@@ -1,5 +1,5 @@
-import type { Address } from "../../model/address.ts";
-import { invalid } from "../../model/error.ts";
+import type { Address } from "../../model/index.ts";
+import { invalid } from "../../model/index.ts";
 import type { AzureAddress } from "../azure/address.ts";
 import type { SourceDescriptor } from "../descriptor.ts";
 import type { GcsAddress } from "../gcs/address.ts";

@@ -1,8 +1,7 @@
 import { createHash } from "node:crypto";
 import { unescape as decodeEscapes } from "node:querystring";
-import type { Address } from "../../model/address.ts";
-import { WeightliftError } from "../../model/error.ts";
-import type { SourceFile } from "../../model/source-file.ts";
+import type { Address, SourceFile } from "../../model/index.ts";
+import { WeightliftError } from "../../model/index.ts";
 import type { BucketAddress } from "../bucket/address.ts";
 import type { RowOf } from "../descriptor.ts";
 import type { HubAddress, RepoType } from "../hf/address.ts";

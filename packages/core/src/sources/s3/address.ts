@@ -1,5 +1,7 @@
-import { type BucketAddress, checkBucketName, splitBucketPath } from "../bucket/address.ts";
-import { joinUri, type SourceDescriptor } from "../descriptor.ts";
+import type { BucketAddress } from "../bucket/address.ts";
+import { checkBucketName, splitBucketPath } from "../bucket/address.ts";
+import type { SourceDescriptor } from "../descriptor.ts";
+import { joinUri } from "../descriptor.ts";
 
 /** A bucket of Amazon S3 or a compatible store (`s3`), of Cloudflare R2 (`r2`) or of CoreWeave (`cw`). */
 export interface S3Address extends BucketAddress {

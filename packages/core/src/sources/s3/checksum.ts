@@ -1,6 +1,6 @@
 import pLimit from "p-limit";
-import type { Checksum, PartAlgorithm } from "../../model/checksum.ts";
-import { bareEtag } from "../../net/headers.ts";
+import type { Checksum, PartAlgorithm } from "../../model/index.ts";
+import { bareEtag } from "../../net/index.ts";
 import { statedChecksum } from "../bucket/reply.ts";
 
 /**

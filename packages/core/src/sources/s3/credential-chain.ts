@@ -3,9 +3,8 @@ import { state } from "@aws-sdk/core/client";
 import { defaultProvider } from "@aws-sdk/credential-provider-node";
 import { getProfileName } from "@smithy/core/config";
 import { buildQueryString, type HttpRequest, HttpResponse } from "@smithy/core/protocols";
-import { messageOf, WeightliftError } from "../../model/error.ts";
-import { call } from "../../net/call.ts";
-import { classifyFault, TransientError } from "../../net/faults.ts";
+import { messageOf, WeightliftError } from "../../model/index.ts";
+import { call, classifyFault, TransientError } from "../../net/index.ts";
 import type { SourceContext } from "../source.ts";
 import { readAwsSharedFiles } from "./shared-files.ts";
 

@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import { getProfileName } from "@smithy/core/config";
-import { WeightliftError } from "../../model/error.ts";
+import { WeightliftError } from "../../model/index.ts";
 import { parseEndpoint } from "../bucket/endpoint.ts";
 import type { S3Address } from "./address.ts";
 import type { S3Secret } from "./credentials.ts";

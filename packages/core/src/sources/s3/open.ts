@@ -1,17 +1,20 @@
-import { WeightliftError } from "../../model/error.ts";
-import type { SourceFile } from "../../model/source-file.ts";
-import { bareEtag } from "../../net/headers.ts";
-import { type BucketLister, listObjects } from "../bucket/list-objects.ts";
+import type { SourceFile } from "../../model/index.ts";
+import { WeightliftError } from "../../model/index.ts";
+import { bareEtag } from "../../net/index.ts";
+import type { BucketLister } from "../bucket/list-objects.ts";
+import { listObjects } from "../bucket/list-objects.ts";
 import { isWebPage } from "../bucket/reply.ts";
 import type { Refusal, Source, SourceContext } from "../source.ts";
 import { SourceChanged } from "../source.ts";
-import { S3_SOURCE, type S3Address } from "./address.ts";
+import type { S3Address } from "./address.ts";
+import { S3_SOURCE } from "./address.ts";
 import { measureEachPart, measureParts, offeredChecksum, partCount } from "./checksum.ts";
 import { readS3Secret } from "./credentials.ts";
 import { locateBucket } from "./location.ts";
 import { readS3Page, s3PageQuery } from "./page.ts";
 import { explainS3Refusal } from "./refusal.ts";
-import { type S3Reply, S3Session } from "./session.ts";
+import type { S3Reply } from "./session.ts";
+import { S3Session } from "./session.ts";
 
 /** Opens a source in Amazon S3 or a compatible store. It needs only `s3:ListBucket` and `s3:GetObject`. */
 export async function openS3Source(address: S3Address, context: SourceContext): Promise<Source> {

@@ -1,5 +1,4 @@
-import { TransientError } from "../../net/faults.ts";
-import { bareEtag } from "../../net/headers.ts";
+import { bareEtag, TransientError } from "../../net/index.ts";
 import type { ObjectPage } from "../bucket/list-objects.ts";
 import { readXml, xmlChildren, xmlText } from "../bucket/xml.ts";
 

@@ -1,4 +1,4 @@
-import { WeightliftError } from "../../model/error.ts";
+import { WeightliftError } from "../../model/index.ts";
 import { accessDenied, refusalReason } from "../bucket/reply.ts";
 import { xmlErrorField } from "../bucket/xml.ts";
 import type { Refusal } from "../source.ts";

@@ -1,14 +1,15 @@
 import { Sha256 } from "@smithy/core/checksum";
 import { SignatureV4 } from "@smithy/signature-v4";
-import { call } from "../../net/call.ts";
-import { splitUrl } from "../../net/url.ts";
+import { call, splitUrl } from "../../net/index.ts";
 import { escapeKey, formatQuery } from "../bucket/endpoint.ts";
 import { renewableCredentials } from "../bucket/renewable.ts";
 import { xmlErrorField } from "../bucket/xml.ts";
 import type { FileRequest, Refusal, SourceContext } from "../source.ts";
 import type { S3Credentials } from "./credential-chain.ts";
-import { ambientAwsCredentials, readS3Secret, type S3Secret } from "./credentials.ts";
-import { isRegion, type S3Location } from "./location.ts";
+import type { S3Secret } from "./credentials.ts";
+import { ambientAwsCredentials, readS3Secret } from "./credentials.ts";
+import type { S3Location } from "./location.ts";
+import { isRegion } from "./location.ts";
 
 /** S3 accepts a signature for 15 minutes, by its own clock. */
 const SIGNATURE_LIFE_MS = 5 * 60_000;

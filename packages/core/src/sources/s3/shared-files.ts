@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { externalDataInterceptor, getHomeDir, loadSharedConfigFiles } from "@smithy/core/config";
-import { readTextFile } from "../../disk/text-file.ts";
+import { readTextFile } from "../../disk/index.ts";
 
 const MAX_FILE_BYTES = 16 * 1024 * 1024;
 const FILES = { AWS_CONFIG_FILE: "config", AWS_SHARED_CREDENTIALS_FILE: "credentials" };

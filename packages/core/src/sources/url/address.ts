@@ -1,7 +1,8 @@
 import { unescape as decodeEscapes } from "node:querystring";
-import type { Address } from "../../model/address.ts";
-import { invalid } from "../../model/error.ts";
-import { lastSegmentOfUri, refuseSourceText, type SourceDescriptor } from "../descriptor.ts";
+import type { Address } from "../../model/index.ts";
+import { invalid } from "../../model/index.ts";
+import type { SourceDescriptor } from "../descriptor.ts";
+import { lastSegmentOfUri, refuseSourceText } from "../descriptor.ts";
 
 export interface UrlAddress extends Address {
   kind: "url";

@@ -1,13 +1,12 @@
 import { unescape as decodeLeniently } from "node:querystring";
-import type { Checksum } from "../../model/checksum.ts";
-import { WeightliftError } from "../../model/error.ts";
-import type { SourceFile } from "../../model/source-file.ts";
-import { call, type Reply } from "../../net/call.ts";
-import { bareEtag } from "../../net/headers.ts";
-import { type Hop, splitUrl } from "../../net/url.ts";
+import type { Checksum, SourceFile } from "../../model/index.ts";
+import { WeightliftError } from "../../model/index.ts";
+import type { Hop, Reply } from "../../net/index.ts";
+import { bareEtag, call, splitUrl } from "../../net/index.ts";
 import { accessDenied, statedChecksum } from "../bucket/reply.ts";
 import type { Source, SourceContext } from "../source.ts";
-import { URL_SOURCE, type UrlAddress, urlFileName } from "./address.ts";
+import type { UrlAddress } from "./address.ts";
+import { URL_SOURCE, urlFileName } from "./address.ts";
 
 /**
  * These values of `Content-Encoding` mean compression. Stores also send values that do not, such as `aws-chunked` and

@@ -1,4 +1,5 @@
-import { bytesIn, type Inventory, type ModelEntry } from "../inventory.ts";
+import type { Inventory, ModelEntry } from "../inventory.ts";
+import { bytesIn } from "../inventory.ts";
 
 /** A server that was started after a plain pull has this long to open its files. */
 export const GRACE_MS = 3_600_000;

@@ -1,12 +1,13 @@
 import { existsSync, renameSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import { entryAt, namesIn, readState, unlessMissing } from "../../disk/files.ts";
-import { Lease } from "../../disk/lease.ts";
-import { randomName } from "../../disk/names.ts";
-import { bytesIn, eventLoopYielder, type Inventory, takeInventory } from "../inventory.ts";
-import { isOwnName, makeFolders, type StorePaths, storePaths } from "../paths.ts";
-import { chooseGarbage, type Garbage, GRACE_MS, type Policy, type Reason } from "./choose-garbage.ts";
+import { entryAt, Lease, namesIn, randomName, readState, unlessMissing } from "../../disk/index.ts";
+import type { Inventory } from "../inventory.ts";
+import { bytesIn, eventLoopYielder, takeInventory } from "../inventory.ts";
+import type { StorePaths } from "../paths.ts";
+import { isOwnName, makeFolders, storePaths } from "../paths.ts";
+import type { Garbage, Policy, Reason } from "./choose-garbage.ts";
+import { chooseGarbage, GRACE_MS } from "./choose-garbage.ts";
 
 /** A lease or a temporary file that has not changed for so long has nobody behind it. */
 const LITTER_AFTER_MS = 60_000;

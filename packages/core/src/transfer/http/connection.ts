@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
-import { WeightliftError } from "../../model/error.ts";
-import { TransientError } from "../../net/faults.ts";
-import type { HttpTarget } from "../../net/url.ts";
+import { WeightliftError } from "../../model/index.ts";
+import type { HttpTarget } from "../../net/index.ts";
+import { TransientError } from "../../net/index.ts";
 import { dialSocket } from "./dial.ts";
 import type { HttpExchange, ReplyReceiver } from "./exchange.ts";
 import { ReplyParser } from "./reply-parser.ts";

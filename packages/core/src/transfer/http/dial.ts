@@ -2,8 +2,8 @@ import { ADDRCONFIG, type LookupAddress } from "node:dns";
 import { lookup } from "node:dns/promises";
 import { connect, isIP, type LookupFunction, type OnReadOpts, type Socket } from "node:net";
 import { connect as connectSecurely } from "node:tls";
-import { secureContext } from "../../net/trust.ts";
-import { type HttpTarget, NEXT_ADDRESS_AFTER_MS } from "../../net/url.ts";
+import type { HttpTarget } from "../../net/index.ts";
+import { NEXT_ADDRESS_AFTER_MS, secureContext } from "../../net/index.ts";
 
 const DNS_CACHE_MS = 10_000;
 

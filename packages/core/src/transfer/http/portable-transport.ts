@@ -1,7 +1,6 @@
 import { availableParallelism } from "node:os";
-import type { WeightliftError } from "../../model/error.ts";
-import type { Settings } from "../../model/settings.ts";
-import { ThreadPool } from "../../runtime/thread-pool.ts";
+import type { Settings, WeightliftError } from "../../model/index.ts";
+import { ThreadPool } from "../../runtime/index.ts";
 import type { ActiveRange, RangeListener, RangeOutcome, RangeRequest, RangeTransport } from "../range-transport.ts";
 import type { SharedRateLimit } from "./rate-limit.ts";
 

@@ -1,18 +1,29 @@
 import { writeSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Digest, startDigest } from "../../checksum/digest.ts";
-import { packError } from "../../model/error.ts";
-import { formatSeconds } from "../../model/format.ts";
-import { USER_AGENT } from "../../model/version.ts";
-import { classifyFault, faultOfReply, isTransientStatus, proxyRefusal, TransientError } from "../../net/faults.ts";
-import { proxyFor, withDragonflyHeaders } from "../../net/proxy.ts";
-import { followRedirect, type Hop, type HttpTarget, isRedirect, splitUrl } from "../../net/url.ts";
+import type { Digest } from "../../checksum/index.ts";
+import { startDigest } from "../../checksum/index.ts";
+import { formatSeconds, packError, USER_AGENT } from "../../model/index.ts";
+import type { Hop, HttpTarget } from "../../net/index.ts";
+import {
+  classifyFault,
+  faultOfReply,
+  followRedirect,
+  isRedirect,
+  isTransientStatus,
+  proxyFor,
+  proxyRefusal,
+  splitUrl,
+  TransientError,
+  withDragonflyHeaders,
+} from "../../net/index.ts";
 import type { RangeOutcome, RangeRequest } from "../range-transport.ts";
-import { type DirectConnection, StaleConnectionError } from "./connection.ts";
+import type { DirectConnection } from "./connection.ts";
+import { StaleConnectionError } from "./connection.ts";
 import type { HttpExchange, ReplyHead, ReplyReceiver } from "./exchange.ts";
 import type { Throttle } from "./rate-limit.ts";
 import type { SlotConnections } from "./slot-connections.ts";
-import { type BodyPlacement, isRecoded, validateReply } from "./validate-reply.ts";
+import type { BodyPlacement } from "./validate-reply.ts";
+import { isRecoded, validateReply } from "./validate-reply.ts";
 
 /** The most that is read of the body of a refusal or redirect. */
 const MAX_REFUSAL_BYTES = 8192;

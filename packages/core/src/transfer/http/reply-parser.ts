@@ -1,5 +1,4 @@
-import { TransientError, tooManyHeaders } from "../../net/faults.ts";
-import { MAX_HEADER_BYTES } from "../../net/headers.ts";
+import { MAX_HEADER_BYTES, TransientError, tooManyHeaders } from "../../net/index.ts";
 import type { ReplyHead, ReplyReceiver } from "./exchange.ts";
 
 const STATUS_LINE = /^HTTP\/1\.([01]) ([1-5]\d\d)(?: |$)/;

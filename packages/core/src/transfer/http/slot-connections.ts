@@ -1,5 +1,5 @@
-import { proxyFor } from "../../net/proxy.ts";
-import { type HttpTarget, splitUrl } from "../../net/url.ts";
+import type { HttpTarget } from "../../net/index.ts";
+import { proxyFor, splitUrl } from "../../net/index.ts";
 import { DirectConnection } from "./connection.ts";
 import type { UndiciConnection } from "./undici-connection.ts";
 

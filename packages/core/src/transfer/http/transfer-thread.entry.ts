@@ -1,7 +1,7 @@
 // A worker thread of the portable transport. It fetches the ranges that it is sent, and reports on them.
 import { performance } from "node:perf_hooks";
 import { parentPort, workerData } from "node:worker_threads";
-import { secureContext } from "../../net/trust.ts";
+import { secureContext } from "../../net/index.ts";
 import type { RangeRequest } from "../range-transport.ts";
 import type { TransferCommand, TransferEvent, TransferThreadData } from "./portable-transport.ts";
 import { RangeFetcher } from "./range-fetcher.ts";

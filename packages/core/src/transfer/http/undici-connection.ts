@@ -1,11 +1,9 @@
 import { pipeline, type Readable, type Transform } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createBrotliDecompress, createUnzip } from "node:zlib";
-import { messageOf, systemCode } from "../../model/error.ts";
-import { Dispatchers } from "../../net/dispatcher.ts";
-import { TransientError } from "../../net/faults.ts";
-import { flattenHeaders } from "../../net/headers.ts";
-import type { HttpTarget } from "../../net/url.ts";
+import { messageOf, systemCode } from "../../model/index.ts";
+import type { HttpTarget } from "../../net/index.ts";
+import { Dispatchers, flattenHeaders, TransientError } from "../../net/index.ts";
 import type { HttpExchange, ReplyHead, ReplyReceiver } from "./exchange.ts";
 
 const DECODERS: Record<string, () => Transform> = {

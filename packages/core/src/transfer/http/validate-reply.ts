@@ -1,4 +1,4 @@
-import { bareEtag } from "../../net/headers.ts";
+import { bareEtag } from "../../net/index.ts";
 import type { RangeOutcome, RangeRequest } from "../range-transport.ts";
 import type { ReplyHead } from "./exchange.ts";
 

@@ -1,0 +1,3 @@
+// Saves and restores the folders that a server builds at start.
+
+export { type ArtifactOutcome, Artifacts } from "./artifacts.ts";

@@ -1,0 +1,52 @@
+// What any folder of ours keeps: leases, partial files, file stamps and records.
+
+export { type ConfirmOptions, confirmFile } from "./confirm.ts";
+export {
+  entryAt,
+  makeFolderBelow,
+  makeRoot,
+  namesIn,
+  readJsonLines,
+  readState,
+  refuseLinksBelow,
+  replaceFile,
+  type Stat,
+  statOf,
+  stepsTo,
+  unlessMissing,
+} from "./files.ts";
+export { Flusher } from "./flusher.ts";
+export { FreeSpace } from "./free-space.ts";
+export { Conflict, Lease } from "./lease.ts";
+export { absolutePath, hubCachePath, hubHome, hubVariablePath, isWithin, pathBelow } from "./local-path.ts";
+export { BOOT, isDead, isSharedVolume, type Owner, SELF } from "./machine.ts";
+export { hashKey, randomName } from "./names.ts";
+export { PartialFile, type Sink } from "./partial.ts";
+export { copyWhatFits, Partials } from "./partials.ts";
+export { RangeSet } from "./ranges.ts";
+export {
+  appendToJournal,
+  type ModelRecord,
+  type PlacedAt,
+  type PlacedFile,
+  planOf,
+  readJournal,
+  readRecord,
+  STATE_FOLDER,
+  type StatePaths,
+  type StoredModel,
+  statePaths,
+  writeRecord,
+} from "./record.ts";
+export {
+  expectedOnDisk,
+  FINGERPRINT,
+  type FileStamp,
+  isTrusted,
+  isUntouched,
+  stampNew,
+  stampOf,
+  type Verification,
+} from "./stamp.ts";
+export { survivingRanges } from "./surviving-ranges.ts";
+export { decodeText, readTextFile } from "./text-file.ts";

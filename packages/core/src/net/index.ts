@@ -1,0 +1,26 @@
+// API calls, retries, proxies and certificate authorities.
+
+export { call, type Reply } from "./call.ts";
+export { Dispatchers } from "./dispatcher.ts";
+export {
+  backoffMs,
+  classifyFault,
+  faultOfReply,
+  isTransientStatus,
+  proxyRefusal,
+  TransientError,
+  tooManyHeaders,
+} from "./faults.ts";
+export { bareEtag, flattenHeaders, MAX_HEADER_BYTES } from "./headers.ts";
+export { proxyFor, withDragonflyHeaders } from "./proxy.ts";
+export { allowedSilenceMs, announceRetry, retry, retryLimitError } from "./retry.ts";
+export { secureContext } from "./trust.ts";
+export {
+  escapePath,
+  followRedirect,
+  type Hop,
+  type HttpTarget,
+  isRedirect,
+  NEXT_ADDRESS_AFTER_MS,
+  splitUrl,
+} from "./url.ts";

@@ -1,0 +1,19 @@
+// The interfaces between a pull and the places that may have its bytes.
+
+export type {
+  ContentStore,
+  Get,
+  GetOptions,
+  HeldModel,
+  LinkGuard,
+  OpenProvider,
+  PlacedModel,
+  Prepare,
+  Provider,
+  ProviderFactory,
+  Resolution,
+  ResolveQuery,
+  Upstream,
+} from "./provider.ts";
+export { confirmOptions, isOutage, type PullScope, readOnlyScope, warnOfOutage } from "./scope.ts";
+export type { Staging, VerifiedFile, Writer, WrittenFile } from "./staging.ts";

@@ -1,0 +1,5 @@
+// Downloads files in ranges over a pool of connections.
+
+export { Engine } from "./engine.ts";
+export { type CountBytes, type FetchContext, type FileFetch, fetchFile, type Workspace } from "./fetch-file.ts";
+export { loadEngine } from "./load-engine.ts";
