@@ -5,7 +5,7 @@ beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
 function fileThatFlushesIn(ms: number) {
-  return { flush: vi.fn(() => new Promise<void>((resolve) => setTimeout(resolve, ms))), letGo: vi.fn() };
+  return { flush: vi.fn(() => new Promise<void>((resolve) => setTimeout(resolve, ms))), closeIfIdle: vi.fn() };
 }
 
 test("a file is flushed a second after it is written to, and not again unless it is", async () => {
@@ -22,7 +22,11 @@ test("no flush begins that would outlast the download, and stopping lets the fil
   flusher.wrote(file, 1);
   await vi.advanceTimersByTimeAsync(3000);
   flusher.stop();
-  expect([file.flush.mock.calls.length, file.letGo.mock.calls.length, flusher.holds(file)]).toEqual([0, 1, false]);
+  expect([file.flush.mock.calls.length, file.closeIfIdle.mock.calls.length, flusher.isDirty(file)]).toEqual([
+    0,
+    1,
+    false,
+  ]);
 });
 
 test("past the limit the download waits until the disk has caught up, also at its end", async () => {

@@ -2,18 +2,18 @@ import { totalmem } from "node:os";
 
 const MiB = 1024 * 1024;
 const EVERY_MS = 1000;
-/** Finished files that stay open to be flushed. */
+/** A finished file stays open until it is flushed, so a flush begins as soon as this many are waiting. */
 const MAX_FILES = 128;
 
 /** A file with bytes that may be in memory only. */
 export interface Flushable {
-  /** Sends them to the disk. It must not reject. */
+  /** Sends the file's bytes to the disk. It must not reject. */
   flush(): Promise<void>;
-  /** No flush will follow. */
-  letGo(): void;
+  /** Is called when no flush will follow, so that a finished file can close itself. */
+  closeIfIdle(): void;
 }
 
-/** An eighth of the memory that this container may use, within reason. */
+/** Dirty pages may take an eighth of the container's memory, but at least 64 MiB and at most 4 GiB. */
 function dirtyLimit(): number {
   const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   return Math.min(4096 * MiB, Math.max(64 * MiB, memory / 8));
@@ -50,7 +50,7 @@ export class Flusher {
     if (this.#bytes > this.limit * 0.75 || this.#dirty.size > MAX_FILES) void this.#flush();
   }
 
-  holds(file: Flushable): boolean {
+  isDirty(file: Flushable): boolean {
     return this.#dirty.has(file);
   }
 
@@ -61,7 +61,7 @@ export class Flusher {
     this.#dirty.clear();
     for (const [file, bytes] of files) {
       this.#bytes -= bytes;
-      file.letGo();
+      file.closeIfIdle();
     }
   }
 

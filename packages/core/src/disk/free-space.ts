@@ -5,17 +5,17 @@ import { formatBytes, WeightliftError } from "../model/index.ts";
 export class FreeSpace {
   readonly #disks = new Map<number, { free: number; needed: Map<unknown, number> }>();
 
-  /** Refuses where `bytes` more, beside what other claimants need, do not fit on the disk of an existing folder. */
-  reserve(claimant: unknown, folder: string, bytes: number): void {
+  /** Throws unless `bytes` fit on the disk of an existing folder, beside what other owners have reserved there. */
+  reserve(owner: unknown, folder: string, bytes: number): void {
     if (bytes === 0) return;
     const { blocks, bavail, bfree, bsize } = statfsSync(folder);
-    // Some mounts have no size to tell.
+    // Some mounts report no size at all.
     if (blocks === 0) return;
     const freeNow = (process.getuid?.() === 0 ? bfree : bavail) * bsize;
     const device = statSync(folder).dev;
     const disk = this.#disks.get(device) ?? { free: freeNow, needed: new Map<unknown, number>() };
     this.#disks.set(device, disk);
-    disk.needed.set(claimant, bytes);
+    disk.needed.set(owner, bytes);
     const together = [...disk.needed.values()].reduce((sum, each) => sum + each, 0);
     if (bytes <= freeNow && together <= Math.max(disk.free, freeNow)) return;
     const [needed, free] = bytes > freeNow ? [bytes, freeNow] : [together, disk.free];

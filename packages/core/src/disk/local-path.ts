@@ -12,7 +12,7 @@ export function isWithin(folder: string, path: string): boolean {
   return relative(folder, path).split(sep)[0] !== "..";
 }
 
-/** `path` below `folder`, which the setting `name` gave. One that leaves the folder is refused. */
+/** Resolves `path` below `folder`, which the setting `name` gave, and refuses a path that leaves the folder. */
 export function pathBelow(folder: string, path: string, name: string): string {
   const whole = resolve(folder, path);
   if (isWithin(folder, whole)) return whole;

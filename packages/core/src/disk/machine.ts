@@ -2,11 +2,11 @@ import { readFileSync, readlinkSync, statfsSync } from "node:fs";
 import { hostname, uptime } from "node:os";
 import { systemCode } from "../model/index.ts";
 
-/** A process, named well enough for another to tell whether it could look for it. */
+/** Identifies a process, with enough detail for another process to tell whether it can check on it. */
 export interface Owner {
   host: string;
   pid: number;
-  /** The boot and the PID namespace, within which alone a PID means something. */
+  /** The boot and the PID namespace. A PID means something only to a process that shares both. */
   realm?: string;
 }
 
@@ -20,14 +20,14 @@ function orNothing(read: () => string): string | undefined {
 
 const linuxBoot = orNothing(() => readFileSync("/proc/sys/kernel/random/boot_id", "utf8"));
 
-/** Differs after a reboot and on every other machine. Where it differs needlessly, files are merely hashed again. */
+/** Identifies this boot of this machine. If it changes without a reboot, files are merely hashed again. */
 export const BOOT = linuxBoot ?? `${hostname()} ${Math.round((Date.now() / 1000 - uptime()) / 60)}`;
 
 const namespace = linuxBoot && orNothing(() => readlinkSync("/proc/self/ns/pid"));
 
 export const SELF: Owner = { host: hostname(), pid: process.pid, realm: namespace && `${BOOT} ${namespace}` };
 
-/** True only where it is certain. A process in another container or on another machine may always be alive. */
+/** Whether a process has certainly ended. One in another container or on another machine always counts as alive. */
 export function isDead(owner: Owner): boolean {
   if (!SELF.realm || owner.realm !== SELF.realm || !(owner.pid > 0)) return false;
   try {

@@ -1,11 +1,11 @@
 import { hash, randomUUID } from "node:crypto";
 
-/** A name that stands for some values, and shows none of them. */
+/** Hashes some values into a key that is safe as a file name and reveals none of them. */
 export function hashKey(...values: unknown[]): string {
   return hash("sha256", JSON.stringify(values)).slice(0, 40);
 }
 
-/** For temporary files. A PID would not do: it repeats across containers. */
+/** Gives a name for a temporary file. A PID would not do, because PIDs repeat across containers. */
 export function randomName(): string {
   return randomUUID().slice(-12);
 }

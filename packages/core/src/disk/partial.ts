@@ -13,12 +13,12 @@ const FLUSH_FROM_BYTES = 1024 * 1024;
 
 const flushFile = promisify(fdatasync);
 
-/** A line of a partial file's log. The last whole line counts. */
+/** One line of a partial file's log. Only the last complete line is used. */
 export interface Checkpoint {
   format: 1;
   /** The process that may still write to the file. */
   owner?: Owner;
-  /** `written` may be in memory only, and so counts during this boot alone. `synced` is on the disk. */
+  /** The ranges in `written` may be in memory only, so they count only during this boot. Those in `synced` are on the disk. */
   boot: string;
   written: Range[];
   synced: Range[];
@@ -93,7 +93,7 @@ export class PartialFile implements Sink, Flushable {
     try {
       this.#writeLog(Buffer.from(`\n${JSON.stringify(line)}`));
     } catch {
-      // The last line stays true, and a full disk shows in the download's own writes.
+      // The previous line is still true, and the download's own writes will report a full disk.
     }
   }
 
@@ -126,38 +126,38 @@ export class PartialFile implements Sink, Flushable {
       this.#flushError ??= { error };
     }
     this.#flushes--;
-    this.letGo();
+    this.closeIfIdle();
   }
 
-  /** Throws where the disk has turned down bytes that a write seemed to take, as network volumes do. */
+  /** Throws if a flush has failed. Network volumes often accept a write and refuse its bytes only at the flush. */
   checkFlushes(): void {
     if (!this.#flushError) return;
     this.rewind(0);
     throw this.#flushError.error;
   }
 
-  /** Whether it is large or slow enough to have a log. */
+  /** Whether the file has a log. A small file that arrives in one piece gets none. */
   get logged(): boolean {
     return this.#log !== undefined;
   }
 
-  /** Leaves what has been written for another run to go on from. */
+  /** Gives the file up, and keeps what has been written so that another run can resume it. */
   abandon(): void {
     if (this.have.empty) rmSync(this.path, { force: true });
     this.finish(true);
   }
 
-  /** No more will be written. With `keep`, another run can find the file for as long as it is not moved away. */
+  /** Ends the writing. With `keep` the log stays, so that another run can find the file until it is moved away. */
   finish(keep: boolean): void {
     if (this.#state !== "writing") return;
     this.#state = "finished";
     if (keep && !this.have.empty) this.checkpoint(null);
     else if (this.#log !== undefined) rmSync(logOf(this.path), { force: true });
-    this.letGo();
+    this.closeIfIdle();
   }
 
-  letGo(): void {
-    if (this.#state !== "finished" || this.#flushes > 0 || this.#flusher?.holds(this)) return;
+  closeIfIdle(): void {
+    if (this.#state !== "finished" || this.#flushes > 0 || this.#flusher?.isDirty(this)) return;
     this.#state = "closed";
     for (const fd of [this.fd, this.#log]) if (fd !== undefined) closeSync(fd);
   }

@@ -10,15 +10,15 @@ import type { Checkpoint } from "./partial.ts";
 import { logOf, PartialFile } from "./partial.ts";
 import { RangeSet } from "./ranges.ts";
 
-/** Less than a lease takes to run out, so a file written this lately belongs to a process that our lease missed. */
+/** A lease takes longer than this to expire, so a file that was written this recently has a live writer. */
 const BUSY_WITHIN_MS = 3000;
 
 interface Leftover extends Checkpoint {
   path: string;
 }
 
-/** Ranges of a file that are worth having. */
-type Held = Pick<Leftover, "path" | "written">;
+/** A file, and those of its ranges that are worth copying. */
+type Reusable = Pick<Leftover, "path" | "written">;
 
 /** A folder of unfinished files, as the holder of its lease sees it. A file is named `<content id>.<random>.data`. */
 export class Partials {
@@ -30,22 +30,22 @@ export class Partials {
     for (const name of namesIn(folder).filter((name) => name.endsWith(".data"))) {
       const id = idIn(name);
       const leftover = readLeftover(join(folder, name));
-      if (leftover && bytesOf(leftover) > this.bytesHeld(id)) this.#leftovers.set(id, leftover);
+      if (leftover && bytesOf(leftover) > this.bytesLeftOver(id)) this.#leftovers.set(id, leftover);
     }
   }
 
-  /** How much of this content an earlier run has left. */
-  bytesHeld(id: string | undefined): number {
+  /** How many bytes of this content an earlier run has left. */
+  bytesLeftOver(id: string | undefined): number {
     const leftover = this.#leftovers.get(id ?? "");
     return leftover ? bytesOf(leftover) : 0;
   }
 
-  /** A name for a file that will be moved out of here. */
+  /** Gives a new temporary name in this folder. */
   newPath(id = "file"): string {
     return join(this.folder, `${id}.${randomName()}.data`);
   }
 
-  /** An unfinished file for this content, with whatever an earlier run got of it at the same `servedVersion`. */
+  /** Opens a partial file for this content, and resumes what an earlier run got of it at the same `servedVersion`. */
   async open(
     id: string | undefined,
     size: number | undefined,
@@ -62,7 +62,7 @@ export class Partials {
     if (found.nlink <= 1 && (!leftover.owner || isDead(leftover.owner))) {
       return new PartialFile(path, size, flusher, takeOver(leftover.path, path) ? leftover : undefined);
     }
-    // Its writer may only be frozen. Were we to publish its file, it could change that file on waking.
+    // The leftover's writer may only be frozen, and could change the file after we have published it. So it is copied.
     const partial = new PartialFile(path, size, flusher);
     await copyWhatFits(leftover, partial, flusher, signal);
     if (signal?.aborted) {
@@ -94,7 +94,10 @@ function bytesOf({ written }: Leftover): number {
   return new RangeSet(written).bytes;
 }
 
-/** Of two processes that try, one succeeds. The file has a log under either name, so a crash here loses nothing. */
+/**
+ * Renames a leftover to a name of our own, which only one of two competing processes can do. The file has a log under
+ * both names meanwhile, so a crash here loses nothing.
+ */
 function takeOver(from: string, to: string): boolean {
   try {
     linkSync(logOf(from), logOf(to));
@@ -125,8 +128,13 @@ function readLeftover(path: string): Leftover | undefined {
   return sound(written) && sound(last.synced) ? { ...last, written, path } : undefined;
 }
 
-/** What cannot be copied, as for lack of room, is left to be fetched. */
-export async function copyWhatFits(from: Held, to: PartialFile, flusher: Flusher, signal?: AbortSignal): Promise<void> {
+/** Copies ranges into a partial file. What cannot be copied, as for lack of room, is left to be downloaded. */
+export async function copyWhatFits(
+  from: Reusable,
+  to: PartialFile,
+  flusher: Flusher,
+  signal?: AbortSignal,
+): Promise<void> {
   const mayGoOn = async (): Promise<void> => {
     signal?.throwIfAborted();
     while (flusher.congested) await sleep(50, undefined, { signal });
@@ -134,7 +142,7 @@ export async function copyWhatFits(from: Held, to: PartialFile, flusher: Flusher
   await copyRanges(from, to, mayGoOn).catch(() => {});
 }
 
-async function copyRanges(from: Held, to: PartialFile, mayGoOn: () => Promise<void>): Promise<void> {
+async function copyRanges(from: Reusable, to: PartialFile, mayGoOn: () => Promise<void>): Promise<void> {
   const buffer = Buffer.allocUnsafe(4 * 1024 * 1024);
   const source = await open(from.path);
   const target = await open(to.path, "r+").catch((error) => source.close().then(() => Promise.reject(error)));

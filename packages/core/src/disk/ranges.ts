@@ -1,4 +1,4 @@
-/** From `start` up to, but not including, `end`. */
+/** The bytes from `start` up to, but not including, `end`. */
 export type Range = [start: number, end: number];
 
 /** A set of byte offsets, kept as sorted ranges that do not touch. */
@@ -44,7 +44,7 @@ export class RangeSet {
     return [start, start + length];
   }
 
-  /** What is missing of a file of `size` bytes. */
+  /** The ranges that are missing from a file of `size` bytes. */
   gaps(size: number): RangeSet {
     const gaps = new RangeSet();
     let at = 0;

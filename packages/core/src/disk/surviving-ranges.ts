@@ -6,8 +6,8 @@ const PAGE = Buffer.alloc(4096);
 const PIECE_BYTES = 1024 * 1024;
 
 /**
- * The parts of a file that a power cut seems to have spared: pages that never reached the disk read as zeros. It is
- * a guess, which only a checksum of the mended file can confirm. Nothing, where the file shows no such loss.
+ * Guesses which parts of a file survived a power cut, since pages that never reached the disk read as zeros. Only a
+ * checksum of the completed file can confirm the guess. It gives no ranges where the file shows no such loss.
  */
 export async function survivingRanges(path: string, size: number, signal: AbortSignal): Promise<Range[]> {
   const ranges = new RangeSet();

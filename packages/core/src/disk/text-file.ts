@@ -9,10 +9,10 @@ const REASONS: Record<string, string> = {
   EISDIR: "it is a folder",
   EACCES: "this user may not read it",
 };
-/** Bytes 0x80 to 0x9f. Node's own decoder reads them as Latin-1 in some releases. */
+/** The characters of the bytes 0x80 to 0x9f. Node's own decoder reads them as Latin-1 in some releases. */
 const WINDOWS_1252 = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
 
-/** A file that a person wrote, as text. Fails with `INVALID_INPUT`, whose `cause` is any system error. */
+/** Reads a file that a person wrote. It fails with `INVALID_INPUT`, whose `cause` is any system error. */
 export function readTextFile(path: string, maxBytes: number): string {
   const chunks: Buffer[] = [];
   let length = 0;
@@ -47,7 +47,7 @@ export function decodeText(bytes: Uint8Array): string {
 }
 
 function decode(bytes: Buffer): string {
-  // Without a mark, the zeros of the first character tell: our files all begin with an ASCII one.
+  // Without a byte-order mark, the zeros in the first character show the encoding, since that is always ASCII.
   const start = bytes.subarray(0, 4).toString("hex");
   const units = (size: number): Buffer => Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % size)));
   if (/^(fffe|..00)0000$/.test(start)) return decodeUtf32(units(4));
@@ -55,7 +55,7 @@ function decode(bytes: Buffer): string {
   if (/^(fffe|..00)/.test(start)) return bytes.toString("utf16le");
   if (/^(feff|00..)/.test(start)) return units(2).swap16().toString("utf16le");
   if (isUtf8(bytes)) return bytes.toString("utf8");
-  // Judged run by run, so that one stray byte does not spoil the accents of a file that is otherwise UTF-8.
+  // Each run of high bytes is judged by itself, so that one stray byte does not spoil the accents of a file that is otherwise UTF-8.
   return bytes.toString("latin1", start.startsWith("efbbbf") ? 3 : 0).replace(/[\x80-\xff]+/g, (run) => {
     const raw = Buffer.from(run, "latin1");
     if (isUtf8(raw)) return raw.toString("utf8");

@@ -1,4 +1,4 @@
-/** What a store computes over each part of a multipart upload, and then over those results. */
+/** An algorithm that an object store applies to each part of a multipart upload, and then over those results. */
 export type PartAlgorithm = "sha256" | "sha512" | "sha1" | "md5" | "crc32" | "crc32c";
 
 /** A composite has a name of its own, so that `sha256-parts` is never taken for a file's SHA-256. */
@@ -23,10 +23,10 @@ export type Algorithm = (typeof ALGORITHMS)[number];
 
 export interface Checksum {
   algorithm: Algorithm;
-  /** Lower-case hex. */
+  /** The digest, in lower-case hex. */
   value: string;
   /** For a composite, the sizes of the parts. The last size repeats until the file ends. */
   parts?: number[];
-  /** The source could not be sure of it. Two downloads that agree with each other then overrule it. */
+  /** The source cannot be sure that the value is such a checksum, so two downloads that agree overrule it. */
   guessed?: boolean;
 }

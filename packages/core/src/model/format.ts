@@ -20,7 +20,7 @@ export function formatSeconds(seconds: number): string {
   return pair(Math.floor(whole / 86_400), Math.floor(whole / 3600) % 24, "dh");
 }
 
-/** `1 file`, `2 files`. */
+/** A count with its noun, such as `1 file` or `2 files`. */
 export function formatCount(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

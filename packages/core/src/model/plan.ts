@@ -1,7 +1,7 @@
 import type { SourceFile } from "./source-file.ts";
 
 export interface PlannedFile extends SourceFile {
-  /** Files with the same id have the same bytes. Absent where nothing would tell that a file has changed. */
+  /** Files with the same id have the same bytes. The id is absent where nothing would tell that a file has changed. */
   id?: string;
 }
 

@@ -48,7 +48,7 @@ export async function verifyJob(job: Job, options: { signal: AbortSignal; emit: 
       else tally.placed({ path, size: found.size, from: "disk", check: checksum?.algorithm ?? "size", seconds: 0 });
       tally.countBytes(sizeOf(file), "reused");
     };
-    // No file's failure ends the check, so that none is still being read when the threads stop.
+    // The check goes on after a file has failed, so that no file is still being read when the threads stop.
     await Promise.all(
       files.map((file) =>
         engine.fileSlots

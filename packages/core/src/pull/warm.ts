@@ -7,6 +7,6 @@ export async function warmPageCache(paths: string[]): Promise<void> {
     await reader.send(paths);
     reader.close();
   } catch {
-    // The server reads the files itself.
+    // Warming is only an optimisation, and the server will read the files itself.
   }
 }

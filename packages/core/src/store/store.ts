@@ -95,7 +95,7 @@ export class Store implements ContentStore {
     const lacking = files.filter(isStorable).filter((file) => !this.mayHave(file));
     let bytes = 0;
     for (const [id, size = 0] of new Map(lacking.map(({ id, size }) => [id, size]))) {
-      bytes += size - new Partials(this.paths.partial(id)).bytesHeld(id);
+      bytes += size - new Partials(this.paths.partial(id)).bytesLeftOver(id);
     }
     this.#scope.space.reserve(this, this.paths.top, bytes);
   }

@@ -219,7 +219,7 @@ export class LayoutTransaction implements Transaction {
     // In the Hub cache, files with the same content share one place.
     const missing = new Map(diffs.filter(({ mayMatch }) => !mayMatch).map(({ at, file }) => [at, file]));
     const incoming = await upstream.prepare([...missing.values()], this.staging);
-    const bytes = incoming.reduce((sum, { id, size = 0 }) => sum + size - partials.bytesHeld(id), 0);
+    const bytes = incoming.reduce((sum, { id, size = 0 }) => sum + size - partials.bytesLeftOver(id), 0);
     this.#scope.space.reserve(declaration, layout.root, bytes);
   }
 

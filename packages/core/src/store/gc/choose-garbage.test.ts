@@ -18,19 +18,19 @@ function inventory(rows: [string, number, string, boolean?][], linked = ""): Inv
   return { models, blobs, holds: [], litter: [] };
 }
 
-function chosen(stock: Inventory, policy: Policy) {
-  return chooseGarbage(stock, policy, NOW).models.map(({ model, reason, ids }) => `${model.key} ${reason} ${ids}`);
+function chosen(contents: Inventory, policy: Policy) {
+  return chooseGarbage(contents, policy, NOW).models.map(({ model, reason, ids }) => `${model.key} ${reason} ${ids}`);
 }
 
 it("takes the old, then surplus revisions, then the least recently used down to the size", () => {
-  const stock = inventory([
+  const contents = inventory([
     ["m", 2, "ab"],
     ["m", 3, "ac"],
     ["m", 4, "ad"],
     ["n", 99, "e"],
     ["o", 5, "f"],
   ]);
-  expect(chosen(stock, { maxAge: 50 * GRACE_MS, keepRevisions: 2, maxSize: 30 })).toEqual([
+  expect(chosen(contents, { maxAge: 50 * GRACE_MS, keepRevisions: 2, maxSize: 30 })).toEqual([
     "3 max_age e",
     "2 keep_revisions d",
     "4 max_size f",
@@ -38,7 +38,7 @@ it("takes the old, then surplus revisions, then the least recently used down to 
 });
 
 it("counts no bytes as freed that a folder has a hard link to", () => {
-  const stock = inventory(
+  const contents = inventory(
     [
       ["m", 4, "a"],
       ["n", 3, "b"],
@@ -46,17 +46,17 @@ it("counts no bytes as freed that a folder has a hard link to", () => {
     ],
     "a",
   );
-  expect(chosen(stock, { freeBytes: 10 })).toEqual(["0 space a", "1 space b"]);
+  expect(chosen(contents, { freeBytes: 10 })).toEqual(["0 space a", "1 space b"]);
 });
 
 it("never takes a blob of a model that stays, nor a model that is held or within its grace period", () => {
   const row = fc.tuple(fc.constantFrom("m", "n"), fc.nat(5), fc.stringMatching(/^[a-f]{0,4}$/), fc.boolean());
   const policy = fc.record({ maxAge: fc.nat(6 * GRACE_MS), keepRevisions: fc.nat(3), maxSize: fc.nat(60) });
   const property = fc.property(fc.array(row), policy, (rows, rules) => {
-    const stock = inventory(rows);
-    const garbage = chooseGarbage(stock, rules, NOW);
+    const contents = inventory(rows);
+    const garbage = chooseGarbage(contents, rules, NOW);
     const gone = garbage.models.map(({ model }) => model);
-    const needed = stock.models.filter((model) => !gone.includes(model)).flatMap(({ ids }) => ids);
+    const needed = contents.models.filter((model) => !gone.includes(model)).flatMap(({ ids }) => ids);
     expect(
       [...garbage.orphans, ...garbage.models.flatMap(({ ids }) => ids)].filter((id) => needed.includes(id)),
     ).toEqual([]);
