@@ -26,12 +26,28 @@ function findEntries(root) {
 }
 
 /**
+ * Replaces the `export { … }` that ends a bundled module by an object of getters. esbuild's own conversion puts its
+ * helper functions into every part, which comes to a sixth of the code that a warm start loads.
+ * @param {string} module
+ * @returns {string}
+ */
+function withPlainExports(module) {
+  const [statement, list = ""] = /export\{([^{}]*)\};\s*$/.exec(module) ?? [];
+  if (!statement) return module;
+  const getters = list.split(",").map((entry) => {
+    const [local, name = local] = entry.split(" as ");
+    return `get ${name}(){return ${local}}`;
+  });
+  return `module.exports={__esModule:true,${getters}};${module.slice(0, -statement.length)}`;
+}
+
+/**
  * esbuild splits only ES modules, so each is turned into a function afterwards.
  * @param {string} module
  * @returns {Promise<string>}
  */
 async function asFunction(module) {
-  const { code } = await transform(module, {
+  const { code } = await transform(withPlainExports(module), {
     ...COMMON,
     ...SMALL,
     format: "cjs",

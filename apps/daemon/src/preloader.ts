@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Address, Declaration, ErrorData } from "@weightlift/core";
-import { askedRevision, formatAddress, hasRevision } from "@weightlift/core";
-import { findModel, Hold, idsOf, modelKey, modelQueryOf, storePaths } from "@weightlift/core/store";
+import { askedRevision, formatAddress, hasRevision, modelQueryOf } from "@weightlift/core";
+import { findModel, Hold, idsOf, modelKey, storePaths } from "@weightlift/core/store";
 import type { Job } from "./jobs/job.ts";
 import { type Jobs, keyOf } from "./jobs/jobs.ts";
 

@@ -59,7 +59,7 @@ export {
   VERSION,
   WeightliftError,
 } from "./model/index.ts";
-export { askedRevision, requestKey } from "./plan/index.ts";
+export { askedRevision, modelQueryOf, requestKey } from "./plan/index.ts";
 export { type Preview, planJob, preview, startPull, verifyJob } from "./pull/index.ts";
 export { formatAddress, hasRevision, isBucketAddress, parseAddress, SOURCES, sourceRowOf } from "./sources/index.ts";
 export { Engine } from "./transfer/index.ts";

@@ -18,7 +18,7 @@ export interface Checkpoint {
   format: 1;
   /** The process that may still write to the file. */
   owner?: Owner;
-  /** The ranges in `written` may be in memory only, so they count only during this boot. Those in `synced` are on the disk. */
+  /** The ranges in `written` may be in memory only, and count only during this boot. `synced` ones are on the disk. */
   boot: string;
   written: Range[];
   synced: Range[];

@@ -55,7 +55,7 @@ function decode(bytes: Buffer): string {
   if (/^(fffe|..00)/.test(start)) return bytes.toString("utf16le");
   if (/^(feff|00..)/.test(start)) return units(2).swap16().toString("utf16le");
   if (isUtf8(bytes)) return bytes.toString("utf8");
-  // Each run of high bytes is judged by itself, so that one stray byte does not spoil the accents of a file that is otherwise UTF-8.
+  // Each run of high bytes is judged by itself, so that one stray byte does not spoil an otherwise UTF-8 file.
   return bytes.toString("latin1", start.startsWith("efbbbf") ? 3 : 0).replace(/[\x80-\xff]+/g, (run) => {
     const raw = Buffer.from(run, "latin1");
     if (isUtf8(raw)) return raw.toString("utf8");

@@ -1,3 +1,4 @@
+import type { ModelRecord } from "../disk/index.ts";
 import { hashKey, randomName } from "../disk/index.ts";
 import type { Address, Declaration, SourceFile } from "../model/index.ts";
 import { hasRevision, sourceRowOf } from "../sources/index.ts";
@@ -45,4 +46,11 @@ export function onceId(): string {
 /** Tells whether a file's id changes when the file changes at its source. */
 export function isVersioned({ id }: { id?: string }): boolean {
   return id !== undefined && !id.startsWith(PREFIX);
+}
+
+/** Names a model in a record: its source and selection, and the branch, tag or commit that was asked for. */
+export type ModelQuery = Pick<ModelRecord, "request" | "asked">;
+
+export function modelQueryOf(declaration: Declaration): ModelQuery {
+  return { request: requestKey(declaration), asked: askedRevision(declaration) };
 }

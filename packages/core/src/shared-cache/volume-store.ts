@@ -1,9 +1,10 @@
 import type { StoredModel } from "../disk/index.ts";
 import type { Declaration, PlannedFile, PullEvent } from "../model/index.ts";
 import { bytesOf, formatBytes, formatList } from "../model/index.ts";
+import { modelQueryOf } from "../plan/index.ts";
 import type { ContentStore, HeldModel, PlacedModel, PullScope } from "../provider/index.ts";
 import { untilAborted } from "../runtime/index.ts";
-import { heldOf, isStorable, modelKey, modelQueryOf } from "../store/index.ts";
+import { heldOf, isStorable, modelKey } from "../store/index.ts";
 import type { Volume } from "./volume.ts";
 import type { Hit } from "./volume-helper.ts";
 

@@ -3,9 +3,10 @@ import type { StoredModel } from "../disk/index.ts";
 import { SELF } from "../disk/index.ts";
 import type { Emit, Settings } from "../model/index.ts";
 import { isCommit, messageOf } from "../model/index.ts";
+import type { ModelQuery } from "../plan/index.ts";
 import type { HelperProcess, RpcArguments, RpcMethod, RpcResult } from "../runtime/index.ts";
 import { isRpcReply, RpcClient, startProcess, Watchdog } from "../runtime/index.ts";
-import type { ModelQuery, StorePaths } from "../store/index.ts";
+import type { StorePaths } from "../store/index.ts";
 import { ifValid, modelKey, refName, storePaths } from "../store/index.ts";
 import type { FromVolumeHelper, ToVolumeHelper, VolumeHelper } from "./volume-helper.ts";
 

@@ -1,17 +1,9 @@
 import type { ModelRecord, StoredModel } from "../disk/index.ts";
 import { hashKey, readRecord, readState, replaceFile, statOf, unlessMissing, writeRecord } from "../disk/index.ts";
-import type { Declaration } from "../model/index.ts";
 import { isCommit } from "../model/index.ts";
-import { askedRevision, requestKey } from "../plan/index.ts";
+import type { ModelQuery } from "../plan/index.ts";
 import type { StorePaths } from "./paths.ts";
 import { isBlobId } from "./paths.ts";
-
-/** Names a model in a store: its source and selection, and the branch, tag or commit that was asked for. */
-export type ModelQuery = Pick<ModelRecord, "request" | "asked">;
-
-export function modelQueryOf(declaration: Declaration): ModelQuery {
-  return { request: requestKey(declaration), asked: askedRevision(declaration) };
-}
 
 export function modelKey({ request, revision }: Pick<ModelRecord, "request" | "revision">): string {
   return hashKey(request, revision);

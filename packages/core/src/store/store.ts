@@ -14,6 +14,7 @@ import {
 } from "../disk/index.ts";
 import type { Declaration, PlannedFile, Tier } from "../model/index.ts";
 import { messageOf, systemCode } from "../model/index.ts";
+import { modelQueryOf } from "../plan/index.ts";
 import type {
   ContentStore,
   HeldModel,
@@ -28,7 +29,7 @@ import type { Workspace } from "../transfer/index.ts";
 import type { StorableFile } from "./blobs.ts";
 import { commitBlob, findBlob, isStorable, linkBlob, readStamp, writeStamp } from "./blobs.ts";
 import { Hold, heldOf } from "./holds.ts";
-import { findModel, modelKey, modelQueryOf, writeModel } from "./models.ts";
+import { findModel, modelKey, writeModel } from "./models.ts";
 import type { StorePaths } from "./paths.ts";
 import { makeFolders, storePaths } from "./paths.ts";
 

@@ -1,7 +1,7 @@
 import type { ModelRecord, PlacedFile } from "../../disk/index.ts";
 import { readTextFile } from "../../disk/index.ts";
 import type { Declaration, Plan } from "../../model/index.ts";
-import { askedRevision, contentId, requestKey, selectFiles } from "../../plan/index.ts";
+import { contentId, modelQueryOf, selectFiles } from "../../plan/index.ts";
 import { formatAddress, subpathOf } from "../../sources/index.ts";
 import type { KnownListing, Layout } from "./layout.ts";
 
@@ -30,8 +30,7 @@ export async function selectFromListings(
     const record: ModelRecord = {
       format: 1,
       source,
-      request: requestKey(declaration),
-      asked: askedRevision(declaration),
+      ...modelQueryOf(declaration),
       revision,
       files: wanted.map((file) => ({ ...file, id: file.id ?? contentId(address, file) })),
     };

@@ -2,7 +2,7 @@ import type { ModelRecord, PlacedFile, Stat } from "../../disk/index.ts";
 import { isTrusted, isUntouched } from "../../disk/index.ts";
 import type { Declaration, Plan, PlannedFile } from "../../model/index.ts";
 import { messageOf } from "../../model/index.ts";
-import { askedRevision, requestKey } from "../../plan/index.ts";
+import { askedRevision, modelQueryOf } from "../../plan/index.ts";
 import type { PullScope, Upstream } from "../../provider/index.ts";
 import type { Destination, LocalCopy, ModelPaths, Reporter, Transaction } from "../destination.ts";
 import type { Layout, LayoutChoice } from "./layout.ts";
@@ -36,8 +36,7 @@ export class LayoutDestination implements Destination {
   }
 
   find(): LocalCopy | undefined {
-    const request = requestKey(this.#declaration);
-    const asked = askedRevision(this.#declaration);
+    const { request, asked } = modelQueryOf(this.#declaration);
     for (const layout of this.#choice.candidates()) {
       const record = layout.lastRecord();
       if (record?.request !== request) continue;

@@ -14,7 +14,7 @@ import {
 } from "../../disk/index.ts";
 import type { Declaration, Plan, PlannedFile } from "../../model/index.ts";
 import { formatList, systemCode, WeightliftError } from "../../model/index.ts";
-import { askedRevision, missingShards, requestKey } from "../../plan/index.ts";
+import { missingShards, modelQueryOf, requestKey } from "../../plan/index.ts";
 import type { PlacedModel, PullScope, Staging, Upstream, VerifiedFile } from "../../provider/index.ts";
 import { confirmOptions } from "../../provider/index.ts";
 import type { Workspace } from "../../transfer/index.ts";
@@ -163,7 +163,7 @@ export class LayoutTransaction implements Transaction {
     }
     const files = await restampPlaced({ root: layout.root, pathOf: this.#pathOf }, arrived, upstream.stat, this.#scope);
     this.#lease.check();
-    const [request, asked] = [requestKey(declaration), askedRevision(declaration)];
+    const { request, asked } = modelQueryOf(declaration);
     const unselected = declaration.pinned ? undefined : unselectedIn(plan);
     const record: ModelRecord = { format: 1, source, request, asked, revision, single, files, unselected };
     writeRecord(layout.recordPath(revision), record, this.#workspace.sync);

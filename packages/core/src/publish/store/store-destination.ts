@@ -1,6 +1,6 @@
 import type { StoredModel } from "../../disk/index.ts";
 import type { Declaration, Plan, PlannedFile } from "../../model/index.ts";
-import { askedRevision, onceId, requestKey } from "../../plan/index.ts";
+import { modelQueryOf, onceId, requestKey } from "../../plan/index.ts";
 import type { PullScope } from "../../provider/index.ts";
 import { isStorable, Store } from "../../store/index.ts";
 import type { Destination, ModelPaths, Reporter, Transaction } from "../destination.ts";
@@ -55,7 +55,7 @@ function storeTransaction(store: Store, plan: Plan, declaration: Declaration, re
     },
     async commit(files) {
       const { source, revision, single, whole } = plan;
-      const [request, asked] = [requestKey(declaration), askedRevision(declaration)];
+      const { request, asked } = modelQueryOf(declaration);
       const record: StoredModel = { format: 1, source, request, asked, revision, single, whole, files };
       store.write(record);
       return { record, pathOf };
