@@ -1,5 +1,5 @@
 import type { Declaration } from "../model/index.ts";
-import type { OpenProvider, Provider, ProviderFactory, PullScope } from "../provider/index.ts";
+import type { Provider, ProviderFactory, PullScope } from "../provider/index.ts";
 import { ProviderChain } from "./chain.ts";
 import { PROVIDERS } from "./table.ts";
 
@@ -14,8 +14,8 @@ export class ProviderSet {
     this.#scope = scope;
   }
 
-  static async open(scope: PullScope, table: OpenProvider[] = PROVIDERS): Promise<ProviderSet> {
-    const factories = await Promise.all(table.map((open) => open(scope)));
+  static async open(scope: PullScope): Promise<ProviderSet> {
+    const factories = await Promise.all(PROVIDERS.map((open) => open(scope)));
     return new ProviderSet(
       factories.filter((factory) => factory !== undefined),
       scope,
