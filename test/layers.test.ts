@@ -1,12 +1,12 @@
 import { spawnSync } from "node:child_process";
-import { copyFileSync, readdirSync } from "node:fs";
+import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { scratch, writeTree } from "./support/files.ts";
 import { ROOT } from "./support/tools.ts";
 
 const SRC = "packages/core/src";
-/** From the bottom up. The providers in one group do not know each other. */
+/** From the bottom up. Providers do not know each other, and a folder that is not named here counts as one. */
 const LAYERS = [
   ...["model", "runtime", "net", "checksum", "disk", "sources", "declare", "plan", "transfer", "provider"],
   ...["store", "publish", ["origin", "shared-cache", "daemon-client", "a-new-provider"]],
@@ -27,11 +27,6 @@ function offenders(rule: string, files: Record<string, string>): string[] {
 }
 
 const importOf = (path) => `import type { A } from "${path}";\nexport type B = A;\n`;
-
-test("every folder of the core has its place among the layers", () => {
-  const folders = readdirSync(join(ROOT, SRC), { withFileTypes: true }).filter((entry) => entry.isDirectory());
-  expect(FOLDERS).toEqual(expect.arrayContaining(folders.map(({ name }) => name)));
-});
 
 test("the linter lets a folder import only the index of a lower layer, even for a type and from a subfolder", () => {
   const files = {};

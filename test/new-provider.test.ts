@@ -20,6 +20,8 @@ vi.mock("../packages/core/src/provider-chain/table.ts", async (original) => {
       return into.write(file, options.signal, async ({ partials }) => {
         const temporary = partials.newPath();
         writeFileSync(temporary, CONTENT);
+        // This file has no checksum, so its size is all that a provider can verify.
+        expect(CONTENT.length).toBe(file.size);
         return { file: { ...file, seal: stampNew(temporary, { check: "size" }) }, temporary, from: this.name };
       });
     },

@@ -75,13 +75,13 @@ describe("pull --shared-cache", { timeout: 120_000 }, () => {
       const args = ["pull", repo.source, "--to", scratch(), "--json", "--shared-cache", cache];
       const { child, printed, result } = startWeightlift(args, { env: hub.env });
       await hold.reached;
-      const courier = Number.parseInt(readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, "utf8"), 10);
-      process.kill(courier, "SIGSTOP");
+      const helper = Number.parseInt(readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, "utf8"), 10);
+      process.kill(helper, "SIGSTOP");
       hold.release();
       await printed(/"event":"file".*a\.safetensors/);
       // Longer than a volume may be silent.
       await sleep(6500);
-      process.kill(courier, "SIGCONT");
+      process.kill(helper, "SIGCONT");
       expect(warningsOf(await result)).toBe("");
       await filled();
     },

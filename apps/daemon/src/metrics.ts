@@ -1,4 +1,4 @@
-// Only this module uses prom-client, so that it is easy to replace. Its successor needs Node 22.
+// Only this module uses prom-client, so that it is easy to replace once we no longer support Node 20.
 import type { JobState, Tier } from "@weightlift/core";
 import { VERSION } from "@weightlift/core";
 import { Counter, Gauge, Histogram, Registry } from "prom-client";

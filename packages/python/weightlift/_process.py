@@ -16,7 +16,7 @@ from ._protocol import Message, to_line
 
 STOP_WITHIN_SECONDS = 7
 # A socket's path is cut off after 104 bytes on macOS and 108 on Linux.
-LONGEST_PARENT = 70
+MAX_PARENT_BYTES = 70
 
 
 def find_command() -> str:
@@ -33,7 +33,7 @@ def find_command() -> str:
 def _private_folder() -> str:
     # A container with a read-only root often has no writable /tmp, but does have /dev/shm.
     for parent in (os.path.abspath(os.environ.get("TMPDIR") or "/tmp"), "/tmp", "/dev/shm"):
-        if len(os.fsencode(parent)) <= LONGEST_PARENT:
+        if len(os.fsencode(parent)) <= MAX_PARENT_BYTES:
             with contextlib.suppress(OSError):
                 return tempfile.mkdtemp(prefix="weightlift-", dir=parent)
     raise DiskError("Cannot make a socket for the download.", "Set TMPDIR to a short path that this user may write to.")

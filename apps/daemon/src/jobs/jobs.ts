@@ -29,7 +29,7 @@ export function keyOf(declaration: Declaration): string {
   return hashKey(requestKey(declaration), askedRevision(declaration), declaration.address, declaration.secretName);
 }
 
-/** All jobs of the daemon. They run at the same time in one engine, whose ranks decide who gets the link. */
+/** All jobs of the daemon. They run at the same time in one engine, whose ranks decide who gets bandwidth first. */
 export class Jobs {
   readonly #parts: JobParts;
   readonly #engine: Engine;
@@ -83,7 +83,7 @@ export class Jobs {
     this.#stopped = true;
     await Promise.all(this.running.map((job) => job.cancel(STOPPING)));
     clearTimeout(this.#rest);
-    this.#engine.rest();
+    this.#engine.releaseResources();
   }
 
   /** A job that was cancelled, and is still saving its progress, is of no use to a newcomer. */
@@ -121,7 +121,7 @@ export class Jobs {
   #onEvent(job: Job, event: PullEvent): void {
     const { log, metrics } = this.#parts;
     job.emit(event);
-    // A look for new commits that finds the files where they were has made nothing ready.
+    // A refresh that finds a file already stored has made nothing ready, so that file is not counted.
     const stored = event.event === "file" && (event.from === "store" || event.from === "disk");
     if (event.event === "file" && !(stored && job.trigger === "refresh")) metrics.obtained(event.from, event.size);
     if (event.event === "retry") metrics.retried();
@@ -147,7 +147,7 @@ export class Jobs {
   }
 
   #restEngine(): void {
-    this.#engine.rest();
+    this.#engine.releaseResources();
     this.#rest = setTimeout(this.#parts.onIdle, THREADS_END_WITHIN_MS).unref();
   }
 }

@@ -31,7 +31,10 @@ async function pullOnce(job: PullJob, { engine, signal, emit, rank }: PullToStor
   return { report, plan: planOf(record), release: () => void pull.release() };
 }
 
-/** The store is the destination here, and not a cache on the way. A daemon asks no other daemon, and serves no model. */
+/**
+ * Makes the store the destination, and not a cache on the way. A daemon asks no other daemon, and does not warm the
+ * page cache, since it runs no inference.
+ */
 function intoStore(job: PullJob): PullJob {
   const { baseDir: path, settings } = job;
   const sharedCache = settings.sharedCache === path ? undefined : settings.sharedCache;

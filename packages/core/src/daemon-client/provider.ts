@@ -60,6 +60,7 @@ export class DaemonProvider implements Provider {
   async resolve({ known, relay }: ResolveQuery): Promise<Resolution | undefined> {
     const { settings, signal, emit } = this.#scope;
     this.#store = undefined;
+    // The daemon is asked even for a pinned model that is in place, so that its garbage collector learns of the use.
     const request = jobRequestFor(this.#declaration);
     if (!request) return undefined;
     const source = formatAddress(this.#declaration.address);
@@ -119,7 +120,7 @@ export class DaemonProvider implements Provider {
     this.#releases.push(this.#scope.hold ? keepHold(this.#daemon, exact, stream) : () => stream?.close());
   }
 
-  /** The daemon is asked even for a pinned model that is in place, so that it notes the use of what may be its files. */
+  /** Whether an event of the daemon's job shows that our copy is the current version. */
   #provesCurrent(event: JobEvent, copy: ModelRecord): boolean {
     if (!copy.files.every(isVersioned)) return false;
     if (event.event === "plan") return event.revision === copy.revision;

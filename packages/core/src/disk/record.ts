@@ -7,6 +7,7 @@ import type { FileStamp } from "./stamp.ts";
 
 /** A file that has been verified and stamped. Its fields are written into records as they stand. */
 export interface PlacedFile extends PlannedFile {
+  /** The file's stamp, under the name that it has on disk. */
   seal: FileStamp;
   /** The file was there with the right bytes before we came, so we never remove it. */
   adopted?: boolean;

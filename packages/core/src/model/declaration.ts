@@ -21,7 +21,7 @@ export interface Selection {
 /** Where a model's files go. */
 export interface DestinationSpec {
   /**
-   * A key of the table in publish/destinations.ts. `folder` is a plain tree, `file` is one file under a name of the
+   * A key of the table in publish/table.ts. `folder` is a plain tree, `file` is one file under a name of the
    * user's choice, and `hub-cache` is the standard Hub cache.
    */
   layout: "folder" | "file" | "hub-cache" | (string & {});

@@ -118,8 +118,8 @@ export class ProviderChain implements Upstream {
   }
 
   /** Offers every store a model that was in place already. */
-  async refill(model: PlacedModel): Promise<void> {
-    for (const store of this.#stores) await store.refill?.(model);
+  async backfill(model: PlacedModel): Promise<void> {
+    for (const store of this.#stores) await store.backfill?.(model);
   }
 
   /** The record of the nearest store that has one, whether or not its blobs are still there. */
@@ -148,6 +148,7 @@ export class ProviderChain implements Upstream {
     const model = await lookup;
     if (!model) return undefined;
     await this.hold(model);
+    // A farther store answers from memory once the model is held, while the nearest one reads the disk for each file.
     const stores = this.#stores.toReversed();
     return model.files.every((file) => stores.some((each) => each.mayHave(file))) ? model : undefined;
   }

@@ -22,16 +22,16 @@ export class ProviderSet {
     );
   }
 
-  /** `own` is the destination as a provider, where it is a content store itself. It goes first. */
-  chainFor(declaration: Declaration, own?: Provider): ProviderChain {
+  /** A destination that is a content store itself gives `destinationProvider`, which goes first. */
+  chainFor(declaration: Declaration, destinationProvider?: Provider): ProviderChain {
     const providers = this.#factories.map((factory) => factory.providerFor(declaration));
     this.#providers.push(...providers);
-    return new ProviderChain(own ? [own, ...providers] : providers, this.#scope);
+    return new ProviderChain(destinationProvider ? [destinationProvider, ...providers] : providers, this.#scope);
   }
 
   /** Every model is in place, so work that can wait may begin. */
-  finish(): void {
-    for (const factory of this.#factories) factory.finish?.();
+  startBackgroundWork(): void {
+    for (const factory of this.#factories) factory.startBackgroundWork?.();
   }
 
   /** Resolves when that work has ended. */

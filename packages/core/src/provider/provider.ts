@@ -14,16 +14,19 @@ export interface Provider {
   readonly name: Tier;
   /** Whether it can give the file without a request to the origin. */
   has(file: PlannedFile): boolean;
-  /** Brings a verified file into `into`, by itself or through `next`. */
+  /** Brings a file into `into`, by itself or through `next`. It must verify its own bytes: nothing checks them later. */
   get(file: PlannedFile, into: Staging, options: GetOptions, next: Get): Promise<VerifiedFile>;
 
   /** Decides which version of the model to use. Where it gives nothing, the next provider is asked. */
   resolve?(query: ResolveQuery): Promise<Resolution | undefined>;
-  /** Is told which files a destination lacks, before the first `get`. Gives those that will take room there. */
+  /**
+   * Is called before the first `get` with the files that the destination lacks, and returns those that will need disk
+   * space there. It calls `next` with the files that it expects later providers to supply, if it can tell.
+   */
   prepare?(files: PlannedFile[], into: Staging, next: Prepare): Promise<PlannedFile[]>;
-  /** Adds what the listing left out, such as a checksum, so that a file that is already on disk can be recognised. */
+  /** Adds what the listing left out, such as a checksum. Only the first provider with this method is asked. */
   inspect?(file: PlannedFile, signal: AbortSignal): Promise<PlannedFile>;
-  /** Surrounds all the work on a file that no provider has, in order to divide such files with other machines. */
+  /** Wraps the download of a file, so that only one machine fetches it. Only the first provider with this is used. */
   coordinate?(file: PlannedFile, options: GetOptions, work: () => Promise<PlacedAt>): Promise<PlacedAt>;
   /** Set where the provider keeps whole models, and so can name a version without the origin. */
   readonly contents?: ContentStore;
@@ -88,7 +91,7 @@ export interface ContentStore {
   /** Records a model that this pull has placed. */
   record(model: PlacedModel): Promise<void>;
   /** Takes the blobs that it lacks from a model that was in place before this pull. */
-  refill?(model: PlacedModel): Promise<void>;
+  backfill?(model: PlacedModel): Promise<void>;
 }
 
 /** Keeps a destination from following links into a volume, since one that hangs would block the thread for good. */
@@ -120,7 +123,7 @@ export interface Upstream {
 export interface ProviderFactory {
   providerFor(declaration: Declaration): Provider;
   /** Every model is in place, so work that can wait, such as a write-back, may begin. */
-  finish?(): void;
+  startBackgroundWork?(): void;
   /** Resolves when that work has ended, and keeps the process alive until then. */
   idle?(): Promise<void>;
   release?(): void;

@@ -12,7 +12,7 @@ export interface Destination {
 
   /** What the last pull of this very declaration left here, found without the network. */
   find?(): LocalCopy | undefined;
-  /** The model as part of a wider pull, or as another tool left it. It is the last resort without a source. */
+  /** The model among the files of a larger pull, or of another tool. It is the last resort without a source. */
   findInOtherPulls?(): Promise<LocalCopy | undefined>;
   /** Those of a plan's files that are here and untouched. It writes nothing. */
   findFiles?(plan: Plan, stat: Stat): Promise<PlannedFile[]>;
@@ -25,7 +25,7 @@ export type OpenDestination = (declaration: Declaration, scope: PullScope) => De
 
 /** The placing of one plan. Nothing of an update shows before `commit`. */
 export interface Transaction {
-  /** The plan's files, as they are to be asked for. */
+  /** The plan's files. A destination may have added ids to those that had none. */
   readonly files: PlannedFile[];
   /** Aborts where the transaction cannot go on, as when its lease is lost. */
   readonly signal?: AbortSignal;
@@ -49,7 +49,7 @@ export interface LocalCopy extends PlacedModel {
   selection?: Pick<Plan, "skipped" | "advice">;
   /** Gives the copy if every file is still right, and hashes those whose stamps cannot be trusted. It takes no lease. */
   confirm(upstream: Upstream): Promise<LocalCopy | undefined>;
-  /** Makes the names by which engines look for the model lead to this copy. */
+  /** Makes this copy the current revision, as by pointing the Hub cache's refs at it. */
   activate(): void;
 }
 
@@ -64,7 +64,7 @@ export interface ModelPaths {
 /** Is told of a transaction's progress. */
 export interface Reporter {
   planned(paths: ModelPaths, plan: Pick<Plan, "source" | "revision" | "files">): void;
-  /** A file has its name. */
+  /** A file is at its final path. */
   placed(file: PlacedFile, from: Tier, seconds?: number): void;
 }
 

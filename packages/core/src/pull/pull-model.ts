@@ -39,7 +39,7 @@ export async function pullModel(pull: ModelPull, scope: PullScope): Promise<Stor
       } else if (!(error instanceof Conflict || error instanceof LinksBroken) || attempts++ >= MAX_ATTEMPTS) {
         throw error;
       } else if (attempts > 2) {
-        // Processes that no lease keeps apart would go on undoing each other's work if all began again at once.
+        // The wait is random because, on a volume where leases fail, processes that retry together would collide again.
         await sleepOrAbort(Math.random() * 25 * 2 ** attempts, signal);
       }
     }
@@ -51,10 +51,10 @@ async function attempt(pull: ModelPull, scope: PullScope): Promise<StoredModel> 
   providers.reset();
   const version = await resolve(pull, scope);
   if ("copy" in version) {
-    const { copy, borrowed } = version;
+    const { copy, fromOtherPull } = version;
     copy.activate();
     reporter.reused(copy);
-    if (!borrowed) await providers.refill(copy);
+    if (!fromOtherPull) await providers.backfill(copy);
     return copy.record;
   }
 
@@ -76,7 +76,7 @@ async function attempt(pull: ModelPull, scope: PullScope): Promise<StoredModel> 
 async function resolve(
   { declaration, destination, providers, reporter }: ModelPull,
   scope: PullScope,
-): Promise<{ plan: Plan } | { copy: LocalCopy; borrowed?: true }> {
+): Promise<{ plan: Plan } | { copy: LocalCopy; fromOtherPull?: true }> {
   const { settings, signal, emit, repair } = scope;
   const found = destination.find?.();
   const copy = await found?.confirm(providers);
@@ -89,15 +89,15 @@ async function resolve(
       preload: () => void Promise.allSettled([loadTransaction(), scope.engine()]),
       relay: (event) => reporter.relay(event, declaration.destination.path),
     });
-    // A provider gives no plan only where it was told of a copy.
+    // No plan means that the local copy is current, so there is one.
     return plan ? { plan } : { copy: copy as LocalCopy };
   } catch (error) {
     if (repair || !isOutage(error, signal)) throw error;
-    // Without its source, the model may still be here as part of a wider pull, or by another tool's doing.
-    const borrowed = await (await destination.findInOtherPulls?.())?.confirm(providers);
-    if (!borrowed) throw error;
-    if (!offlineReason(declaration.address, settings)) warnOfOutage(error, borrowed.record, emit);
-    return { copy: borrowed, borrowed: true };
+    // The source is out of reach, but a pull of more files, or another tool, may have left the model here.
+    const other = await (await destination.findInOtherPulls?.())?.confirm(providers);
+    if (!other) throw error;
+    if (!offlineReason(declaration.address, settings)) warnOfOutage(error, other.record, emit);
+    return { copy: other, fromOtherPull: true };
   }
 }
 

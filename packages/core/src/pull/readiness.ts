@@ -41,6 +41,10 @@ export class Readiness {
     this.#reorder = reorder;
   }
 
+  get snapshots(): string[] {
+    return this.#models.flatMap((model) => model?.base ?? []);
+  }
+
   waitFor(typed: string): Promise<string> {
     if (this.#failure) return Promise.reject(this.#failure);
     return new Promise((resolve, reject) => {
@@ -74,7 +78,7 @@ export class Readiness {
 
   #match(waiter: Waiter): void {
     waiter.match = undefined;
-    for (const base of [this.#baseDir, ...this.#models.flatMap((model) => model?.base ?? [])]) {
+    for (const base of [this.#baseDir, ...this.snapshots]) {
       const path = resolve(base, waiter.typed);
       const isBelow = (other: string): boolean => other === path || other.startsWith(path === "/" ? path : `${path}/`);
       const missing = new Set<string>();

@@ -20,7 +20,7 @@ export interface PullOptions {
   signal?: AbortSignal;
   /** Keep what the pull uses in a cache from being collected, until `release`. */
   hold?: boolean;
-  /** An engine to share with other pulls. Whoever made it calls its `rest`. */
+  /** An engine to share with other pulls. Whoever made it calls its `releaseResources`. */
   engine?: Engine;
   /** The pull's rank in a shared engine; see `RANKS`. */
   rank?(): number;
@@ -34,6 +34,8 @@ export interface Pull {
   done: Promise<Report>;
   /** The record of each declaration's model, once `done` has resolved. */
   readonly records: StoredModel[];
+  /** The folders of single revisions, such as Hub snapshots, at which a relative path may start beside `baseDir`. */
+  readonly snapshots: string[];
   /**
    * Moves a file, or every file below a folder, to the front, and gives its absolute path once it is in place. A
    * relative path starts at the job's `baseDir`. One that is not in the plan is `NOT_FOUND`.
@@ -119,7 +121,7 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
     // A destination that is a content store has its own copy of every file, and needs no hold on any other.
     if (destinations.every(({ provider }) => provider)) set.release();
     if (cold.length > 0) await (await import("./warm.ts")).warmPageCache(cold);
-    set.finish();
+    set.startBackgroundWork();
     return tracker.report();
   }
 
@@ -134,13 +136,16 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
     .finally(() => {
       endWatch();
       tracker.stop();
-      if (engine !== options.engine) engine?.rest();
+      if (engine !== options.engine) engine?.releaseResources();
     });
   const settled = done.catch(() => {});
   let idle: Promise<void> | undefined;
   return {
     done,
     records,
+    get snapshots() {
+      return readiness.snapshots;
+    },
     get idle() {
       idle ??= settled.then(() => providers?.idle());
       return idle;

@@ -63,7 +63,7 @@ export async function verifyJob(job: Job, options: { signal: AbortSignal; emit: 
     if (faults.length === 0) return tracker.report();
   } finally {
     tracker.stop();
-    engine.rest();
+    engine.releaseResources();
   }
   throw new WeightliftError(
     "INTEGRITY",

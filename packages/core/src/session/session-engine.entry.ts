@@ -56,9 +56,7 @@ async function runAttempt({ input, startedAt, cwd }: AttemptData): Promise<void>
     const report = await pull.done;
     const endedAt = Date.now();
     const seconds = Math.max(report.seconds, (endedAt - startedAt) / 1000);
-    const snapshots = report.models
-      .filter((_model, index) => job.declarations[index]?.destination.layout === "hub-cache")
-      .map((model) => model.path);
+    const { snapshots } = pull;
     const completion = { report: { ...report, seconds }, baseDir, snapshots, paths: [...paths], warnings, endedAt };
     send({ event: "complete", completion });
     holding = Boolean(settings.store ?? settings.sharedCache ?? settings.daemon);

@@ -37,7 +37,7 @@ export function sharedCacheFactory(root: string, scope: PullScope): ProviderFact
   const volume = new Volume(root, scope.settings, scope.emit);
   return {
     providerFor: (declaration) => new SharedCacheProvider(volume, declaration, scope),
-    finish: () => volume.finish(),
+    startBackgroundWork: () => volume.finish(),
     async idle() {
       const failure = await volume.written();
       if (failure)
@@ -132,7 +132,7 @@ class SharedCacheProvider implements Provider {
     return { file: { ...file, checksum, encoding, seal }, temporary, from: this.name };
   }
 
-  /** Begins to measure the volume while the destination is being prepared. A store might make that needless. */
+  /** Measures the volume while the destination is being prepared, unless a local store may have the files anyway. */
   #measureAhead(files: PlannedFile[]): void {
     const [largest] = this.#hitsBySize(files);
     if (!largest?.seal.bytes || this.#offline || this.#scope.settings.store !== undefined) return;

@@ -83,10 +83,10 @@ export class VolumeStore implements ContentStore {
   }
 
   async record(model: PlacedModel): Promise<void> {
-    await (this.#recorded === modelKey(model.record) ? this.refill(model) : this.#write(model));
+    await (this.#recorded === modelKey(model.record) ? this.backfill(model) : this.#write(model));
   }
 
-  async refill(model: PlacedModel): Promise<void> {
+  async backfill(model: PlacedModel): Promise<void> {
     if (model.record.files.filter(isStorable).some((file) => !this.mayHave(file))) await this.#write(model);
   }
 

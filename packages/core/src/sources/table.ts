@@ -12,7 +12,7 @@ import { URL_SOURCE } from "./url/address.ts";
  * `SourceDescriptor` and whose `open.ts` gives a `Source`, and give it a row.
  *
  * The `import()` is here and not in the descriptor, because `open.ts` imports `address.ts`. For the same reason, no
- * file in a source's folder may import this table or the `address.ts` beside it.
+ * file in a source's folder may import this table or `sources/address.ts`.
  */
 export const SOURCES: readonly SourceRow[] = [
   tableRow(HUB_SOURCE, async () => (await import("./hf/open.ts")).openHubSource),

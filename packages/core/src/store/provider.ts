@@ -46,7 +46,7 @@ export class StoreProvider implements Provider {
     if (found) return this.#materialize(found, into, options.signal);
     const throughStore: Staging = {
       folder: into.folder,
-      // A later provider may link the file straight into the destination, unless our own blob only needs hashing.
+      // A later provider may link straight into the destination. If we have an unverified blob, we hash ours instead.
       linkPath: this.has(file) ? undefined : into.linkPath,
       write: (_file, signal, writer) => this.#write(file, into, signal, writer),
     };

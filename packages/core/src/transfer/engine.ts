@@ -29,7 +29,7 @@ export class Engine {
   }
 
   /** Frees the threads, connections and open files. Call it only when nothing is under way. The engine stays usable. */
-  rest(): void {
+  releaseResources(): void {
     this.scheduler.stop();
     this.hashers.stop();
     this.flusher.stop();

@@ -30,7 +30,7 @@ export class FileRequestCache {
   async refresh(ranged: boolean, uncached: boolean): Promise<FileRequest> {
     this.refreshing = true;
     try {
-      // The request is copied, because it is told from the one before it by identity.
+      // The request is copied, because it is compared with the one before it by `===`.
       const request = { ...(await this.#source.request(this.#file, { ranged, renew: this.#refusals > 0 })) };
       if (uncached) request.headers = { ...request.headers, "cache-control": "no-cache" };
       const lifetimeMs = (request.expiresAt ?? Infinity) - Date.now();

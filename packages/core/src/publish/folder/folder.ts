@@ -39,8 +39,8 @@ export function openFolder(declaration: Declaration, scope: PullScope): Destinat
 function layoutOf({ layout, path, slot, orFile }: DestinationSpec, address: Address, single: boolean): Layout {
   if (layout === "file" || (single && orFile)) return fileLayout(dirname(path), basename(path), basename(path));
   if (single) return fileLayout(path, slot ?? lastSegment(address));
-  const share = slot ?? subpathOf(address);
-  return folderLayout(path, share ? `tree-${hashKey(share)}` : "tree");
+  const part = slot ?? subpathOf(address);
+  return folderLayout(path, part ? `tree-${hashKey(part)}` : "tree");
 }
 
 /** A plain tree below `root`. The files of one slot replace each other, and leave those of other slots alone. */

@@ -60,7 +60,7 @@ function hubCacheLayout(cache: string, address: HubAddress, request: string, pin
   };
   // TEI wants a ref even for a commit.
   const refs = new Set([address.revision, pinnedFrom ?? address.revision]);
-  const point = (commit: string): void => {
+  const setCurrent = (commit: string): void => {
     for (const name of refs) {
       const ref = join(root, "refs", name);
       if (readHubRef(ref) === commit) continue;
@@ -121,9 +121,9 @@ function hubCacheLayout(cache: string, address: HubAddress, request: string, pin
       const listing = whole && !address.subpath ? treeOf(record) : undefined;
       if (listing) write(join(root, "trees", `${commit}.json`), listing);
       // The ref is written last, since it tells readers that the snapshot is there.
-      point(commit);
+      setCurrent(commit);
     },
-    point,
+    setCurrent,
   };
 }
 

@@ -70,7 +70,7 @@ export class LayoutDestination implements Destination {
       record,
       paths: pathsIn(layout, revision),
       pathOf: (file) => layout.contentPath(revision, file),
-      activate: () => this.#point(layout, revision),
+      activate: () => this.#setCurrent(layout, revision),
       confirm: async (upstream) => {
         const { settings, repair } = this.#scope;
         await holdAndWatch(layout, record, upstream);
@@ -89,11 +89,11 @@ export class LayoutDestination implements Destination {
     return copy;
   }
 
-  #point(layout: Layout, revision: string): void {
+  #setCurrent(layout: Layout, revision: string): void {
     const { pinnedFrom } = this.#declaration;
     try {
       // A branch's ref has just been read. The ref of a commit or a lock may be missing, or may have moved since.
-      if (askedRevision(this.#declaration) === revision) layout.point?.(revision);
+      if (askedRevision(this.#declaration) === revision) layout.setCurrent?.(revision);
     } catch (error) {
       const message = `refs/${pinnedFrom} in ${layout.root} could not be set to ${revision}: ${messageOf(error)}.`;
       if (pinnedFrom) this.#scope.emit({ event: "warning", message });

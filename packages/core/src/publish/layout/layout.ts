@@ -32,8 +32,8 @@ export interface Layout {
   publish(revision: string, file: PlannedFile, from?: string): void;
   /** Called once every file of the revision is in place. `whole` says that none was left out. */
   complete(record: ModelRecord, whole: boolean): void;
-  /** Makes the names by which engines look for the model lead to this revision, which is in place. */
-  point?(revision: string): void;
+  /** Makes a revision that is in place the current one, as by pointing the Hub cache's refs at it. */
+  setCurrent?(revision: string): void;
 }
 
 /** Every file that a source had at one revision. Those that may be on disk have a stamp. */
