@@ -1,4 +1,4 @@
-import { chmodSync, cpSync, lstatSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, lstatSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { cacheSetup, FILES, tiersOf, warningsOf } from "../support/cache.ts";
@@ -13,6 +13,15 @@ describe("pull --store", () => {
     expect(tiersOf(second)).toEqual(["store"]);
     expect(digestsIn(second.to)).toEqual(digestsOf(FILES));
     expect(lstatSync(join(second.to, WEIGHTS)).ino).toBe(lstatSync(join(first.to, WEIGHTS)).ino);
+  });
+
+  it("rewrites a record that names a blob which the model does not have, so that an offline pull works", async () => {
+    const { pull, cache } = await cacheSetup("--store");
+    await pull();
+    const [record] = readdirSync(join(cache, "v1/models")).map((name) => join(cache, "v1/models", name));
+    writeFileSync(record, readFileSync(record, "utf8").replace(/sha256-[0-9a-f]{8}/, "sha256-00000000"));
+    await pull();
+    expect(digestsIn((await pull(["--offline"])).to)).toEqual(digestsOf(FILES));
   });
 
   it("makes symlinks or copies where asked", async () => {

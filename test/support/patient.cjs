@@ -6,6 +6,7 @@ AbortSignal.timeout = (ms) => timeout(stretch(ms));
 
 // An API call is timed by a watchdog, whose short ticks cannot be told from those of the watchdogs that tests rely on,
 // such as a hung volume's. So its verdict is ignored instead, again only for a limit of two seconds or more.
+// The message is the one in net/retry.ts, whose wording retry.test.ts holds.
 const { abort } = AbortController.prototype;
 AbortController.prototype.abort = function (reason) {
   if (!/^no answer within (?!1(\.\d)?s)/.test(reason?.message)) abort.call(this, reason);

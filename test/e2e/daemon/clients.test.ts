@@ -80,6 +80,17 @@ test("a client whose shared cache is the daemon's store places each file once", 
   expect(digestsIn(to)).toEqual(digestsOf(FILES));
 });
 
+test("a client whose shared cache is the daemon's store links anew what the daemon has had to store again", async () => {
+  const { repo, daemon, pull } = await setUp();
+  const to = scratch();
+  const args = pull(to, "--shared-cache", daemon.store, "--link", "symlink", "--json");
+  await weightlift(args);
+  await eventually(async () => expect((await weightlift(["rm", repo.source, "--store", daemon.store])).code).toBe(0));
+  const { code, events } = await weightlift(args);
+  expect([code, events.filter(({ event }) => event === "plan").length]).toEqual([0, 1]);
+  expect(digestsIn(to)).toEqual(digestsOf(FILES));
+});
+
 test("a client shows the daemon's rate, and does not report those bytes as its own download", async () => {
   const { hub, pull } = await setUp();
   const speedUp = trickle(hub.traffic);

@@ -26,7 +26,8 @@ export async function pullToStore(job: PullJob, options: PullToStoreOptions): Pr
 async function pullOnce(job: PullJob, { engine, signal, emit, rank }: PullToStoreOptions): Promise<HeldResult> {
   const pull = startPull(intoStore(job), { engine, signal, emit, rank, hold: true });
   const report = await pull.done;
-  const [record] = pull.records;
+  // The record is taken out, since a job that is held keeps its pull in memory.
+  const record = pull.records.pop();
   if (!record) throw new Error("The pull ended without a model.");
   return { report, plan: planOf(record), release: () => void pull.release() };
 }

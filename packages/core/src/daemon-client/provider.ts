@@ -93,7 +93,7 @@ export class DaemonProvider implements Provider {
       const plan = await this.#adoptPlan(stream.done.plan, roots);
       this.#hold(request, plan.revision, stream);
       // The `store` setting may be just where the daemon's store is mounted, and a client never writes there.
-      return { plan, skip: ["store"] };
+      return { plan, skip: ["store"], storedBlobs: true };
     } catch (error) {
       stream?.close();
       signal.throwIfAborted();

@@ -69,10 +69,9 @@ class Origin implements Provider {
   }
 
   /** Opens the connections that these files will need, while their partial files are being created. */
-  async prepare(files: PlannedFile[]): Promise<PlannedFile[]> {
+  async expectDownloads(files: PlannedFile[]): Promise<void> {
     const sizes = files.map(({ size }) => size ?? Infinity);
-    if (sizes.length > 0) (await this.#scope.engine()).scheduler.expect(this.#source.origin, sizes);
-    return files;
+    (await this.#scope.engine()).scheduler.expect(this.#source.origin, sizes);
   }
 
   async inspect(file: PlannedFile, signal: AbortSignal): Promise<PlannedFile> {

@@ -59,6 +59,7 @@ export class ProviderChain implements Upstream {
       const answer = await provider.resolve?.({ ...query, known: query.known ?? cached });
       if (!answer) continue;
       this.#active = this.#all.filter(({ name }) => !answer.skip?.includes(name));
+      if (answer.storedBlobs) this.#held.clear();
       return answer.plan ?? (cached && planOf(cached));
     }
     throw new Error("No provider could resolve the model.");
@@ -79,7 +80,10 @@ export class ProviderChain implements Upstream {
     return this.#active.find(({ inspect }) => inspect)?.inspect?.(file, signal) ?? file;
   }
 
-  prepare(files: PlannedFile[], into: Staging): Promise<PlannedFile[]> {
+  async prepare(files: PlannedFile[], into: Staging): Promise<PlannedFile[]> {
+    // With a store in the chain, another process may yet put these files there.
+    const downloads = this.#stores.length > 0 ? [] : files.filter((file) => !this.has(file));
+    if (downloads.length > 0) for (const provider of this.#active) await provider.expectDownloads?.(downloads);
     const prepare = this.#active.reduceRight<Prepare>(
       (next, provider) => (rest) => provider.prepare?.(rest, into, next) ?? next(rest),
       async (rest) => rest,
@@ -150,6 +154,8 @@ export class ProviderChain implements Upstream {
     await this.hold(model);
     // A farther store answers from memory once the model is held, while the nearest one reads the disk for each file.
     const stores = this.#stores.toReversed();
-    return model.files.every((file) => stores.some((each) => each.mayHave(file))) ? model : undefined;
+    if (!model.files.every((file) => stores.some((each) => each.mayHave(file)))) return undefined;
+    store.useRecord(model);
+    return model;
   }
 }

@@ -16,4 +16,4 @@ export type {
   Upstream,
 } from "./provider.ts";
 export { confirmOptions, isOutage, type PullScope, readOnlyScope, warnOfOutage } from "./scope.ts";
-export type { Staging, VerifiedFile, Writer, WrittenFile } from "./staging.ts";
+export { type Staging, type VerifiedFile, type Writer, type WrittenFile, writeInWorkspace } from "./staging.ts";

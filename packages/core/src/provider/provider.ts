@@ -21,9 +21,11 @@ export interface Provider {
   resolve?(query: ResolveQuery): Promise<Resolution | undefined>;
   /**
    * Is called before the first `get` with the files that the destination lacks, and returns those that will need disk
-   * space there. It calls `next` with the files that it expects later providers to supply, if it can tell.
+   * space there. It calls `next` with the files that later providers will have to supply.
    */
   prepare?(files: PlannedFile[], into: Staging, next: Prepare): Promise<PlannedFile[]>;
+  /** Is told of files that are certain to be downloaded, which is known only in a chain without a content store. */
+  expectDownloads?(files: PlannedFile[]): Promise<void>;
   /** Adds what the listing left out, such as a checksum. Only the first provider with this method is asked. */
   inspect?(file: PlannedFile, signal: AbortSignal): Promise<PlannedFile>;
   /** Wraps the download of a file, so that only one machine fetches it. Only the first provider with this is used. */
@@ -67,6 +69,8 @@ export interface Resolution {
   plan?: Plan;
   /** The names of providers that this answer makes unnecessary. They are left out for the rest of the attempt. */
   skip?: Tier[];
+  /** Blobs have been stored on the way to this answer, so a cache that has already looked for them must look again. */
+  storedBlobs?: boolean;
 }
 
 /** A model whose files are all in place. */
@@ -82,6 +86,8 @@ export type HeldModel = Pick<ModelRecord, "request" | "revision"> & { files: Pla
 export interface ContentStore {
   /** The record of the revision that was last stored for the declaration. Its blobs may be gone. */
   resolve(): Promise<StoredModel | undefined>;
+  /** The record that `resolve` gave has proved complete and is going to be used, so it need not be written again. */
+  useRecord(model: StoredModel): void;
   /** Those of the files that could be used without reading them. It writes nothing and holds nothing. */
   stat(files: PlannedFile[]): Promise<PlannedFile[]>;
   /** Keeps a model's blobs from being collected until the provider is released. */

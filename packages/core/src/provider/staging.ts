@@ -31,3 +31,16 @@ export interface Staging {
   /** Calls `writer` with a place for the bytes, unless they turn out to be there already. */
   write(file: PlannedFile, signal: AbortSignal, writer: Writer): Promise<VerifiedFile>;
 }
+
+/** For a writer that finds it cannot supply its file after all: has a later provider write into the same workspace. */
+export async function writeInWorkspace(
+  workspace: Workspace,
+  get: (into: Staging) => Promise<VerifiedFile>,
+): Promise<WrittenFile> {
+  const verified = await get({
+    folder: workspace.partials.folder,
+    write: (_file, _signal, writer) => writer(workspace),
+  });
+  if (verified.temporary === undefined) throw new Error(`${verified.from} did not write ${verified.file.path}.`);
+  return { ...verified, temporary: verified.temporary };
+}

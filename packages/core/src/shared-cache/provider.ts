@@ -7,16 +7,20 @@ import { isShardIndex } from "../plan/index.ts";
 import type {
   Get,
   GetOptions,
+  Prepare,
   Provider,
   ProviderFactory,
   PullScope,
   Staging,
   VerifiedFile,
+  Writer,
   WrittenFile,
 } from "../provider/index.ts";
+import { writeInWorkspace } from "../provider/index.ts";
 import { untilAborted } from "../runtime/index.ts";
 import { offlineReason } from "../sources/index.ts";
 import { isStorable } from "../store/index.ts";
+import type { Workspace } from "../transfer/index.ts";
 import { LinkStatCache } from "./link-stat-cache.ts";
 import { OriginRace } from "./origin-race.ts";
 import { ReplicaCoordinator } from "./replicas.ts";
@@ -28,9 +32,6 @@ import { VolumeStore } from "./volume-store.ts";
 const MIN_MEASURED_BYTES = 1024 * 1024;
 /** A smaller file is taken from the volume however slow that is. */
 const MIN_RACED_BYTES = 64 * 1024;
-
-/** A blob could not be copied, because it is damaged or its volume is down. */
-class CopyFailed extends Error {}
 
 /** All models of a pull reach the volume through one helper process, which starts here. */
 export function sharedCacheFactory(root: string, scope: PullScope): ProviderFactory {
@@ -77,9 +78,10 @@ class SharedCacheProvider implements Provider {
   }
 
   /** Measures the volume, and decides whether the origin gets a try. A file that will be linked takes no room. */
-  async prepare(files: PlannedFile[], into: Staging): Promise<PlannedFile[]> {
+  async prepare(files: PlannedFile[], into: Staging, next: Prepare): Promise<PlannedFile[]> {
     await this.#chooseSource(files, into.folder);
-    return this.#mayLink(into) && !this.#race ? files.filter((file) => !this.has(file)) : files;
+    const incoming = await next(files.filter((file) => !this.has(file)));
+    return this.#mayLink(into) && !this.#race ? incoming : [...incoming, ...files.filter((file) => this.has(file))];
   }
 
   coordinate(file: PlannedFile, options: GetOptions, work: () => Promise<PlacedAt>): Promise<PlacedAt> {
@@ -88,12 +90,16 @@ class SharedCacheProvider implements Provider {
   }
 
   async get(file: PlannedFile, into: Staging, options: GetOptions, next: Get): Promise<VerifiedFile> {
-    const raced = this.has(file) && (file.size ?? 0) >= MIN_RACED_BYTES;
+    const { signal } = options;
+    if (!this.has(file)) return next(file, into, options);
+    const race = (file.size ?? 0) >= MIN_RACED_BYTES ? this.#race : undefined;
+    const copyOrDownload: Writer = async (workspace) =>
+      (await this.#copy(file, workspace, signal)) ??
+      writeInWorkspace(workspace, (staging) => next(file, staging, options));
     return (
-      (raced ? await this.#race?.run(options, (how) => next(file, into, how)) : undefined) ??
-      (await this.#link(file, into, options.signal)) ??
-      (await this.#copy(file, into, options.signal)) ??
-      next(file, into, options)
+      (await race?.run(options, (raced) => next(file, into, raced))) ??
+      (await this.#link(file, into, signal)) ??
+      into.write(file, signal, copyOrDownload)
     );
   }
 
@@ -110,22 +116,16 @@ class SharedCacheProvider implements Provider {
     return { ...this.#verified(file, hit, temporary), linksTo: this.#volume.paths.blob(hit.id) };
   }
 
-  async #copy(file: PlannedFile, into: Staging, signal: AbortSignal): Promise<VerifiedFile | undefined> {
+  /** Gives nothing where the blob proves damaged, or the volume goes down. */
+  async #copy(file: PlannedFile, { partials, sync }: Workspace, signal: AbortSignal): Promise<WrittenFile | undefined> {
     const hit = this.contents.hit(file.id);
     if (!hit) return undefined;
-    try {
-      return await into.write(file, signal, async ({ partials, sync }) => {
-        const temporary = partials.newPath();
-        const seal = await untilAborted(this.#volume.call("copy", hit, temporary, sync), signal);
-        if (!seal) throw new CopyFailed();
-        return this.#verified(file, { ...hit, seal }, temporary);
-      });
-    } catch (error) {
-      if (!(error instanceof CopyFailed)) throw error;
-      this.contents.dropHit(hit.id);
-      if (!this.#volume.failure) this.contents.warn(hit.id, `has a damaged copy of ${file.path}, which is not used`);
-      return undefined;
-    }
+    const temporary = partials.newPath();
+    const seal = await untilAborted(this.#volume.call("copy", hit, temporary, sync), signal);
+    if (seal) return this.#verified(file, { ...hit, seal }, temporary);
+    this.contents.dropHit(hit.id);
+    if (!this.#volume.failure) this.contents.warn(hit.id, `has a damaged copy of ${file.path}, which is not used`);
+    return undefined;
   }
 
   #verified(file: PlannedFile, { checksum, encoding, seal }: Hit, temporary: string): WrittenFile {

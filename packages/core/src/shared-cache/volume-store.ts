@@ -15,30 +15,33 @@ export class VolumeStore implements ContentStore {
   readonly #volume: Volume;
   readonly #declaration: Declaration;
   readonly #scope: Pick<PullScope, "signal" | "emit">;
-  readonly #onRecordHeld: (files: PlannedFile[]) => void;
+  readonly #onRecordUsed: (files: PlannedFile[]) => void;
   /** The blobs of the held model that the helper has found, by id. */
   readonly #hits = new Map<string | undefined, Hit>();
   readonly #announced = new Set<string>();
   /** The key of the record that the volume is known to have, and that need not be written again. */
   #recorded?: string;
 
-  /** `onRecordHeld` is called as soon as the blobs of a model that `resolve` found are known. */
+  /** `onRecordUsed` is called with a model's files once the pull has settled on the volume's record of it. */
   constructor(
     volume: Volume,
     declaration: Declaration,
     scope: Pick<PullScope, "signal" | "emit">,
-    onRecordHeld: (files: PlannedFile[]) => void,
+    onRecordUsed: (files: PlannedFile[]) => void,
   ) {
     this.#volume = volume;
     this.#declaration = declaration;
     this.#scope = scope;
-    this.#onRecordHeld = onRecordHeld;
+    this.#onRecordUsed = onRecordUsed;
   }
 
-  async resolve(): Promise<StoredModel | undefined> {
-    const model = await untilAborted(this.#volume.findModel(modelQueryOf(this.#declaration)), this.#scope.signal);
-    this.#recorded = model && modelKey(model);
-    return model;
+  resolve(): Promise<StoredModel | undefined> {
+    return untilAborted(this.#volume.findModel(modelQueryOf(this.#declaration)), this.#scope.signal);
+  }
+
+  useRecord(model: StoredModel): void {
+    this.#recorded = modelKey(model);
+    this.#onRecordUsed(model.files);
   }
 
   async stat(files: PlannedFile[]): Promise<PlannedFile[]> {
@@ -55,7 +58,6 @@ export class VolumeStore implements ContentStore {
     if (!found) return;
     const { refusal, damaged, free } = found;
     for (const hit of found.hits) this.#hits.set(hit.id, hit);
-    if (modelKey(model) === this.#recorded) this.#onRecordHeld(model.files);
     if (damaged.length > 0) this.warn("damage", `has a changed copy of ${formatList(damaged)}, which is not used`);
     const missing = storable.filter((file) => !this.mayHave(file));
     this.writable = !refusal && bytesOf(missing) <= free;

@@ -55,9 +55,11 @@ export class Store implements ContentStore {
   }
 
   async resolve(): Promise<StoredModel | undefined> {
-    const model = unlessUnreadable(() => findModel(this.paths, modelQueryOf(this.#declaration)));
-    this.#recorded = model && modelKey(model);
-    return model;
+    return unlessUnreadable(() => findModel(this.paths, modelQueryOf(this.#declaration)));
+  }
+
+  useRecord(model: StoredModel): void {
+    this.#recorded = modelKey(model);
   }
 
   async stat(files: PlannedFile[]): Promise<PlannedFile[]> {

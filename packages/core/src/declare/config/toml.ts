@@ -38,14 +38,14 @@ function parseToml(text: string, maxDepth: number): unknown {
 
 /**
  * The parser has one type of error and no codes. The limit on depth caused an error if, with room for one more level,
- * the parser does not fail in the same way.
+ * the parser does not fail at the same place.
  */
 function hitDepthLimit(text: string, error: TomlError): boolean {
   try {
     parseToml(text, MAX_DEPTH + 1);
     return true;
   } catch (again) {
-    return String(again) !== String(error);
+    return !(again instanceof TomlError) || again.line !== error.line || again.column !== error.column;
   }
 }
 
