@@ -8,6 +8,7 @@ import { isOutage, warnOfOutage } from "../provider/index.ts";
 import type { ProviderChain } from "../provider-chain/index.ts";
 import type { Destination, LocalCopy, Transaction } from "../publish/index.ts";
 import { LinksBroken, loadTransaction } from "../publish/index.ts";
+import type { PrioritySemaphore } from "../runtime/index.ts";
 import { sleepOrAbort } from "../runtime/index.ts";
 import { offlineReason, SourceChanged } from "../sources/index.ts";
 import { eachFile } from "./each-file.ts";
@@ -61,8 +62,9 @@ async function attempt(pull: ModelPull, scope: PullScope): Promise<StoredModel> 
   const transaction = await destination.begin(version.plan, providers, reporter);
   let model: PlacedModel;
   try {
+    const { fileSlots } = await scope.engine();
     const files = await eachFile(transaction, reporter, scope, (file, options) =>
-      placeFile(file, options, transaction, providers, scope),
+      placeFile(file, options, transaction, providers, fileSlots),
     );
     model = await transaction.commit(files);
   } catch (error) {
@@ -102,15 +104,14 @@ async function resolve(
 }
 
 /** Adds one file to the transaction: from the destination itself, or else from the first provider that has it. */
-async function placeFile(
+function placeFile(
   file: PlannedFile,
   options: GetOptions,
   transaction: Transaction,
   providers: ProviderChain,
-  scope: PullScope,
+  fileSlots: PrioritySemaphore,
 ): Promise<PlacedAt> {
   const { priority, signal } = options;
-  const { fileSlots } = await scope.engine();
   const work = (): Promise<PlacedAt> =>
     fileSlots.run(priority, signal, async () => {
       const began = performance.now();

@@ -71,6 +71,8 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
     space: new FreeSpace(),
     rank: options.rank ?? ((): number => RANKS.normal),
     async engine() {
+      control.signal.throwIfAborted();
+      if (engine) return engine;
       const Engine = await loadEngine();
       control.signal.throwIfAborted();
       engine ??= new Engine(settings);
