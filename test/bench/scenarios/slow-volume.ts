@@ -81,7 +81,10 @@ function stage(
   return collapsesAfter ? crawlAfter(hub.traffic, Math.round(bytes * collapsesAfter)) : () => {};
 }
 
-/** Hashes the files in `out`, and says where each lies. Links into the mount are read from the cache behind it, to save time. */
+/**
+ * Hashes the files in `out`, and says where each lies. Links into the mount are read from the cache behind it, to save
+ * time.
+ */
 async function checkBehind(model: Model, out: string, mount: string, cache: string): Promise<string[]> {
   const direct = mkdtempSync(`${out}-direct-`);
   const root = realpathSync(mount);

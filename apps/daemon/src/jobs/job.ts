@@ -23,7 +23,10 @@ const MAX_PATHS_KEPT = 100;
 
 type Watcher = (event: JobEvent) => void;
 
-/** One model on its way into the store, for everybody who has asked for it. An ended job that nobody holds keeps little in memory. */
+/**
+ * One model on its way into the store, for everybody who has asked for it. An ended job that nobody holds keeps little
+ * in memory.
+ */
 export class Job {
   readonly id = randomUUID();
   readonly source: string;

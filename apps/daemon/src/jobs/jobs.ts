@@ -100,7 +100,8 @@ export class Jobs {
       { declarations: [declaration], artifacts: [], settings: settings(), baseDir: store, warnings: [] },
       {
         ...{ engine: this.#engine, signal: job.signal, makeRoom },
-        // The rank goes by source and not by job, because a client's job may be waiting for a file that a preload is fetching.
+        // The rank goes by source and not by job, because a client's job may be waiting for a file that a preload is
+        // fetching.
         rank: () => (this.#awaited.has(job.source) ? RANKS.normal : RANKS.background),
         emit: (event) => this.#onEvent(job, event),
       },

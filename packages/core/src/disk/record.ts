@@ -64,7 +64,9 @@ export function writeRecord(path: string, record: ModelRecord, flush: boolean): 
   replaceFile(path, `${JSON.stringify(record)}\n`, undefined, flush);
 }
 
-/** The files that were placed since the record was written, oldest first. Each is journalled before it gets its name. */
+/**
+ * The files that were placed since the record was written, oldest first. Each is journalled before it gets its name.
+ */
 export function readJournal(path: string): PlacedFile[] {
   return readJsonLines(path).filter(isPlacedFile);
 }

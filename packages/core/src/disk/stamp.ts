@@ -32,7 +32,9 @@ export function stampOf(path: string, verification: Verification): FileStamp {
   return { bytes: size, mtimeMs, check, fingerprint, unsyncedBoot };
 }
 
-/** Stamps a file that we wrote. It is dated a little back, so that a write in the same instant still changes its time. */
+/**
+ * Stamps a file that we wrote. It is dated a little back, so that a write in the same instant still changes its time.
+ */
 export function stampNew(path: string, verification: Verification): FileStamp {
   try {
     utimesSync(path, new Date(), new Date(Date.now() - 2000));

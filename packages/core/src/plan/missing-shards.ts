@@ -10,7 +10,9 @@ export function isShardIndex({ path, size = 0 }: SourceFile): boolean {
   return /\.index\.(\w+\.)?json$/.test(path) && size <= MAX_INDEX_BYTES;
 }
 
-/** Gives a warning for each index of shards, such as `model.safetensors.index.json`, that names files we do not have. */
+/**
+ * Gives a warning for each index of shards, such as `model.safetensors.index.json`, that names files we do not have.
+ */
 export function missingShards(files: SourceFile[], pathOf: (path: string) => string, stat: Stat): string[] {
   return files.filter(isShardIndex).flatMap(({ path }) => {
     const shards = shardsIn(pathOf(path)).map((name) => posix.join(posix.dirname(path), name));

@@ -91,7 +91,9 @@ export class ProviderChain implements Upstream {
     return prepare(files);
   }
 
-  /** Runs the work on one file. Where no provider has the file, a provider may first agree with others who fetches it. */
+  /**
+   * Runs the work on one file. Where no provider has the file, a provider may first agree with others who fetches it.
+   */
   coordinate(file: PlannedFile, options: GetOptions, work: () => Promise<PlacedAt>): Promise<PlacedAt> {
     const coordinator = this.#active.find(({ coordinate }) => coordinate);
     return coordinator?.coordinate && !this.has(file) ? coordinator.coordinate(file, options, work) : work();

@@ -14,7 +14,9 @@ export interface Provider {
   readonly name: Tier;
   /** Whether it can give the file without a request to the origin. */
   has(file: PlannedFile): boolean;
-  /** Brings a file into `into`, by itself or through `next`. It must verify its own bytes: nothing checks them later. */
+  /**
+   * Brings a file into `into`, by itself or through `next`. It must verify its own bytes: nothing checks them later.
+   */
   get(file: PlannedFile, into: Staging, options: GetOptions, next: Get): Promise<VerifiedFile>;
 
   /** Decides which version of the model to use. Where it gives nothing, the next provider is asked. */

@@ -47,7 +47,9 @@ export interface LocalCopy extends PlacedModel {
   paths: ModelPaths;
   /** What the declaration leaves out, where the copy was selected from another pull's listing. */
   selection?: Pick<Plan, "skipped" | "advice">;
-  /** Gives the copy if every file is still right, and hashes those whose stamps cannot be trusted. It takes no lease. */
+  /**
+   * Gives the copy if every file is still right, and hashes those whose stamps cannot be trusted. It takes no lease.
+   */
   confirm(upstream: Upstream): Promise<LocalCopy | undefined>;
   /** Makes this copy the current revision, as by pointing the Hub cache's refs at it. */
   activate(): void;

@@ -74,7 +74,9 @@ async function attempt(pull: ModelPull, scope: PullScope): Promise<StoredModel> 
   return model.record;
 }
 
-/** Chooses between a copy that is already at the destination and a plan to carry out, with as few requests as it can. */
+/**
+ * Chooses between a copy that is already at the destination and a plan to carry out, with as few requests as it can.
+ */
 async function resolve(
   { declaration, destination, providers, reporter }: ModelPull,
   scope: PullScope,

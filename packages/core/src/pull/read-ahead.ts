@@ -5,7 +5,9 @@ const MiB = 1024 * 1024;
 const READERS = 8;
 const STRETCH = 64 * MiB;
 
-/** Gives half of the container's free memory. The server needs the rest, and reading more would evict the first bytes. */
+/**
+ * Gives half of the container's free memory. The server needs the rest, and reading more would evict the first bytes.
+ */
 export function warmBudget(): number {
   return Math.min(freemem(), process.availableMemory(), process.constrainedMemory() || Infinity) / 2;
 }

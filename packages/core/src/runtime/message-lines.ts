@@ -57,7 +57,9 @@ export function onJsonLines<Message>(
   });
 }
 
-/** Returns a function that takes the chunks that one of our own processes writes, and calls `onMessage` for each line. */
+/**
+ * Returns a function that takes the chunks that one of our own processes writes, and calls `onMessage` for each line.
+ */
 export function jsonLineReader<Message>(onMessage: (message: Message) => void): (chunk: Buffer) => void {
   const split = lineSplitter();
   return (chunk) => {

@@ -9,11 +9,15 @@ const SOON_ENOUGH_SECONDS = 1;
 const CHECK_EVERY_MS = 1000;
 /** The origin gets this many checks to connect and gather speed, and two more while no byte has come. */
 const MIN_GRACE_CHECKS = 2;
-/** Against a volume that would take minutes, the origin is judged over a longer time, so that a hiccup does not decide. */
+/**
+ * Against a volume that would take minutes, the origin is judged over a longer time, so that a hiccup does not decide.
+ */
 const SHARE_OF_VOLUME_TIME = 0.1;
 const MAX_GRACE_CHECKS = 15;
 
-/** The origin's attempt to deliver files sooner than a slow volume could. It ends as soon as the origin falls behind. */
+/**
+ * The origin's attempt to deliver files sooner than a slow volume could. It ends as soon as the origin falls behind.
+ */
 export class OriginRace {
   readonly #bytes: number;
   readonly #volumeSeconds: number;

@@ -73,7 +73,9 @@ export class VolumeHelper {
     setInterval(() => this.#tick(), TICK_MS);
   }
 
-  /** Fails unless the volume answers. It makes the cache's folder, but a missing parent means that nothing is mounted. */
+  /**
+   * Fails unless the volume answers. It makes the cache's folder, but a missing parent means that nothing is mounted.
+   */
   ping(): void {
     const { root } = this.#paths;
     if (!existsSync(root) && existsSync(dirname(root))) mkdirSync(root, { recursive: true });

@@ -36,7 +36,9 @@ export interface Inventory {
   litter: string[];
 }
 
-/** Gives a function to await at each step of a long walk. It lets timers run now and then, so that leases are renewed. */
+/**
+ * Gives a function to await at each step of a long walk. It lets timers run now and then, so that leases are renewed.
+ */
 export function eventLoopYielder(): () => Promise<void> {
   let last = nowMs();
   return async () => {

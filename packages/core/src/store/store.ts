@@ -120,7 +120,9 @@ export class Store implements ContentStore {
     return undefined;
   }
 
-  /** Makes sure that the store has a file. `writer` is called under the blob's lease, and only if the blob is missing. */
+  /**
+   * Makes sure that the store has a file. `writer` is called under the blob's lease, and only if the blob is missing.
+   */
   async ingest(file: StorableFile, signal: AbortSignal, writer: Writer): Promise<VerifiedFile> {
     const { id } = file;
     const trusted = this.find(file);

@@ -6,7 +6,9 @@ import type { FileStamp, Verification } from "../disk/index.ts";
 import { BOOT, FINGERPRINT, stampNew } from "../disk/index.ts";
 import { messageOf, systemCode, WeightliftError } from "../model/index.ts";
 
-/** Unpacks a verified gzip file. The source's checksum covers the compressed bytes, so the result gets a fingerprint. */
+/**
+ * Unpacks a verified gzip file. The source's checksum covers the compressed bytes, so the result gets a fingerprint.
+ */
 export async function gunzipFile(
   from: string,
   path: string,

@@ -48,7 +48,10 @@ function folderLayout(root: string, slot: string): Layout {
   return plainLayout(root, slot, (path) => join(root, path));
 }
 
-/** One file in a folder that it shares with other files. With `name`, it gets that name instead of the one it is listed under. */
+/**
+ * One file in a folder that it shares with other files. With `name`, it gets that name instead of the one it is listed
+ * under.
+ */
 function fileLayout(root: string, slot: string, name?: string): Layout {
   const layout = plainLayout(root, `file-${hashKey(slot)}`, (path) => join(root, name ?? path));
   return name === undefined ? layout : { ...layout, modelPath: () => join(root, name) };

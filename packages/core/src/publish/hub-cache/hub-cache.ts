@@ -117,7 +117,8 @@ function hubCacheLayout(cache: string, address: HubAddress, request: string, pin
     },
     complete(record, whole) {
       const commit = record.revision;
-      // huggingface_hub takes this file for the commit's full listing and never asks again, so a part must not be written.
+      // huggingface_hub takes this file for the commit's full listing and never asks again, so a part must not be
+      // written.
       const listing = whole && !address.subpath ? treeOf(record) : undefined;
       if (listing) write(join(root, "trees", `${commit}.json`), listing);
       // The ref is written last, since it tells readers that the snapshot is there.

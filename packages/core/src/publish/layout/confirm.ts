@@ -50,7 +50,9 @@ export async function confirmRecord(
   return confirmed;
 }
 
-/** Confirms a record that was made from another pull's listing. It removes no file, since none could be fetched again. */
+/**
+ * Confirms a record that was made from another pull's listing. It removes no file, since none could be fetched again.
+ */
 export async function adoptRecord(
   layout: Layout,
   record: ModelRecord,

@@ -17,7 +17,10 @@ export function sweepable(root: string, stale: PlacedAt[], stat: Stat): Set<stri
   return new Set(stale.filter((each) => ownershipOf(root, each, stat) === "ours").map(({ at }) => at));
 }
 
-/** Removes files that we placed and no longer want, and the folders that this empties. It gives the changed files, which stay. */
+/**
+ * Removes files that we placed and no longer want, and the folders that this empties. It gives the changed files, which
+ * stay.
+ */
 export function sweep(root: string, stale: PlacedAt[], stat: Stat): string[] {
   const changed: string[] = [];
   for (const { at, file } of stale) {

@@ -22,7 +22,9 @@ function read(path: string): Buffer | undefined {
   }
 }
 
-/** Loads only Node's modules. A thread's own `require` would look for optional packages in the user's working folder. */
+/**
+ * Loads only Node's modules. A thread's own `require` would look for optional packages in the user's working folder.
+ */
 function requireBuiltin(id: string): unknown {
   const builtin = process.getBuiltinModule(id);
   if (!builtin) throw Object.assign(new Error(`Cannot find module '${id}'`), { code: "MODULE_NOT_FOUND" });
