@@ -78,7 +78,7 @@ describe("a secret", () => {
 
   test("cannot be named by a path that leaves the folders of secrets", () => {
     expect(() => readSecret("../x", { secretsDir: scratch() })).toThrow(/not the name of a secret/);
-    expect(() => readSecret(process.execPath, { secretsDir: scratch() })).toThrow(/outside the folders/);
+    expect(() => readSecret("/etc/passwd", { secretsDir: scratch() })).toThrow(/outside the folders/);
   });
 });
 
