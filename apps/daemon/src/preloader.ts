@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Address, Declaration, ErrorData } from "@weightlift/core";
 import { askedRevision, formatAddress, hasRevision, modelQueryOf } from "@weightlift/core";
-import { findModel, Hold, idsOf, modelKey, storePaths } from "@weightlift/core/store";
+import { findModel, Hold, heldOf, storePaths } from "@weightlift/core/store";
 import type { Job } from "./jobs/job.ts";
 import { type Jobs, keyOf } from "./jobs/jobs.ts";
 
@@ -84,7 +84,7 @@ export class Preloader {
     };
     const paths = storePaths(this.#parts.store);
     const model = findModel(paths, modelQueryOf(declaration));
-    const held = model && { key: modelKey(model), ids: idsOf(model.files) };
+    const held = model && heldOf(model);
     // Where no hold can be written, the model's job fails too, and says why.
     const hold = held && (await Hold.take(paths, held, this.#parts.signal).catch(() => undefined));
     return { declaration, status, failures: 0, release: () => hold?.release() };

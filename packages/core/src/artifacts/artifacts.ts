@@ -7,7 +7,7 @@ import type { Artifact, Emit, Settings } from "../model/index.ts";
 import { messageOf, systemCode } from "../model/index.ts";
 import type { Hit } from "../shared-cache/index.ts";
 import { Volume } from "../shared-cache/index.ts";
-import { idsOf, isStorable, modelKey } from "../store/index.ts";
+import { heldOf, isStorable } from "../store/index.ts";
 import { listFolder, packFolder, unpackArchive } from "./archive.ts";
 
 /** A folder that changes while it is being packed is packed again, up to this many times in all. */
@@ -90,7 +90,7 @@ export class Artifacts {
     const file: Hit = { path: "archive.tar", size: seal.bytes, version: value, checksum, id: `sha256-${value}`, seal };
     const [source, request] = this.#namesOf(artifact);
     const model: StoredModel = { format: 1, source, request, revision, files: [file] };
-    let message = await volume.call("hold", { key: modelKey(model), ids: [file.id] });
+    let message = await volume.call("hold", heldOf(model));
     if (!message) void volume.call("offer", [{ file, at }]);
     message ??= await volume.written();
     // The record comes last: until it is written, the key stands for what was saved before.
@@ -103,7 +103,7 @@ export class Artifacts {
     await volume.call("ping");
     const model = await volume.findModel({ request: this.#namesOf(artifact)[1] });
     if (!model) return undefined;
-    await volume.call("hold", { key: modelKey(model), ids: idsOf(model.files) });
+    await volume.call("hold", heldOf(model));
     return { model, hit: (await volume.call("stat", model.files.filter(isStorable)))?.hits[0] };
   }
 

@@ -21,6 +21,7 @@ import type {
 export class ProviderChain implements Upstream {
   readonly stat: Stat;
   readonly #all: Provider[];
+  readonly #guards: LinkGuard[];
   readonly #scope: Pick<PullScope, "repair">;
   /** Those that take part in the present attempt; see `Resolution.skip`. */
   #active: Provider[];
@@ -29,6 +30,7 @@ export class ProviderChain implements Upstream {
 
   constructor(providers: Provider[], scope: Pick<PullScope, "repair">) {
     this.#all = providers;
+    this.#guards = providers.flatMap(({ links }) => links ?? []);
     this.#active = providers;
     this.#scope = scope;
     this.stat = this.#guards.reduceRight<Stat>((next, guard) => (path) => guard.stat(path, next), statOf);
@@ -36,10 +38,6 @@ export class ProviderChain implements Upstream {
 
   get #stores(): ContentStore[] {
     return this.#active.flatMap(({ contents }) => contents ?? []);
-  }
-
-  get #guards(): LinkGuard[] {
-    return this.#all.flatMap(({ links }) => links ?? []);
   }
 
   /** Begins another attempt, with every provider. */

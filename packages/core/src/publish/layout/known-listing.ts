@@ -18,7 +18,7 @@ export async function selectFromListings(
   const { address, selection } = declaration;
   const source = formatAddress(address);
   const subpath = subpathOf(address);
-  for (const { layout, revision, files } of declaration.pinned ? [] : listings) {
+  for (const { layout, revision, files } of listings) {
     const listed = files.filter(({ path }) => !subpath || path === subpath || path.startsWith(`${subpath}/`));
     const read = async (path: string): Promise<string> =>
       readTextFile(layout.filePath(revision, path), MAX_INDEX_BYTES);

@@ -46,6 +46,8 @@ export class LayoutDestination implements Destination {
   }
 
   async findInOtherPulls(): Promise<LocalCopy | undefined> {
+    // A manifest names its own files, so no other listing can stand in for it.
+    if (this.#declaration.pinned) return undefined;
     const { selectFromListings } = await import("./known-listing.ts");
     const found = await selectFromListings(this.#declaration, await this.#choice.knownListings());
     if (!found) return undefined;

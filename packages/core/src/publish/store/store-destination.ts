@@ -28,8 +28,7 @@ export function openStoreAlone(declaration: Declaration, scope: PullScope): Dest
       const missing = plan.files.filter((file) => !store.has(file));
       if (store.unwritable && missing.length > 0) throw store.unwritable;
       const transaction = storeTransaction(store, plan, declaration, reporter);
-      const incoming = await upstream.prepare(missing, transaction.staging);
-      if (!store.unwritable) store.reserve(incoming);
+      store.reserve(await upstream.prepare(missing, transaction.staging));
       reporter.planned(pathsOf(plan), plan);
       return transaction;
     },
