@@ -1,4 +1,4 @@
-import { defineConfig } from "vitest/config";
+import { configDefaults, defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
@@ -7,7 +7,24 @@ export default defineConfig({
       { extends: true, test: { name: "unit", include: ["{packages,apps}/*/src/**/*.test.ts"] } },
       {
         extends: true,
-        test: { name: "system", include: ["test/**/*.test.ts"], globalSetup: "test/support/go-programs.ts" },
+        test: {
+          name: "system",
+          include: ["test/**/*.test.ts"],
+          exclude: [...configDefaults.exclude, "test/engines/**"],
+          globalSetup: "test/support/go-programs.ts",
+        },
+      },
+      // Only `npm run test:engines` runs these. They install gigabytes, and one engine keeps a small machine busy.
+      {
+        extends: true,
+        test: {
+          name: "engines",
+          include: ["test/engines/**/*.test.ts"],
+          fileParallelism: false,
+          testTimeout: 900_000,
+          hookTimeout: 3_600_000,
+          expect: { poll: { timeout: 600_000 } },
+        },
       },
     ],
     // These bound a hang. They are no measure of speed, which belongs to the benchmark.

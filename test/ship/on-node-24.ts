@@ -55,7 +55,7 @@ function vitest(...args: string[]): void {
 
 const chosen = process.argv.slice(2);
 if (chosen.length > 0) {
-  vitest(...chosen);
+  vitest("--project", "unit", "--project", "system", ...chosen);
 } else {
   vitest("--project", "unit");
   vitest(...WHOLE_FILES);
