@@ -30,4 +30,6 @@ const session: Session =
 
 session.watch(send);
 port.on("message", rpcServer(session, send));
-if ("input" in task && task.serve) serveSession(session, task.serve, () => send({ event: "joined" })).catch(crash);
+if (session instanceof OwnSession && "input" in task && task.serve) {
+  serveSession(session, task.serve, () => send({ event: "joined" })).catch(crash);
+}

@@ -51,7 +51,7 @@ export async function supervise(input: JobInput, words: string[], options: RunOp
 }
 
 class Run {
-  readonly #session: Session;
+  readonly #session: OwnSession;
   readonly #options: RunOptions;
   readonly #warn: (message: string) => void;
   readonly #emit: Emit;

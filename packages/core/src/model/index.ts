@@ -30,7 +30,7 @@ export {
 export type { Emit, ModelProgress, ModelReport, Progress, PullEvent, Report, Tier } from "./events.ts";
 export { formatBytes, formatCount, formatList, formatSeconds, printable } from "./format.ts";
 export { bytesOf, isCommit, type Plan, type PlannedFile } from "./plan.ts";
-export { type Priority, RANKS } from "./priority.ts";
+export { type Priority, RANKS, rankInOrder } from "./priority.ts";
 export type { Settings } from "./settings.ts";
 export type { Listing, SourceFile } from "./source-file.ts";
 export { nearest, suggest } from "./suggest.ts";

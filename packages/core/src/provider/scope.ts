@@ -17,7 +17,7 @@ export interface PullScope {
   space: FreeSpace;
   /** The engine is loaded only where there is something to fetch or hash. */
   engine(): Promise<Engine>;
-  /** The rank of the files that no `waitFor` has asked for. It may change; see `Engine.reorder`. */
+  /** The rank of the files that nobody has asked for by name. It may change; see `Engine.reorder`. */
   rank(): number;
 }
 

@@ -29,6 +29,8 @@ export interface Transaction {
   readonly files: PlannedFile[];
   /** Aborts where the transaction cannot go on, as when its lease is lost. */
   readonly signal?: AbortSignal;
+  /** The files replace those of another revision, and get their names only in `commit`. */
+  readonly updating?: boolean;
   readonly staging: Staging;
   /** Whether the file's bytes may be here already, as far as can be told without reading them. */
   mayHave(file: PlannedFile): boolean;

@@ -1,7 +1,6 @@
 import { setMaxListeners } from "node:events";
 import type { PlacedAt, PlacedFile } from "../disk/index.ts";
 import type { PlannedFile, Priority } from "../model/index.ts";
-import { RANKS } from "../model/index.ts";
 import type { GetOptions, PullScope } from "../provider/index.ts";
 import type { Transaction } from "../publish/index.ts";
 import type { ModelReporter } from "./model-reporter.ts";
@@ -39,7 +38,7 @@ export async function eachFile(
     const priority: Priority = {
       size,
       get rank() {
-        return paths.some((each) => reporter.isWanted(each)) ? RANKS.wanted : scope.rank();
+        return reporter.rankOf(paths) ?? scope.rank();
       },
     };
     const options = { priority, signal, countBytes: reporter.countBytes, bytesDone: reporter.bytesDone };

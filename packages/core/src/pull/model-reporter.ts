@@ -30,11 +30,17 @@ export class ModelReporter implements Reporter {
     this.#current = { paths, expected };
   }
 
-  /** Whether somebody is waiting for the file at this path of the model. */
-  isWanted(path: string): boolean {
-    if (!this.#current) return false;
+  /** The destination is this pull's to fill. `updating` says that the files will replace those of another revision. */
+  begun(updating: boolean): void {
+    if (this.#current) this.#readiness.begun(this.#current.expected, updating);
+  }
+
+  /** The most urgent rank that somebody has asked for among these paths of the model. */
+  rankOf(modelPaths: string[]): number | undefined {
+    if (!this.#current || !this.#readiness.hasRanks(this.#current.expected)) return undefined;
     const { expected, paths } = this.#current;
-    return expected.wanted.size > 0 && expected.wanted.has(paths.file(path));
+    const ranks = modelPaths.flatMap((path) => this.#readiness.rankOf(expected, paths.file(path)) ?? []);
+    return ranks.length > 0 ? ranks.reduce((a, b) => Math.min(a, b)) : undefined;
   }
 
   placed(file: PlacedFile, from: Tier, seconds = 0): void {
@@ -68,6 +74,7 @@ export class ModelReporter implements Reporter {
   }
 
   completed(): void {
+    if (this.#current) this.#readiness.begun(this.#current.expected, false);
     this.#tally.completed();
   }
 }

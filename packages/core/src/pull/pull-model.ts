@@ -60,6 +60,7 @@ async function attempt(pull: ModelPull, scope: PullScope): Promise<StoredModel> 
   }
 
   const transaction = await destination.begin(version.plan, providers, reporter);
+  reporter.begun(transaction.updating === true);
   let model: PlacedModel;
   try {
     const { fileSlots } = await scope.engine();

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { printable, WeightliftError } from "../model/index.ts";
+import { printable, RANKS, rankInOrder, WeightliftError } from "../model/index.ts";
 import { refuseClash } from "../plan/index.ts";
 
 /** The files of one model, by absolute path. */
@@ -13,6 +13,15 @@ export interface Expected {
   source: string;
   /** Each file's content id. */
   ids: Map<string, string | undefined>;
+  /** Whether another revision's files are being replaced. It is unknown until the model's destination is ours. */
+  updating?: boolean;
+}
+
+/** The files of a pull, at one moment. */
+export interface FileList {
+  files: { path: string; ready: boolean }[];
+  /** A folder still holds files of another revision, so what is on disk says nothing of the model. */
+  updating: boolean;
 }
 
 interface Waiter {
@@ -31,9 +40,12 @@ export class Readiness {
   readonly #models: (Expected | undefined)[];
   readonly #reorder: () => void;
   readonly #waiters = new Set<Waiter>();
+  readonly #listWaiters = new Set<{ resolve(list: FileList): void; reject(error: unknown): void }>();
+  /** The position of each file that has been asked for in an order. */
+  #positions = new Map<string, number>();
   #failure?: unknown;
 
-  /** `roots` has each declaration's destination. `reorder` is called when more files have become wanted. */
+  /** `roots` has each declaration's destination. `reorder` is called when the rank of a file has changed. */
   constructor(baseDir: string, roots: string[], reorder: () => void) {
     this.#baseDir = baseDir;
     this.#roots = roots;
@@ -54,6 +66,34 @@ export class Readiness {
     });
   }
 
+  /** Gives every file of the pull, once all models know theirs. */
+  files(): Promise<FileList> {
+    if (this.#failure) return Promise.reject(this.#failure);
+    return new Promise((resolve, reject) => {
+      this.#listWaiters.add({ resolve, reject });
+      this.#answerListWaiters();
+    });
+  }
+
+  /** Has these files fetched one after another, ahead of those of any earlier order. */
+  order(paths: string[]): void {
+    const all = new Set([...paths.map((path) => resolve(this.#baseDir, path)), ...this.#positions.keys()]);
+    this.#positions = new Map([...all].map((path, position) => [path, position]));
+    this.#reorder();
+  }
+
+  /** Whether any file of the model may have a rank of its own. */
+  hasRanks(model: Expected): boolean {
+    return model.wanted.size + this.#positions.size > 0;
+  }
+
+  /** The rank of a file that somebody has asked for. */
+  rankOf(model: Expected, path: string): number | undefined {
+    if (model.wanted.has(path)) return RANKS.wanted;
+    const position = this.#positions.get(path);
+    return position === undefined ? undefined : rankInOrder(position);
+  }
+
   /** Says which files the declaration at `index` will place, and refuses one that another places differently. */
   expect(index: number, source: string, ids: Expected["ids"], base?: string): Expected {
     for (const other of this.#models.filter((_model, at) => at !== index))
@@ -65,6 +105,12 @@ export class Readiness {
     return model;
   }
 
+  /** The model's files are about to be placed, or are in place already. */
+  begun(model: Expected, updating: boolean): void {
+    model.updating = updating;
+    this.#answerListWaiters();
+  }
+
   placed(model: Expected, path: string): void {
     model.files.set(path, true);
     for (const waiter of this.#waiters) if (waiter.match?.missing.delete(path)) this.#answerIfReady(waiter);
@@ -72,8 +118,18 @@ export class Readiness {
 
   fail(error: unknown): void {
     this.#failure = error;
-    for (const waiter of this.#waiters) waiter.reject(error);
+    for (const waiter of [...this.#waiters, ...this.#listWaiters]) waiter.reject(error);
     this.#waiters.clear();
+    this.#listWaiters.clear();
+  }
+
+  #answerListWaiters(): void {
+    const models = this.#models.flatMap((model) => (model?.updating === undefined ? [] : model));
+    if (this.#listWaiters.size === 0 || models.length < this.#models.length) return;
+    const files = models.flatMap((model) => [...model.files].map(([path, ready]) => ({ path, ready })));
+    const list = { files, updating: models.some(({ updating }) => updating) };
+    for (const waiter of this.#listWaiters) waiter.resolve(list);
+    this.#listWaiters.clear();
   }
 
   #match(waiter: Waiter): void {

@@ -11,6 +11,7 @@ import type { Engine } from "../transfer/index.ts";
 import { loadEngine } from "../transfer/index.ts";
 import { ModelReporter } from "./model-reporter.ts";
 import { pullModel } from "./pull-model.ts";
+import type { FileList } from "./readiness.ts";
 import { Readiness } from "./readiness.ts";
 import { Tracker } from "./tracker.ts";
 
@@ -41,6 +42,10 @@ export interface Pull {
    * relative path starts at the job's `baseDir`. One that is not in the plan is `NOT_FOUND`.
    */
   waitFor(path: string): Promise<string>;
+  /** Gives every file of the pull, as soon as they are known. */
+  files(): Promise<FileList>;
+  /** Has these files fetched one after another, behind only those that are waited for. Other paths are ignored. */
+  order(paths: string[]): void;
   /**
    * Resolves after `done` has settled and the caches have been filled. That may go on in another process, which keeps
    * this one alive only if `idle` has been read.
@@ -153,6 +158,8 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
       return idle;
     },
     waitFor: (path) => readiness.waitFor(path),
+    files: () => readiness.files(),
+    order: (paths) => readiness.order(paths),
     release: () => settled.then(release),
   };
 }

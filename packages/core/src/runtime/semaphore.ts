@@ -1,5 +1,4 @@
 import type { Priority } from "../model/index.ts";
-import { RANKS } from "../model/index.ts";
 
 const MiB = 1024 * 1024;
 /** A file weighs its size, within these bounds. So a capacity of 1 GiB admits 512 tiny files, or 8 huge ones. */
@@ -39,8 +38,8 @@ export class PrioritySemaphore {
   #queue: Ticket[] = [];
   #arrivals: Ticket[] = [];
   readonly #inside = new Set<Ticket>();
-  /** For each rank, the weight inside of that rank and of all more urgent ones. */
-  readonly #used = Object.values(RANKS).map(() => 0);
+  /** The weight inside, by rank. */
+  readonly #used = new Map<number, number>();
   #sorted = true;
   #scheduled = false;
 
@@ -87,8 +86,17 @@ export class PrioritySemaphore {
     this.#admitSoon();
   }
 
-  #count(from: number, weight: number): void {
-    for (let rank = from; rank < this.#used.length; rank++) this.#used[rank] = (this.#used[rank] ?? 0) + weight;
+  #count(rank: number, weight: number): void {
+    const used = (this.#used.get(rank) ?? 0) + weight;
+    if (used > 0) this.#used.set(rank, used);
+    else this.#used.delete(rank);
+  }
+
+  /** The weight inside of this rank and of all more urgent ones. */
+  #usedUpTo(rank: number): number {
+    let sum = 0;
+    for (const [each, weight] of this.#used) if (each <= rank) sum += weight;
+    return sum;
   }
 
   #enter(ticket: Ticket): void {
@@ -113,7 +121,7 @@ export class PrioritySemaphore {
     this.#arrivals = [];
     for (const ticket of this.#queue) ticket.rank = ticket.signal.aborted ? -1 : ticket.priority.rank;
     this.#queue.sort((a, b) => b.rank - a.rank || b.sortKey - a.sortKey);
-    this.#used.fill(0);
+    this.#used.clear();
     for (const ticket of this.#inside) this.#enter(ticket);
     this.#sorted = true;
   }
@@ -123,7 +131,7 @@ export class PrioritySemaphore {
     for (let next = this.#queue.at(-1); next; next = this.#queue.at(-1)) {
       if (!next.signal.aborted) {
         const { rank } = next.priority;
-        if (!this.#policy.admits(this.#used[rank] ?? 0, next.weight, rank)) return;
+        if (!this.#policy.admits(this.#usedUpTo(rank), next.weight, rank)) return;
         if (admitted++ === MAX_ADMITTED_AT_ONCE) {
           this.#admitSoon(setImmediate);
           return;

@@ -2,6 +2,7 @@ import type { Worker } from "node:worker_threads";
 import type { JobInput } from "../declare/index.ts";
 import type { ErrorData } from "../model/index.ts";
 import { errorFrom, messageOf, toWeightliftError, WeightliftError } from "../model/index.ts";
+import type { FileList } from "../pull/index.ts";
 import type { RpcReply } from "../runtime/index.ts";
 import { isRpcReply, RpcClient, startQuietThread, Watchdog } from "../runtime/index.ts";
 import type { Completion, SessionNotice } from "./session.ts";
@@ -22,6 +23,8 @@ export interface AttemptData {
 /** The calls that the thread of an attempt serves. */
 export interface AttemptApi {
   waitFor(path: string): Promise<string>;
+  files(): Promise<FileList>;
+  order(paths: string[]): void;
   /** Cancels the pull and releases its holds, after which the thread exits. */
   stop(reason: ErrorData): void;
 }
@@ -58,12 +61,22 @@ export class PullAttempt {
     return this.#outcome;
   }
 
-  async waitFor(path: string): Promise<string> {
-    if (this.failure) throw this.failure;
-    if (this.#completion) return findCompletedPath(this.#completion, path);
-    // The thread may exit before it has replied, and the outcome of the whole pull then gives the answer.
-    const fromOutcome = this.#outcome.then((completion) => findCompletedPath(completion, path));
-    return Promise.race([this.#rpc.call("waitFor", path), fromOutcome]);
+  waitFor(path: string): Promise<string> {
+    return this.#ask(
+      () => this.#rpc.call("waitFor", path),
+      (completion) => findCompletedPath(completion, path),
+    );
+  }
+
+  files(): Promise<FileList> {
+    return this.#ask(
+      () => this.#rpc.call("files"),
+      ({ paths }) => ({ files: paths.map((path) => ({ path, ready: true })), updating: false }),
+    );
+  }
+
+  order(paths: string[]): void {
+    this.#rpc.notify("order", paths);
   }
 
   /** Cancels the pull if it is still running, and releases its holds. */
@@ -80,6 +93,13 @@ export class PullAttempt {
     this.#thread?.terminate();
     this.#thread?.unref();
     this.#end(reason);
+  }
+
+  /** Asks the thread. It may have exited, or may exit before it replies, and the pull's outcome then gives the answer. */
+  async #ask<T>(call: () => Promise<T>, fromCompletion: (completion: Completion) => T): Promise<T> {
+    if (this.failure) throw this.failure;
+    if (this.#completion) return fromCompletion(this.#completion);
+    return Promise.race([call(), this.#outcome.then(fromCompletion)]);
   }
 
   async #runThread(data: AttemptData): Promise<void> {

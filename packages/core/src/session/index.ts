@@ -4,5 +4,12 @@ export { JoinedSession } from "./joined-session.ts";
 export { OwnSession } from "./own-session.ts";
 export { SESSION_PROTOCOL_VERSION, SESSION_VARIABLE } from "./protocol.ts";
 export { serveSession } from "./serve-session.ts";
-export { type Completion, findCompletedPath, nextNotice, type Session, type SessionNotice } from "./session.ts";
+export {
+  type Completion,
+  findCompletedPath,
+  nextNotice,
+  type ServedSession,
+  type Session,
+  type SessionNotice,
+} from "./session.ts";
 export { makeSocketPath, removeSocketPath } from "./socket-path.ts";

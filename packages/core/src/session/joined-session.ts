@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { ErrorData } from "../model/index.ts";
 import {
   cancelledError,
   errorFrom,
@@ -12,7 +13,7 @@ import {
   WeightliftError,
 } from "../model/index.ts";
 import { onJsonLines, toJsonLine } from "../runtime/index.ts";
-import type { SessionQuery, SessionReply } from "./protocol.ts";
+import type { SessionQuery } from "./protocol.ts";
 import { SESSION_PROTOCOL_VERSION, SESSION_VARIABLE } from "./protocol.ts";
 import type { Completion, Session, SessionNotice } from "./session.ts";
 
@@ -54,10 +55,10 @@ export class JoinedSession implements Session {
     this.#closing.abort(reason);
   }
 
-  #request<T extends SessionReply>(query: SessionQuery): Promise<T> {
+  #request<T extends { completion: Completion } | { path: string }>(query: SessionQuery): Promise<T> {
     return new Promise((resolve, reject) => {
-      const onMessage = (reply: SessionReply): void =>
-        "error" in reply ? reject(errorFrom(reply.error)) : resolve(reply as T);
+      const onMessage = (reply: T | { error: ErrorData }): void =>
+        "error" in reply ? reject(errorFrom(reply.error)) : resolve(reply);
       this.#exchange(query, onMessage).catch(reject);
     });
   }

@@ -1,9 +1,10 @@
 import type { JobInput } from "../declare/index.ts";
 import type { WeightliftError } from "../model/index.ts";
 import { cancelledError } from "../model/index.ts";
+import type { FileList } from "../pull/index.ts";
 import type { AttemptData } from "./attempt.ts";
 import { PullAttempt } from "./attempt.ts";
-import type { Completion, Session, SessionNotice } from "./session.ts";
+import type { Completion, ServedSession, SessionNotice } from "./session.ts";
 
 /** These notices describe the session's state. A watcher that comes late is sent the latest of each. */
 const STATE_EVENTS = new Set<SessionNotice["event"]>(["loaded", "progress", "complete", "failed", "idle"]);
@@ -18,7 +19,7 @@ export interface OwnSessionOptions {
 }
 
 /** A session whose pull runs in this process. It starts when constructed. */
-export class OwnSession implements Session {
+export class OwnSession implements ServedSession {
   readonly #data: AttemptData;
   readonly #retry: boolean;
   readonly #listeners = new Set<(notice: SessionNotice) => void>();
@@ -39,6 +40,14 @@ export class OwnSession implements Session {
 
   waitFor(path: string): Promise<string> {
     return this.#wait((attempt) => attempt.waitFor(path));
+  }
+
+  files(): Promise<FileList> {
+    return this.#wait((attempt) => attempt.files());
+  }
+
+  order(paths: string[]): void {
+    this.#attempt.order(paths);
   }
 
   watch(listener: (notice: SessionNotice) => void): () => void {

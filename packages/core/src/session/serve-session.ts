@@ -4,15 +4,16 @@ import { toWeightliftError, WeightliftError } from "../model/index.ts";
 import { onJsonLines, toJsonLine } from "../runtime/index.ts";
 import type { SessionReply, SessionRequest } from "./protocol.ts";
 import { SESSION_PROTOCOL_VERSION } from "./protocol.ts";
-import type { Session } from "./session.ts";
+import type { ServedSession } from "./session.ts";
 
-const MAX_REQUEST_BYTES = 64 * 1024;
+/** An order may name thousands of files. */
+const MAX_REQUEST_BYTES = 4 * 1024 * 1024;
 
 /**
  * Lets other processes join a session through a socket at `path`, and calls `onJoin` for each client. The returned
  * function stops the server.
  */
-export async function serveSession(session: Session, path: string, onJoin?: () => void): Promise<() => void> {
+export async function serveSession(session: ServedSession, path: string, onJoin?: () => void): Promise<() => void> {
   const sockets = new Set<Socket>();
   const server = createServer((socket) => {
     sockets.add(socket);
@@ -39,7 +40,7 @@ export async function serveSession(session: Session, path: string, onJoin?: () =
 }
 
 async function reply(
-  session: Session,
+  session: ServedSession,
   request: SessionRequest | null,
   socket: Socket,
 ): Promise<SessionReply | undefined> {
@@ -47,6 +48,11 @@ async function reply(
     if (request.ask === "complete") return { completion: await session.complete() };
     if (request.ask === "file" && typeof request.path === "string") {
       return { path: await session.waitFor(request.path) };
+    }
+    if (request.ask === "files") return session.files();
+    if (request.ask === "order" && Array.isArray(request.paths)) {
+      session.order(request.paths.filter((path) => typeof path === "string"));
+      return {};
     }
     if (request.ask === "watch") {
       const unwatch = session.watch((notice) => {

@@ -13,6 +13,15 @@ import type { SessionNotice } from "./session.ts";
 const port = parentPort as MessagePort;
 const send = (message: SessionNotice | RpcReply): void => port.postMessage(message);
 
+/**
+ * If the whole pull has failed, the `failed` notice must arrive before the reply to a call. A waiter that tries again
+ * at once then finds the attempt marked as failed, and starts a new one.
+ */
+async function rethrowAfterNotice(error: unknown): Promise<never> {
+  await new Promise((next) => setImmediate(next));
+  throw toWeightliftError(error);
+}
+
 async function runAttempt({ input, startedAt, cwd }: AttemptData): Promise<void> {
   // Threads share one working folder. Each has its own `process` object, though, and `path.resolve` asks that.
   if (cwd) process.cwd = () => cwd;
@@ -32,16 +41,9 @@ async function runAttempt({ input, startedAt, cwd }: AttemptData): Promise<void>
 
   const stopped = new Promise<void>((resolve) => {
     const api: AttemptApi = {
-      async waitFor(path) {
-        try {
-          return await pull.waitFor(path);
-        } catch (error) {
-          // If the whole pull has failed, the `failed` notice must arrive before this reply. A waiter that tries again
-          // at once then finds the attempt marked as failed, and starts a new one.
-          await new Promise((next) => setImmediate(next));
-          throw toWeightliftError(error);
-        }
-      },
+      waitFor: (path) => pull.waitFor(path).catch(rethrowAfterNotice),
+      files: () => pull.files().catch(rethrowAfterNotice),
+      order: (paths) => pull.order(paths),
       stop(reason) {
         control.abort(errorFrom(reason));
         resolve();

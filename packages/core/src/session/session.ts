@@ -1,6 +1,7 @@
 import { resolve, sep } from "node:path";
 import type { Artifact, ErrorData, PullEvent, Report, Settings } from "../model/index.ts";
 import { WeightliftError } from "../model/index.ts";
+import type { FileList } from "../pull/index.ts";
 
 /** The result of a pull that has succeeded. It holds enough to answer every later wait without the pull's thread. */
 export interface Completion {
@@ -36,6 +37,14 @@ export interface Session {
   watch(listener: (notice: SessionNotice) => void): () => void;
   /** Cancels the pull if this session owns it, and otherwise only disconnects from it. It never rejects. */
   close(reason?: WeightliftError): Promise<void>;
+}
+
+/** A session that can answer every question of the protocol, and so can be served to other processes. */
+export interface ServedSession extends Session {
+  /** Gives every file of the pull, as soon as they are known. */
+  files(): Promise<FileList>;
+  /** Has these files fetched one after another, behind only those that are waited for. */
+  order(paths: string[]): void;
 }
 
 /** Resolves with the first notice of one of these kinds, which may be one that describes the current state. */

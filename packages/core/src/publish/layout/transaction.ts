@@ -131,6 +131,10 @@ export class LayoutTransaction implements Transaction {
     }
   }
 
+  get updating(): boolean {
+    return this.#workspace.deferred;
+  }
+
   mayHave(file: PlannedFile): boolean {
     const { mayMatch, duplicate } = this.#diffOf(file);
     return mayMatch || duplicate !== undefined;
