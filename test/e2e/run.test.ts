@@ -183,6 +183,27 @@ describe("weightlift run --overlap", () => {
     expect((await start(run("--overlap", ...shell("exit 9"))).result).code).toBe(9);
   });
 
+  const WAYS = "\\sTo wait for the files, call weightlift wait .*LazyDataResolver.*name.*wheel.*leave out --overlap";
+  test.each([
+    [[], "exit 9", new RegExp(`error: The command ended before the download did, and never waited for it.${WAYS}`)],
+    [["org/name"], "exit 9", new RegExp(`error: .* never waited for it, unless it loaded the model by name.${WAYS}`)],
+    [[], "weightlift wait m/config.json; exit 9", /error: The command ended before the download did\.\n$/],
+  ])("with %j, the error after `%s` says whether the command waited", async (input, script, said) => {
+    const { start, hub } = await serverProject();
+    hub.traffic.hold(WEIGHTS);
+    const result = await start(run(...input, "--overlap", ...shell(script))).result;
+    expect(result).toMatchObject({ code: 9, stderr: expect.stringMatching(said) });
+  });
+
+  test("a command that succeeds without having waited gets a warning", async () => {
+    const { start, hub } = await serverProject();
+    const hold = hub.traffic.hold(WEIGHTS);
+    const { printed, result } = start(run("--overlap", "--", "true"));
+    await printed(new RegExp(`warning: .*never waited for it.${WAYS}`));
+    hold.release();
+    expect((await result).code).toBe(0);
+  });
+
   test("SIGTERM frees a command that is blocked on the download", async () => {
     const { start, hub } = await serverProject();
     hub.traffic.hold(WEIGHTS);

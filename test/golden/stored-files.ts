@@ -26,6 +26,8 @@ export function filesIn(folder: string, prefix = ""): Record<string, Stored> {
   const found: Record<string, Stored> = {};
   for (const entry of readdirSync(folder, { withFileTypes: true })) {
     const [path, name] = [join(folder, entry.name), (prefix + entry.name).replace(RANDOM_NAME, "000000000000")];
+    // The Hub cache's empty lock files are huggingface_hub's format, and nothing is stored in them.
+    if (name === ".locks") continue;
     if (entry.isDirectory()) Object.assign(found, filesIn(path, `${name}/`));
     else if (entry.isSymbolicLink()) found[name] = { link: readlinkSync(path) };
     else if (entry.isFile()) found[name] = read(path);

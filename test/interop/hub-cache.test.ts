@@ -50,7 +50,7 @@ describe.skipIf(lacks("python3", "the Hub cache tests"))("the Hub cache", () => 
     const [loaded, scanned] = await python(`[${loads}, ${SCAN}]`, { HF_HOME: env.HF_HOME, HF_HUB_OFFLINE: "1" });
     expect(loaded).toEqual(paths);
     expect(scanned).toEqual([[], [pinned, "main", "refs/pr/1"].sort()]);
-    expect(readdirSync(join(env.HF_HOME, "hub"))).toEqual(["models--org--name"]);
+    expect(readdirSync(join(env.HF_HOME, "hub"))).toEqual([".locks", "models--org--name"]);
   });
 
   test("with a filtered dataset claims no full listing, and huggingface_hub adds only the rest", async () => {

@@ -1,7 +1,14 @@
 // What the CLI, the daemon and the SDK use of the core, beside the `store`, `session` and `runtime` entries.
 
 export { type ArtifactOutcome, Artifacts } from "./artifacts/index.ts";
-export { HEARTBEAT_MS, type JobEvent, type JobRequest, type JobState, TOKEN_VARIABLE } from "./daemon-client/index.ts";
+export {
+  EARLY_PLAN,
+  HEARTBEAT_MS,
+  type JobEvent,
+  type JobRequest,
+  type JobState,
+  TOKEN_VARIABLE,
+} from "./daemon-client/index.ts";
 export {
   checkLockable,
   configSchema,

@@ -2,7 +2,7 @@ import type { SettingName } from "@weightlift/core";
 import type { DaemonFlags } from "@weightlift/daemon/options";
 import type { Command } from "commander";
 import { addConfigOptions, addSettingOptions, appendValue, type InputOptions, inputFromCommand } from "../input.ts";
-import { pinTrimThreshold, returnFreedMemory } from "../run/libc.ts";
+import { pinTrimThreshold, returnFreedMemory } from "../run/memory.ts";
 import { untilInterrupted } from "../signals.ts";
 
 const SETTINGS: SettingName[] = [

@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { messageOf, systemCode, WeightliftError } from "@weightlift/core";
+import { cFunction, WNOHANG } from "@weightlift/core/runtime";
 import { statusAfter } from "../signals.ts";
-import { cFunction, WNOHANG } from "./libc.ts";
 import { isPresent } from "./search-path.ts";
 
 /** SIGCHLD reports an exit at once. The timer is there to keep this process alive, which a signal handler does not. */

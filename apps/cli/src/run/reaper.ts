@@ -1,7 +1,7 @@
 // PID 1 inherits every orphan of its container, and one that is never waited for stays a zombie. Node waits only for
 // processes that it started, so this calls the C library.
 import { messageOf } from "@weightlift/core";
-import { cFunction, WNOHANG } from "./libc.ts";
+import { cFunction, WNOHANG } from "@weightlift/core/runtime";
 
 const P_ALL = 0;
 const WEXITED = 0x4;

@@ -18,7 +18,8 @@ import { type Display, showEvents } from "../output/show-events.ts";
 import { statusAfter, stoppedBySignal } from "../signals.ts";
 import type { RunArtifacts } from "./artifacts.ts";
 import { Child } from "./child.ts";
-import { returnFreedMemory } from "./libc.ts";
+import { returnFreedMemory } from "./memory.ts";
+import { endedWithoutWaiting, NEVER_WAITED, WAYS_TO_WAIT, waitForLocks } from "./overlap.ts";
 import { reapOrphans } from "./reaper.ts";
 import { putOnPath } from "./search-path.ts";
 
@@ -61,7 +62,11 @@ class Run {
   #child?: Child;
   /** The signal that asked for the end of the run. */
   #stoppedBy?: NodeJS.Signals;
+  #endReason = new WeightliftError("CANCELLED", "The command ended before the download did.");
   #complete = false;
+  #failed = false;
+  /** Whether any process has connected to the session. */
+  #joined = false;
 
   constructor(input: JobInput, options: RunOptions) {
     this.#session = new OwnSession(input, { retry: false });
@@ -69,8 +74,9 @@ class Run {
     const display = showSession(this.#session, options);
     this.#emit = display.emit;
     this.#warn = (message) => display.emit({ event: "warning", message });
-    nextNotice(this.#session, "complete").then(() => {
-      this.#complete = true;
+    this.#session.watch(({ event }) => {
+      this.#complete ||= event === "complete";
+      this.#failed ||= event === "failed";
     });
     // The delay lets the download's threads exit first. The timer does not keep a short run alive.
     nextNotice(this.#session, "idle").then(() => setTimeout(returnFreedMemory, TRIM_AFTER_MS).unref());
@@ -94,7 +100,9 @@ class Run {
       );
       if (!this.#stoppedBy) await this.#artifacts.restore();
     }
-    const failed = loaded.event === "failed" || !this.#options.overlap ? await downloaded : 0;
+    const overlaps = loaded.event === "loaded" && this.#options.overlap;
+    const locks = overlaps ? await waitForLocks(this.#session, this.#warn) : false;
+    const failed = !overlaps || this.#failed ? await downloaded : 0;
     if (this.#stoppedBy) return statusAfter(this.#stoppedBy);
     if (failed) return failed;
 
@@ -111,6 +119,10 @@ class Run {
     const { status, error } = await child.ended;
     this.#child = undefined;
     if (error) fail(error, this.#options);
+    const neverWaited = !error && !this.#joined && !this.#complete && !this.#failed && !this.#stoppedBy;
+    if (neverWaited && status !== 0) this.#endReason = endedWithoutWaiting(locks);
+    // A command that succeeds may have missed a file too, unless it has waited on the locks.
+    if (neverWaited && status === 0 && !locks) this.#warn(`${NEVER_WAITED} ${WAYS_TO_WAIT}`);
     if (downloadFailure || status !== 0) return downloadFailure || status;
     await this.#artifacts?.saveTheRest();
     if (this.#stoppedBy === "SIGTERM" || this.#stoppedBy === "SIGINT") return 0;
@@ -139,7 +151,7 @@ class Run {
 
   async close(): Promise<void> {
     await this.#artifacts?.stop();
-    await this.#session.close(new WeightliftError("CANCELLED", "The command ended before the download did."));
+    await this.#session.close(this.#endReason);
     for (const cleanUp of this.#cleanUps.reverse()) cleanUp();
   }
 
@@ -147,8 +159,11 @@ class Run {
   async #serve(): Promise<string | undefined> {
     try {
       const path = makeSocketPath();
+      const onJoin = (): void => {
+        this.#joined = true;
+      };
       this.#cleanUps.push(() => removeSocketPath(path));
-      this.#cleanUps.push(await serveSession(this.#session, path));
+      this.#cleanUps.push(await serveSession(this.#session, path, onJoin));
       return path;
     } catch (error) {
       if (this.#options.overlap) throw error;

@@ -39,12 +39,21 @@ export function readJobRequest(body: Buffer | undefined): Declaration {
   return { ...declaration, selection: { ...declaration.selection, dialect, wholeKey } };
 }
 
-function parseJson(body: Buffer | undefined): unknown {
+/** Parses the body of a request for an order into its paths. */
+export function readOrder(body: Buffer | undefined): string[] {
+  const example = 'Send JSON such as {"paths": ["tokenizer.json", "model.safetensors"]}.';
+  const { paths } = (parseJson(body, example) ?? {}) as { paths?: unknown };
+  const [meaning, accepts] = PATTERNS;
+  if (!accepts(paths)) throw invalid(`paths is not ${meaning}.`, example);
+  return paths as string[];
+}
+
+function parseJson(body: Buffer | undefined, example = EXAMPLE): unknown {
   try {
     return JSON.parse(body ? decodeText(body) : "");
   } catch {
     // The parser's own message quotes the text, which may hold a signed URL.
-    throw invalid("The body is not JSON.", EXAMPLE);
+    throw invalid("The body is not JSON.", example);
   }
 }
 

@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { Declaration, JobEvent } from "@weightlift/core";
-import { HEARTBEAT_MS, WeightliftError } from "@weightlift/core";
+import { EARLY_PLAN, HEARTBEAT_MS, WeightliftError } from "@weightlift/core";
 import type { FastifyInstance } from "fastify";
 import type { Daemon } from "../daemon.ts";
 import type { Job } from "../jobs/job.ts";
@@ -8,10 +8,10 @@ import type { Jobs } from "../jobs/jobs.ts";
 import { labelFor } from "../kubernetes/label-name.ts";
 import type { Preloader } from "../preloader.ts";
 import { isAllowed, nameOf } from "./allow-list.ts";
-import { readJobRequest } from "./read-job-request.ts";
+import { readJobRequest, readOrder } from "./read-job-request.ts";
 import { HttpError } from "./server.ts";
 
-/** A client that is this far behind misses every event but the last, so that it cannot fill the daemon's memory. */
+/** A client that is this far behind misses the events that it can do without, so that it cannot fill the daemon's memory. */
 const MAX_UNREAD_BYTES = 256 * 1024;
 
 export interface JobRouteParts {
@@ -38,7 +38,13 @@ export function addJobRoutes(app: FastifyInstance, parts: JobRouteParts): void {
     if (!request.headers.accept?.includes("text/event-stream")) {
       return reply.code(202).header("location", `/v1/jobs/${job.id}`).send({ id: job.id, state: job.state });
     }
-    streamAndHold(job, reply.hijack().raw, store);
+    streamAndHold(job, reply.hijack().raw, store, request.headers.prefer?.includes(EARLY_PLAN) === true);
+  });
+
+  app.post<ById & { Body?: Buffer }>("/v1/jobs/:id/order", async ({ params, body }) => {
+    const job = find(params.id);
+    jobs.order(job, readOrder(body));
+    return { id: job.id, state: job.state };
   });
 
   app.get<ById>("/v1/jobs/:id", async ({ params }) => find(params.id).describe());
@@ -91,13 +97,17 @@ function submit(wanted: Declaration, { jobs, preloader, allowed }: JobRouteParts
   throw new HttpError(429, "UNAVAILABLE", "The daemon's queue of jobs is full.", "Try again when some have ended.");
 }
 
-/** The stream stays open after `done`, and the model is held until the client closes it. */
-function streamAndHold(job: Job, reply: ServerResponse, store: string): void {
+/**
+ * The stream stays open after `done`, and the model is held until the client closes it. A client that asks for the plan
+ * early takes each file as it arrives, so it must not miss one.
+ */
+function streamAndHold(job: Job, reply: ServerResponse, store: string, earlyPlan: boolean): void {
   if (reply.destroyed) return;
   const send = openEventStream(reply, 202);
   send({ event: "job", id: job.id, state: job.state, store });
   const unwatch = job.watch((event) => {
-    send(event);
+    if (earlyPlan && event.event === "plan") send({ ...event, plan: job.plan }, true);
+    else send(event, earlyPlan && event.event === "file");
     if (event.event === "error") reply.end();
   });
   reply.on("close", job.hold()).on("close", unwatch);
@@ -105,14 +115,14 @@ function streamAndHold(job: Job, reply: ServerResponse, store: string): void {
 }
 
 /** Starts a reply of server-sent events, and gives the function that sends one. */
-function openEventStream(reply: ServerResponse, status: number): (event: JobEvent) => void {
+function openEventStream(reply: ServerResponse, status: number): (event: JobEvent, essential?: boolean) => void {
   reply.writeHead(status, { "content-type": "text/event-stream", "cache-control": "no-store" });
   const keepsUp = (): boolean => reply.writableLength < MAX_UNREAD_BYTES;
   const heartbeat = setInterval(() => keepsUp() && reply.write(":\n\n"), HEARTBEAT_MS);
   reply.on("close", () => clearInterval(heartbeat));
-  return (event) => {
+  return (event, essential) => {
     const last = event.event === "done" || event.event === "error";
     if (last) clearInterval(heartbeat);
-    if (last || keepsUp()) reply.write(`event: ${event.event}\ndata: ${JSON.stringify(event)}\n\n`);
+    if (last || essential || keepsUp()) reply.write(`event: ${event.event}\ndata: ${JSON.stringify(event)}\n\n`);
   };
 }

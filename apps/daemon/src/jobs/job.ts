@@ -37,6 +37,10 @@ export class Job {
   report?: Report;
   error?: ErrorData;
   #control? = new AbortController();
+  /** The files that the job is fetching, once they are known and until it ends. */
+  plan?: Plan;
+  /** Has these blobs fetched first, in this order, for as long as the job is fetching. */
+  order?: (blobs: string[]) => void;
   #planned?: PullEvent;
   #result?: HeldResult;
   #holds = 0;
@@ -73,7 +77,7 @@ export class Job {
       };
       this.state = "done";
     }
-    this.#control = this.progress = undefined;
+    this.#control = this.progress = this.plan = this.order = undefined;
     for (const watcher of this.#watchers) this.#emitEnd(watcher);
     this.#watchers.clear();
     this.#releaseIfUnheld();

@@ -1,5 +1,6 @@
 import type { Declaration, PullEvent, Settings } from "@weightlift/core";
 import { askedRevision, Engine, formatAddress, hashKey, RANKS, requestKey, toWeightliftError } from "@weightlift/core";
+import { storePaths } from "@weightlift/core/store";
 import type { Log } from "../log.ts";
 import type { Metrics, Trigger } from "../metrics.ts";
 import { Job } from "./job.ts";
@@ -74,6 +75,15 @@ export class Jobs {
     return job;
   }
 
+  /** Has these files of a job fetched first, in this order. Paths that are not in its plan are ignored. */
+  order(job: Job, paths: string[]): void {
+    const ids = new Map(job.plan?.files.map(({ path, id }) => [path, id]));
+    const blobs = paths.flatMap((path) => ids.get(path) ?? []).map(storePaths(this.#parts.store).blob);
+    this.#parts.log.debug({ ...fieldsOf(job), files: blobs.length }, "job ordered");
+    // The job may be waiting for a file that another job is fetching, so all are told.
+    for (const each of this.running) each.order?.(blobs);
+  }
+
   /** A finished file stays open until it is flushed, and removing an open file frees no space. */
   closeFinishedFiles(): void {
     this.#engine.flusher.stop();
@@ -104,6 +114,7 @@ export class Jobs {
         // fetching.
         rank: () => (this.#awaited.has(job.source) ? RANKS.normal : RANKS.background),
         emit: (event) => this.#onEvent(job, event),
+        onPlan: (plan, order) => Object.assign(job, { plan, order }),
       },
     ).catch(toWeightliftError);
 

@@ -1,4 +1,4 @@
-import type { Emit, Engine, Job as PullJob } from "@weightlift/core";
+import type { Emit, Engine, Plan, Job as PullJob } from "@weightlift/core";
 import { bytesOf, planJob, planOf, startPull, WeightliftError } from "@weightlift/core";
 import { findBlob, isStorable, storePaths } from "@weightlift/core/store";
 import type { HeldResult } from "./job.ts";
@@ -8,6 +8,8 @@ export interface PullToStoreOptions {
   signal: AbortSignal;
   emit: Emit;
   rank(): number;
+  /** Is given the plan before its `plan` event, with the function that has some of its blobs fetched first. */
+  onPlan(plan: Plan, order: (blobs: string[]) => void): void;
   /** Collects garbage until the disk has this many bytes free. It gives false where that cannot be done. */
   makeRoom(bytes: number): Promise<boolean>;
 }
@@ -23,8 +25,10 @@ export async function pullToStore(job: PullJob, options: PullToStoreOptions): Pr
   }
 }
 
-async function pullOnce(job: PullJob, { engine, signal, emit, rank }: PullToStoreOptions): Promise<HeldResult> {
-  const pull = startPull(intoStore(job), { engine, signal, emit, rank, hold: true });
+async function pullOnce(job: PullJob, options: PullToStoreOptions): Promise<HeldResult> {
+  const { engine, signal, emit, rank } = options;
+  const onPlan = (plan: Plan): void => options.onPlan(plan, pull.order);
+  const pull = startPull(intoStore(job), { engine, signal, emit, rank, onPlan, hold: true });
   const report = await pull.done;
   // The record is taken out, since a job that is held keeps its pull in memory.
   const record = pull.records.pop();

@@ -1,4 +1,4 @@
 // The provider that asks the node's daemon, and the daemon's protocol.
 
 export { openDaemon } from "./open.ts";
-export { HEARTBEAT_MS, type JobEvent, type JobRequest, type JobState, TOKEN_VARIABLE } from "./protocol.ts";
+export { EARLY_PLAN, HEARTBEAT_MS, type JobEvent, type JobRequest, type JobState, TOKEN_VARIABLE } from "./protocol.ts";

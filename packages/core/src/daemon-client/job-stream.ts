@@ -2,7 +2,7 @@ import type { ClientRequest, IncomingMessage, RequestOptions } from "node:http";
 import { messageOf, systemCode } from "../model/index.ts";
 import { LineTooLongError, lineSplitter, Watchdog } from "../runtime/index.ts";
 import type { JobEvent, JobRequest } from "./protocol.ts";
-import { HEARTBEAT_MS, TOKEN_VARIABLE } from "./protocol.ts";
+import { EARLY_PLAN, HEARTBEAT_MS, TOKEN_VARIABLE } from "./protocol.ts";
 
 const MAX_SILENCE_MS = 10 * HEARTBEAT_MS;
 const MAX_EVENT_BYTES = 256 * 1024 * 1024;
@@ -33,7 +33,9 @@ export interface StreamOptions {
 /** Submits a job and follows it to its end. If it fails, the error's message is a clause that gives the reason. */
 export async function followJob(daemon: string, body: JobRequest, options: StreamOptions): Promise<DoneStream> {
   const { signal, onEvent, background } = options;
-  const request = await post(daemon);
+  const request = await post(daemon, "/v1/jobs");
+  request.setHeader("accept", "text/event-stream");
+  if (onEvent) request.setHeader("prefer", EARLY_PLAN);
   return new Promise((resolve, reject) => {
     const watchdog = new Watchdog(() => fail(`it has been silent for ${MAX_SILENCE_MS / 1000}s`));
     watchdog.keepAlive(false).start(MAX_SILENCE_MS);
@@ -79,10 +81,17 @@ export async function followJob(daemon: string, body: JobRequest, options: Strea
   });
 }
 
+/** Asks for files of a running job to be fetched first, in this order. A failure only costs time, and is ignored. */
+export async function sendOrder(daemon: string, job: string, paths: string[], signal: AbortSignal): Promise<void> {
+  const request = await post(daemon, `/v1/jobs/${encodeURIComponent(job)}/order`, signal);
+  request.on("error", () => {}).on("response", (reply) => reply.on("error", () => {}).resume());
+  request.on("socket", (socket) => socket.unref()).end(JSON.stringify({ paths }));
+}
+
 /** `daemon` is a socket's path, with or without `unix:`, or `HOST:PORT`, or an http(s) URL. No proxy is used. */
-async function post(daemon: string): Promise<ClientRequest> {
-  const headers: Record<string, string> = { accept: "text/event-stream", "content-type": "application/json" };
-  const options: RequestOptions = { method: "POST", path: "/v1/jobs", headers, agent: false };
+async function post(daemon: string, path: string, signal?: AbortSignal): Promise<ClientRequest> {
+  const headers: Record<string, string> = { "content-type": "application/json" };
+  const options: RequestOptions = { method: "POST", path, headers, agent: false, signal };
   if (/^(\/|unix:)/.test(daemon)) {
     return (await import("node:http")).request({ ...options, socketPath: daemon.replace(/^unix:(\/\/)?/, "") });
   }
@@ -92,7 +101,7 @@ async function post(daemon: string): Promise<ClientRequest> {
   const token = process.env[TOKEN_VARIABLE]?.trim();
   if (token) headers.authorization = `Bearer ${token}`;
   const { request } = await (url.protocol === "https:" ? import("node:https") : import("node:http"));
-  return request(url, { ...options, path: `${url.pathname.replace(/\/$/, "")}/v1/jobs` });
+  return request(url, { ...options, path: `${url.pathname.replace(/\/$/, "")}${path}` });
 }
 
 function readRefusal(reply: IncomingMessage, fail: (reason: string) => void): void {

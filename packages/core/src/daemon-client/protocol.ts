@@ -4,6 +4,12 @@ export const TOKEN_VARIABLE = "WEIGHTLIFT_DAEMON_TOKEN";
 /** A daemon writes to every stream of a running job at least this often. */
 export const HEARTBEAT_MS = 1000;
 
+/**
+ * With this in the `Prefer` header of `POST /v1/jobs`, the stream's `plan` event has the whole plan, so that the client
+ * can take each file as it arrives. A daemon of an earlier release ignores it.
+ */
+export const EARLY_PLAN = "early-plan";
+
 /** The body of `POST /v1/jobs`. It names no path and no secret: the daemon has its own store and credentials. */
 export interface JobRequest {
   source: string;
@@ -22,7 +28,8 @@ export type JobState = "running" | "done" | "failed" | "cancelled";
 /** The events of a job's stream, from `job` to `done` or `error`. */
 export type JobEvent =
   | { event: "job"; id: string; state: JobState; store: string }
-  | PullEvent
+  | Exclude<PullEvent, { event: "plan" }>
+  | (Extract<PullEvent, { event: "plan" }> & { plan?: Plan })
   /** Only the stream that answers a `POST` has the plan, whose ids name the files in the store. */
   | ({ event: "done"; plan?: Plan } & Report)
   | ({ event: "error" } & ErrorData);

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import type { ModelRecord } from "../disk/index.ts";
 import type { Declaration, Plan, PlannedFile } from "../model/index.ts";
-import { formatSeconds, isCommit, messageOf, redact } from "../model/index.ts";
+import { isCommit, messageOf, redact } from "../model/index.ts";
 import { askedRevision, checkPaths, isVersioned, loadPlanner } from "../plan/index.ts";
 import type {
   Get,
@@ -14,101 +14,119 @@ import type {
   Staging,
   VerifiedFile,
 } from "../provider/index.ts";
-import { Watchdog } from "../runtime/index.ts";
+import { PlanWithdrawn } from "../provider/index.ts";
 import { formatAddress, LazySource } from "../sources/index.ts";
-import { isBlobId, Store, StoreProvider, storePaths } from "../store/index.ts";
+import { isBlobId, Store, StoreProvider } from "../store/index.ts";
+import { FollowedJob } from "./followed-job.ts";
 import { jobRequestFor } from "./job-request.ts";
 import type { DoneStream } from "./job-stream.ts";
-import { followJob } from "./job-stream.ts";
 import { keepHold } from "./keep-hold.ts";
 import type { JobEvent, JobRequest } from "./protocol.ts";
+import { StoreLinks } from "./store-links.ts";
 
 /** How long a model that is in its folder waits for news of a later revision. A daemon that hangs is noticed sooner. */
 const MAX_WAIT_WITH_A_COPY_MS = 12_000;
-/** A daemon whose source is down needs a few seconds to settle for what its store has. */
-const MIN_STALL_MS = 6000;
 
-/** Has the node's daemon put a model into its store, and then serves the files from there. */
+/** Has the node's daemon put a model into its store, and serves each file from there as soon as it has arrived. */
 export class DaemonProvider implements Provider {
   readonly name = "daemon";
+  readonly links = new StoreLinks(() => this.#jobSucceeds());
   readonly #daemon: string;
   readonly #declaration: Declaration;
   readonly #scope: PullScope;
+  readonly #source: string;
   readonly #releases: (() => void)[] = [];
-  /** Reads the daemon's store, once the daemon has answered. Until then every file is passed on. */
-  #store?: StoreProvider;
+  /** The job whose plan is being carried out, and the ids of that plan's files. Without one, files are passed on. */
+  #following?: { job: FollowedJob; ids: Set<string | undefined> };
+  /** The daemon's store, at each place where it may be mounted. */
+  #stores: StoreProvider[] = [];
+  #gaveUp = false;
 
   constructor(daemon: string, declaration: Declaration, scope: PullScope) {
     this.#daemon = daemon;
     this.#declaration = declaration;
     this.#scope = scope;
+    this.#source = formatAddress(declaration.address);
   }
 
   has(file: PlannedFile): boolean {
-    return this.#store?.has(file) === true;
+    return this.#following?.ids.has(file.id) ?? this.#linkedStore(file) !== undefined;
   }
 
-  prepare(files: PlannedFile[], into: Staging, next: Prepare): Promise<PlannedFile[]> {
-    return this.#store?.prepare(files, into, next) ?? next(files);
+  async prepare(files: PlannedFile[], _into: Staging, next: Prepare): Promise<PlannedFile[]> {
+    const incoming = await next(files.filter((file) => !this.has(file)));
+    const copies = this.#gaveUp || this.#scope.settings.link === "copy";
+    return copies ? [...incoming, ...files.filter((file) => this.has(file))] : incoming;
   }
 
-  get(file: PlannedFile, into: Staging, options: GetOptions, next: Get): Promise<VerifiedFile> {
-    return this.#store?.get(file, into, options, next) ?? next(file, into, options);
+  async waitFor(file: PlannedFile, { priority, signal }: GetOptions): Promise<void> {
+    if (!this.#following?.ids.has(file.id)) return;
+    const { job } = this.#following;
+    if (!job.isSettled(file) && !this.#stores[0]?.contents.find(file)) await job.waitFor(file, priority, signal);
+    signal.throwIfAborted();
+    if (job.outcome && "error" in job.outcome) throw this.#withdraw(job, job.outcome.error);
   }
 
-  /** Follows the daemon's job to its end. If that fails, it warns and gives nothing, and the pull goes on by itself. */
-  async resolve({ known, relay }: ResolveQuery): Promise<Resolution | undefined> {
-    const { settings, signal, emit } = this.#scope;
-    this.#store = undefined;
+  async get(file: PlannedFile, into: Staging, options: GetOptions, next: Get): Promise<VerifiedFile> {
+    if (!this.#following) return this.#linkedStore(file)?.get(file, into, options, next) ?? next(file, into, options);
+    const { job, ids } = this.#following;
+    await this.waitFor(file, options);
+    const store = this.#stores.find(({ contents }) => isBlobId(file.id) && existsSync(contents.paths.blob(file.id)));
+    if (store) return store.get(file, into, options, next);
+    if (!ids.has(file.id)) return next(file, into, options);
+    throw this.#withdraw(job, new Error(`its files cannot be found in ${job.roots[0]}`));
+  }
+
+  /** Submits a job, and gives its plan. If that fails, it warns and gives nothing, and the pull goes on by itself. */
+  async resolve(query: ResolveQuery): Promise<Resolution | undefined> {
+    const { known } = query;
+    this.close();
     // The daemon is asked even for a pinned model that is in place, so that its garbage collector learns of the use.
     const request = jobRequestFor(this.#declaration);
-    if (!request) return undefined;
-    const source = formatAddress(this.#declaration.address);
+    if (!request || this.#gaveUp) return undefined;
 
-    const useCopy = new AbortController();
+    let [usesCopy, isPlanned] = [false, false];
+    const useCopy = (): void => {
+      usesCopy = true;
+      job.leave();
+    };
     const settleForCopy = (): void => {
-      const message = `The daemon cannot reach ${source}. Using it as it is on disk, at revision ${known?.revision.slice(0, 12)}.`;
-      emit({ event: "warning", message });
-      useCopy.abort();
+      const revision = known?.revision.slice(0, 12);
+      this.#warn(`The daemon cannot reach ${this.#source}. Using it as it is on disk, at revision ${revision}.`);
+      useCopy();
     };
     const timer = known && setTimeout(settleForCopy, MAX_WAIT_WITH_A_COPY_MS);
-    const stall = watchForStall(Math.max(MIN_STALL_MS, settings.retryFor));
-    let roots: string[] = [];
-    const onEvent = (event: JobEvent): void => {
-      if (useCopy.signal.aborted) return;
-      stall.onEvent(event);
-      if (event.event === "job") roots = visibleStores(event.store, settings.store);
+    const job = new FollowedJob(this.#daemon, request, this.#scope, (event) => {
       if (event.event === "plan") clearTimeout(timer);
-      if (known && this.#provesCurrent(event, known)) useCopy.abort();
-      else if (event.event === "plan" || event.event === "progress") relay(event);
-      else if (event.event === "retry" || event.event === "waiting" || event.event === "warning") {
-        emit({ ...event, message: `The daemon: ${event.message}` });
-      }
-    };
-
-    let stream: DoneStream | undefined;
+      if (known && !isPlanned && this.#provesCurrent(event, known)) return useCopy();
+      isPlanned ||= event.event === "plan" && event.plan !== undefined;
+      this.#show(event, query);
+    });
     try {
-      const unwanted = AbortSignal.any([signal, useCopy.signal, stall.signal]);
-      stream = await followJob(this.#daemon, request, { signal: unwanted, onEvent });
-      const plan = await this.#adoptPlan(stream.done.plan, roots);
-      this.#hold(request, plan.revision, stream);
+      const given = await job.plan;
+      if (job.outcome && "error" in job.outcome) throw job.outcome.error;
+      const plan = await this.#adoptPlan(given, job);
+      job.ended.then((outcome) => "stream" in outcome && this.#hold(request, plan.revision, outcome.stream));
       // The `store` setting may be just where the daemon's store is mounted, and a client never writes there.
       return { plan, skip: ["store"], storedBlobs: true };
     } catch (error) {
-      stream?.close();
-      signal.throwIfAborted();
-      if (known && useCopy.signal.aborted) {
+      job.leave();
+      job.ended.then((outcome) => "stream" in outcome && outcome.stream.close());
+      this.#scope.signal.throwIfAborted();
+      if (known && usesCopy) {
         this.#hold(request, known.revision);
         return { skip: ["store", "shared_cache"] };
       }
-      const reason = messageOf(stall.signal.reason ?? error).replace(/\.$/, "");
-      const message = `Cannot get ${source} from the daemon at ${this.#daemon}: ${reason}. Going on without it.`;
-      emit({ event: "warning", message: redact(message) });
+      this.#giveUp(job, error);
       return undefined;
     } finally {
       clearTimeout(timer);
-      stall.stop();
     }
+  }
+
+  close(): void {
+    this.#following?.job.leave();
+    this.#following = undefined;
   }
 
   release(): void {
@@ -120,6 +138,17 @@ export class DaemonProvider implements Provider {
     this.#releases.push(this.#scope.hold ? keepHold(this.#daemon, exact, stream) : () => stream?.close());
   }
 
+  #warn(message: string): void {
+    this.#scope.emit({ event: "warning", message: redact(message) });
+  }
+
+  #show(event: JobEvent, { relay }: ResolveQuery): void {
+    if (event.event === "progress" || (event.event === "plan" && !event.plan)) relay(event);
+    else if (event.event === "retry" || event.event === "waiting" || event.event === "warning") {
+      this.#scope.emit({ ...event, message: `The daemon: ${event.message}` });
+    }
+  }
+
   /** Whether an event of the daemon's job shows that our copy is the current version. */
   #provesCurrent(event: JobEvent, copy: ModelRecord): boolean {
     if (!copy.files.every(isVersioned)) return false;
@@ -128,52 +157,60 @@ export class DaemonProvider implements Provider {
     return event.event === "job" && fixed;
   }
 
-  /** Checks the daemon's plan, finds the store that has its files, and gives the plan to carry out here. */
-  async #adoptPlan(given: Plan | undefined, roots: string[]): Promise<Plan> {
+  /** Checks the daemon's plan, and gives the plan to carry out here. */
+  async #adoptPlan(given: Plan | undefined, job: FollowedJob): Promise<Plan> {
     const [declaration, scope] = [this.#declaration, this.#scope];
     if (!given || !isCommit(given.revision)) throw new Error("its answer has no plan");
     checkPaths(given.files, given.source);
-    const root = roots.find((each) =>
-      given.files.every(({ id }) => isBlobId(id) && existsSync(storePaths(each).blob(id))),
-    );
-    if (root === undefined) throw new Error(`its files cannot be found in ${roots[0]}`);
+    if (!given.files.every(({ id }) => isBlobId(id))) throw new Error(`its files cannot be found in ${job.roots[0]}`);
     // A manifest's own checksums decide, whatever the daemon has listed.
     const plan = declaration.pinned
       ? await (await loadPlanner())(declaration, new LazySource(declaration, scope))
       : given;
-    const store = new Store(root, declaration, scope, this.name);
-    store.unwritable = new Error("it is the daemon's");
-    this.#store = new StoreProvider(store, scope);
+    this.#openStores(job.roots, scope);
+    this.#following = { job, ids: new Set(given.files.map(({ id }) => id)) };
     return plan;
   }
-}
 
-/** Where the daemon's store may be mounted here: at its own path, or at that of the `store` setting. */
-function visibleStores(own: string, setting: string | undefined): string[] {
-  const stores = [own, setting ?? own].filter((root) => existsSync(storePaths(root).top));
-  if (stores.length > 0) return stores;
-  throw new Error(`its store ${own} is not mounted here, nor named with --store`);
-}
+  #openStores(roots: string[], scope: PullScope): void {
+    this.#stores = roots.map((root) => {
+      const store = new Store(root, this.#declaration, scope, this.name);
+      store.unwritable = new Error("it is the daemon's");
+      return new StoreProvider(store, scope);
+    });
+  }
 
-/**
- * Gives a signal that aborts once a job has been retrying without progress for `timeoutMs`, so that the daemon is held
- * to this pull's own `retry_for`. A job that merely waits for its turn is not stalled.
- */
-function watchForStall(timeoutMs: number): { signal: AbortSignal; onEvent(event: JobEvent): void; stop(): void } {
-  const control = new AbortController();
-  const watchdog = new Watchdog(() => {
-    control.abort(new Error(`its job has made no progress for ${formatSeconds(timeoutMs / 1000)}`));
-  });
-  let bytesDone = 0;
-  return {
-    signal: control.signal,
-    stop: () => watchdog.stop(),
-    onEvent(event) {
-      if (event.event === "retry" && !watchdog.running) watchdog.start(timeoutMs);
-      if (event.event === "plan" || event.event === "file") watchdog.stop();
-      if (event.event !== "progress") return;
-      if (event.bytesDone !== bytesDone) watchdog.stop();
-      bytesDone = event.bytesDone;
-    },
-  };
+  /** The model counts as placed only when the daemon has recorded it, since only then is it kept in the store. */
+  async #jobSucceeds(): Promise<boolean> {
+    const job = this.#following?.job;
+    const outcome = await job?.ended;
+    if (!job || !outcome || "stream" in outcome) return true;
+    this.#withdraw(job, outcome.error);
+    return false;
+  }
+
+  /** Ends the attempt that follows this job. The next asks the daemon again only if its source has changed. */
+  #withdraw(job: FollowedJob, error: unknown): PlanWithdrawn {
+    this.#scope.signal.throwIfAborted();
+    if (!job.replanned) this.#giveUp(job, error);
+    return new PlanWithdrawn(this.#source);
+  }
+
+  #giveUp(job: FollowedJob, error: unknown): void {
+    if (this.#gaveUp) return;
+    this.#gaveUp = true;
+    const reason = messageOf(error).replace(/\.$/, "");
+    this.#warn(`Cannot get ${this.#source} from the daemon at ${this.#daemon}: ${reason}. Going on without it.`);
+    // The blobs that we have linked to need not be downloaded again. Copies of them take the place of the links.
+    this.links.abandon(job.roots);
+    this.#openStores(job.roots, { ...this.#scope, settings: { ...this.#scope.settings, link: "copy" } });
+  }
+
+  /** The store in which an abandoned link's blob still is. */
+  #linkedStore(file: PlannedFile): StoreProvider | undefined {
+    if (!this.#gaveUp) return undefined;
+    return this.#stores.find(
+      (store) => this.links.leadsTo(store.contents.paths.blob(file.id ?? "")) && store.has(file),
+    );
+  }
 }

@@ -89,6 +89,10 @@ export class ProviderChain implements Upstream {
     return prepare(files);
   }
 
+  async waitFor(file: PlannedFile, options: GetOptions): Promise<void> {
+    for (const provider of this.#active) if (provider.waitFor) await provider.waitFor(file, options);
+  }
+
   /**
    * Runs the work on one file. Where no provider has the file, a provider may first agree with others who fetches it.
    */

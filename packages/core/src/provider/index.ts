@@ -15,5 +15,6 @@ export type {
   ResolveQuery,
   Upstream,
 } from "./provider.ts";
+export { PlanWithdrawn } from "./provider.ts";
 export { confirmOptions, isOutage, type PullScope, readOnlyScope, warnOfOutage } from "./scope.ts";
 export { type Staging, type VerifiedFile, type Writer, type WrittenFile, writeInWorkspace } from "./staging.ts";

@@ -1,6 +1,7 @@
 import type { Stats } from "node:fs";
 import type { ModelRecord, PlacedAt, PlacedFile, Stat, StoredModel } from "../disk/index.ts";
 import type { Declaration, Plan, PlannedFile, Priority, PullEvent, Tier } from "../model/index.ts";
+import { WeightliftError } from "../model/index.ts";
 import type { CountBytes } from "../transfer/index.ts";
 import type { PullScope } from "./scope.ts";
 import type { Staging, VerifiedFile } from "./staging.ts";
@@ -30,6 +31,8 @@ export interface Provider {
   expectDownloads?(files: PlannedFile[]): Promise<void>;
   /** Adds what the listing left out, such as a checksum. Only the first provider with this method is asked. */
   inspect?(file: PlannedFile, signal: AbortSignal): Promise<PlannedFile>;
+  /** Waits until another process has brought the file to this provider. It is called outside the bound on open files. */
+  waitFor?(file: PlannedFile, options: GetOptions): Promise<void>;
   /** Wraps the download of a file, so that only one machine fetches it. Only the first provider with this is used. */
   coordinate?(file: PlannedFile, options: GetOptions, work: () => Promise<PlacedAt>): Promise<PlacedAt>;
   /** Set where the provider keeps whole models, and so can name a version without the origin. */
@@ -73,6 +76,13 @@ export interface Resolution {
   skip?: Tier[];
   /** Blobs have been stored on the way to this answer, so a cache that has already looked for them must look again. */
   storedBlobs?: boolean;
+}
+
+/** The provider that gave the plan can no longer carry it out, so the pull of the model has to resolve it again. */
+export class PlanWithdrawn extends WeightliftError {
+  constructor(source: string) {
+    super("UNAVAILABLE", `The files of ${source} kept changing during the download.`, { hint: "Try again later." });
+  }
 }
 
 /** A model whose files are all in place. */

@@ -18,6 +18,8 @@ export interface Destination {
   findFiles?(plan: Plan, stat: Stat): Promise<PlannedFile[]>;
   /** Set where the destination is a content store itself. It then goes first in the chain, and links to no cache. */
   readonly provider?: Provider;
+  /** Its transactions lock the files that are on their way, so that other tools wait for them; see `Reporter.locked`. */
+  readonly locksFiles?: boolean;
 }
 
 /** A row of the table of destinations. */
@@ -32,6 +34,8 @@ export interface Transaction {
   /** The files replace those of another revision, and get their names only in `commit`. */
   readonly updating?: boolean;
   readonly staging: Staging;
+  /** Waits for another tool that is known to be downloading the file. It is called outside the bound on open files. */
+  waitForOthers?(file: PlannedFile, signal: AbortSignal): Promise<void>;
   /** Whether the file's bytes may be here already, as far as can be told without reading them. */
   mayHave(file: PlannedFile): boolean;
   /** The file, if the destination has its bytes already, under its own name or another. */
@@ -67,7 +71,9 @@ export interface ModelPaths {
 
 /** Is told of a transaction's progress. */
 export interface Reporter {
-  planned(paths: ModelPaths, plan: Pick<Plan, "source" | "revision" | "files">): void;
+  planned(paths: ModelPaths, plan: Plan): void;
+  /** Other tools now wait for the files that are on their way, unless a `failure` says why they cannot be locked. */
+  locked(failure?: string): void;
   /** A file is at its final path. */
   placed(file: PlacedFile, from: Tier, seconds?: number): void;
 }

@@ -11,9 +11,16 @@ export class ModelReporter implements Reporter {
   readonly #tally: ModelTally;
   readonly #readiness: Readiness;
   readonly #index: number;
+  readonly #onPlan?: (plan: Plan) => void;
   #current?: { paths: ModelPaths; expected: Expected };
+  locked: Reporter["locked"] = () => {};
+  /** Resolves when `locked` is first called, with its failure. */
+  readonly whenLocked = new Promise<string | undefined>((resolve) => {
+    this.locked = resolve;
+  });
 
-  constructor(tally: ModelTally, readiness: Readiness, index: number) {
+  constructor(tally: ModelTally, readiness: Readiness, index: number, onPlan?: (plan: Plan) => void) {
+    this.#onPlan = onPlan;
     this.#tally = tally;
     this.#readiness = readiness;
     this.#index = index;
@@ -23,11 +30,9 @@ export class ModelReporter implements Reporter {
 
   readonly bytesDone = (): number => this.#tally.bytesDone;
 
-  planned(paths: ModelPaths, { source, revision, files }: Pick<Plan, "source" | "revision" | "files">): void {
-    this.#tally.planned({ source, revision, path: paths.model }, files.length, bytesOf(files));
-    const ids = new Map(files.map((file) => [paths.file(file.path), file.id]));
-    const expected = this.#readiness.expect(this.#index, source, ids, paths.replaces ? undefined : paths.model);
-    this.#current = { paths, expected };
+  planned(paths: ModelPaths, plan: Plan): void {
+    this.#onPlan?.(plan);
+    this.#expect(paths, plan);
   }
 
   /** The destination is this pull's to fill. `updating` says that the files will replace those of another revision. */
@@ -52,29 +57,44 @@ export class ModelReporter implements Reporter {
 
   /** Reports a whole model that was in place already. */
   reused({ paths, record }: LocalCopy): void {
-    this.planned(paths, record);
+    this.#expect(paths, record);
     for (const file of record.files) {
       this.countBytes(file.size ?? file.seal.bytes, "reused");
       this.placed(file, "disk");
     }
+    this.begun(false);
+    this.locked();
   }
 
-  /** Shows another process's work on the model as this pull's progress. Its files are reported when they are placed. */
+  /**
+   * Shows another process's work on the model as this pull's progress. Its files are reported when they are placed. A
+   * `plan` event is relayed only where that process does not tell its files.
+   */
   relay(event: Extract<PullEvent, { event: "plan" | "progress" }>, path: string): void {
     const tally = this.#tally;
     if (event.event === "plan") {
       const { source, revision, files, bytesTotal } = event;
       Object.assign(tally, { report: { source, revision, path }, source, filesTotal: files, bytesTotal });
+      this.locked("the daemon is of an earlier release, which names the files only once it has them all");
       return;
     }
     // Bytes that the other process had before we came, or that it found on disk, say nothing of the rate.
     const { bytesDone, bytesTotal, filesDone, bytesPerSecond } = event;
-    if (tally.bytesDone > 0 && bytesPerSecond > 0) tally.bytesElsewhere += Math.max(0, bytesDone - tally.bytesDone);
-    Object.assign(tally, { bytesDone, bytesTotal, filesDone });
+    const { bytesRelayed } = tally;
+    if (bytesRelayed > 0 && bytesPerSecond > 0) tally.bytesElsewhere += Math.max(0, bytesDone - bytesRelayed);
+    tally.bytesRelayed = bytesDone;
+    if (!this.#current) Object.assign(tally, { bytesTotal, filesDone });
   }
 
   completed(): void {
-    if (this.#current) this.#readiness.begun(this.#current.expected, false);
+    this.begun(false);
     this.#tally.completed();
+  }
+
+  #expect(paths: ModelPaths, { source, revision, files }: Pick<Plan, "source" | "revision" | "files">): void {
+    this.#tally.planned({ source, revision, path: paths.model }, files.length, bytesOf(files));
+    const ids = new Map(files.map((file) => [paths.file(file.path), file.id]));
+    const expected = this.#readiness.expect(this.#index, source, ids, paths.replaces ? undefined : paths.model);
+    this.#current = { paths, expected };
   }
 }

@@ -4,7 +4,7 @@ import type { PlacedAt, StoredModel } from "../disk/index.ts";
 import { Conflict } from "../disk/index.ts";
 import type { Declaration, Plan, PlannedFile } from "../model/index.ts";
 import type { GetOptions, PlacedModel, PullScope } from "../provider/index.ts";
-import { isOutage, warnOfOutage } from "../provider/index.ts";
+import { isOutage, PlanWithdrawn, warnOfOutage } from "../provider/index.ts";
 import type { ProviderChain } from "../provider-chain/index.ts";
 import type { Destination, LocalCopy, Transaction } from "../publish/index.ts";
 import { LinksBroken, loadTransaction } from "../publish/index.ts";
@@ -16,6 +16,7 @@ import type { ModelReporter } from "./model-reporter.ts";
 
 const MAX_LISTINGS = 3;
 const MAX_ATTEMPTS = 8;
+const WORTH_ANOTHER_ATTEMPT = [Conflict, LinksBroken, PlanWithdrawn];
 
 export interface ModelPull {
   declaration: Declaration;
@@ -37,7 +38,7 @@ export async function pullModel(pull: ModelPull, scope: PullScope): Promise<Stor
       if (error instanceof SourceChanged && !pull.declaration.pinned && listings++ < MAX_LISTINGS) {
         emit({ event: "retry", message: `${error.message} Listing the source again.`, seconds: 0.2 });
         await sleepOrAbort(200, signal);
-      } else if (!(error instanceof Conflict || error instanceof LinksBroken) || attempts++ >= MAX_ATTEMPTS) {
+      } else if (!WORTH_ANOTHER_ATTEMPT.some((kind) => error instanceof kind) || attempts++ >= MAX_ATTEMPTS) {
         throw error;
       } else if (attempts > 2) {
         // The wait is random because, on a volume where leases fail, processes that retry together would collide again.
@@ -107,7 +108,7 @@ async function resolve(
 }
 
 /** Adds one file to the transaction: from the destination itself, or else from the first provider that has it. */
-function placeFile(
+async function placeFile(
   file: PlannedFile,
   options: GetOptions,
   transaction: Transaction,
@@ -123,5 +124,9 @@ function placeFile(
       if (!verified.counted) options.countBytes(verified.file.size ?? verified.file.seal.bytes, "reused");
       return transaction.add(verified, Math.round(performance.now() - began) / 1000);
     });
-  return transaction.mayHave(file) ? work() : providers.coordinate(file, options, work);
+  // Waiting for another process takes no slot, or the files that are ready could be kept out by those that are not.
+  await transaction.waitForOthers?.(file, signal);
+  if (transaction.mayHave(file)) return work();
+  await providers.waitFor(file, options);
+  return providers.coordinate(file, options, work);
 }

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import type { StoredModel } from "../disk/index.ts";
 import { FreeSpace } from "../disk/index.ts";
-import type { Declaration, Emit, Job, Report } from "../model/index.ts";
+import type { Declaration, Emit, Job, Plan, Report } from "../model/index.ts";
 import { cancelledError, formatSeconds, RANKS, toWeightliftError, WeightliftError } from "../model/index.ts";
 import type { PullScope } from "../provider/index.ts";
 import { ProviderSet } from "../provider-chain/index.ts";
@@ -25,8 +25,17 @@ export interface PullOptions {
   engine?: Engine;
   /** The pull's rank in a shared engine; see `RANKS`. */
   rank?(): number;
+  /** Is given each plan that is about to be carried out, just before its `plan` event. */
+  onPlan?(plan: Plan): void;
   /** Hash the files that are on disk instead of trusting their stamps, and fetch those that are wrong. */
   repair?: boolean;
+}
+
+export interface Locking {
+  /** Whether any destination of the pull has locks. */
+  used: boolean;
+  /** Why they could not be taken. */
+  failure?: string;
 }
 
 /** A pull under way. Its promises reject only with a `WeightliftError`. */
@@ -42,6 +51,11 @@ export interface Pull {
    * relative path starts at the job's `baseDir`. One that is not in the plan is `NOT_FOUND`.
    */
   waitFor(path: string): Promise<string>;
+  /**
+   * Resolves once other tools would wait for the files that are on their way to a destination with locks, such as the
+   * Hub cache, or once the pull has ended.
+   */
+  locked(): Promise<Locking>;
   /** Gives every file of the pull, as soon as they are known. */
   files(): Promise<FileList>;
   /** Has these files fetched one after another, behind only those that are waited for. Other paths are ignored. */
@@ -91,6 +105,10 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
     engine?.reorder();
   };
 
+  const models = declarations.map((declaration, index) => ({
+    declaration,
+    reporter: new ModelReporter(tracker.addModel(), readiness, index, options.onPlan),
+  }));
   const records: StoredModel[] = [];
   const destinations: Destination[] = [];
   let providers: ProviderSet | undefined;
@@ -106,6 +124,7 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
   ): Promise<StoredModel> {
     const destination = await openDestination(declaration, scope);
     destinations.push(destination);
+    if (!destination.locksFiles) reporter.locked();
     const chain = set.chainFor(declaration, destination.provider);
     return pullModel({ declaration, destination, providers: chain, reporter }, scope).finally(() => chain.close());
   }
@@ -117,9 +136,7 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
     providers = set;
     // Each model is awaited even after a failure, so that its progress is saved and its lease given back.
     const results = await Promise.all(
-      declarations.map((each, index) =>
-        pullDeclared(each, new ModelReporter(tracker.addModel(), readiness, index), set).catch(stop),
-      ),
+      models.map(({ declaration, reporter }) => pullDeclared(declaration, reporter, set).catch(stop)),
     );
     const failed = results.includes(undefined);
     if (failed || !scope.hold) release();
@@ -142,6 +159,7 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
     })
     .finally(() => {
       endWatch();
+      for (const { reporter } of models) reporter.locked();
       tracker.stop();
       if (engine !== options.engine) engine?.releaseResources();
     });
@@ -158,6 +176,10 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
       return idle;
     },
     waitFor: (path) => readiness.waitFor(path),
+    async locked() {
+      const failures = await Promise.all(models.map(({ reporter }) => reporter.whenLocked));
+      return { used: destinations.some(({ locksFiles }) => locksFiles), failure: failures.find(Boolean) };
+    },
     files: () => readiness.files(),
     order: (paths) => readiness.order(paths),
     release: () => settled.then(release),

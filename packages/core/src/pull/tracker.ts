@@ -6,7 +6,6 @@ const RATE_OVER_MS = 3000;
 /** The figures of one model of a pull. */
 export class ModelTally implements ModelProgress {
   source = "";
-  bytesDone = 0;
   bytesTotal = 0;
   filesDone = 0;
   filesTotal = 0;
@@ -14,27 +13,34 @@ export class ModelTally implements ModelProgress {
   bytesReused = 0;
   /** Bytes that another process has downloaded for this pull. They count in the rate, but not in the report. */
   bytesElsewhere = 0;
+  /** How many of the model's bytes that other process has. */
+  bytesRelayed = 0;
   report?: ModelReport;
   checkedBySizeOnly: string[] = [];
   readonly #emit: Emit;
+  #bytesCounted = 0;
 
   constructor(emit: Emit) {
     this.#emit = emit;
   }
 
+  get bytesDone(): number {
+    return Math.max(this.#bytesCounted, Math.min(this.bytesRelayed, this.bytesTotal));
+  }
+
   /** If a model is planned a second time, all of its figures begin again, except for the bytes downloaded. */
   planned(report: ModelReport, files: number, bytesTotal: number): void {
     Object.assign(this, { report, source: report.source, filesTotal: files, bytesTotal, checkedBySizeOnly: [] });
-    Object.assign(this, { filesDone: 0, bytesDone: 0, bytesReused: 0 });
+    this.filesDone = this.#bytesCounted = this.bytesRelayed = this.bytesReused = 0;
     this.#emit({ event: "plan", ...report, files, bytesTotal });
   }
 
   /** Counts bytes that have arrived. A negative count takes back bytes that have been thrown away. */
   countBytes(bytes: number, how: "downloaded" | "reused"): void {
-    this.bytesDone += bytes;
+    this.#bytesCounted += bytes;
     if (how === "reused") this.bytesReused += bytes;
     else if (bytes > 0) this.bytesDownloaded += bytes;
-    this.bytesTotal = Math.max(this.bytesTotal, this.bytesDone);
+    this.bytesTotal = Math.max(this.bytesTotal, this.#bytesCounted);
   }
 
   placed(file: { path: string; size: number; from: Tier; check: string; seconds: number }): void {

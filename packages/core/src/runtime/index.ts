@@ -4,6 +4,7 @@ export { sleepOrAbort, untilAborted } from "./abort.ts";
 export { loadAddon } from "./addons.ts";
 export { nowMs } from "./clock.ts";
 export { executableHost } from "./executable/host.ts";
+export { cFunction, lastErrno, WNOHANG } from "./libc.ts";
 export {
   LineTooLongError,
   lineSplitter,

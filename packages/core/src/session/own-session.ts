@@ -1,7 +1,7 @@
 import type { JobInput } from "../declare/index.ts";
 import type { WeightliftError } from "../model/index.ts";
 import { cancelledError } from "../model/index.ts";
-import type { FileList } from "../pull/index.ts";
+import type { FileList, Locking } from "../pull/index.ts";
 import type { AttemptData } from "./attempt.ts";
 import { PullAttempt } from "./attempt.ts";
 import type { Completion, ServedSession, SessionNotice } from "./session.ts";
@@ -40,6 +40,11 @@ export class OwnSession implements ServedSession {
 
   waitFor(path: string): Promise<string> {
     return this.#wait((attempt) => attempt.waitFor(path));
+  }
+
+  /** Waits until other tools would wait for the files that are on their way; see `Pull.locked`. It never rejects. */
+  locked(): Promise<Locking> {
+    return this.#attempt.locked().catch(() => ({ used: false }));
   }
 
   files(): Promise<FileList> {

@@ -42,6 +42,7 @@ async function runAttempt({ input, startedAt, cwd }: AttemptData): Promise<void>
   const stopped = new Promise<void>((resolve) => {
     const api: AttemptApi = {
       waitFor: (path) => pull.waitFor(path).catch(rethrowAfterNotice),
+      locked: () => pull.locked(),
       files: () => pull.files().catch(rethrowAfterNotice),
       order: (paths) => pull.order(paths),
       stop(reason) {

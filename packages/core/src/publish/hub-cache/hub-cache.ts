@@ -22,7 +22,7 @@ import type { PullScope } from "../../provider/index.ts";
 import type { HubAddress } from "../../sources/index.ts";
 import { formatAddress, isHubAddress } from "../../sources/index.ts";
 import type { Destination } from "../destination.ts";
-import type { KnownListing, Layout } from "../layout/layout.ts";
+import type { Layout, LayoutChoice } from "../layout/layout.ts";
 import { LayoutDestination } from "../layout/layout-destination.ts";
 import { removeEmptyFolder, renameInto } from "../layout/obstacles.ts";
 import { commitIn, readHubRef, refuseRefClash } from "./refs.ts";
@@ -37,13 +37,13 @@ export function openHubCache(declaration: Declaration, scope: PullScope): Destin
     throw new WeightliftError("INVALID_INPUT", message);
   }
   const layout = hubCacheLayout(destination.path, address, requestKey(declaration), pinnedFrom);
-  const knownListings = async (): Promise<KnownListing[]> =>
-    (await import("./listings.ts")).readHubListings(layout, address);
-  return new LayoutDestination(
-    { candidates: () => [layout], forPlan: () => layout, knownListings },
-    declaration,
-    scope,
-  );
+  const choice: LayoutChoice = {
+    candidates: () => [layout],
+    forPlan: () => layout,
+    knownListings: async () => (await import("./listings.ts")).readHubListings(layout, address),
+    beginWithLocks: async (parts) => (await import("./locking-transaction.ts")).LockingTransaction.begin(parts, scope),
+  };
+  return new LayoutDestination(choice, declaration, scope);
 }
 
 /** The layout of `huggingface_hub`: blobs named by their hashes, a tree of links for each commit, and refs. */

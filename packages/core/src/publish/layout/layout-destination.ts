@@ -15,11 +15,13 @@ export function loadTransaction(): Promise<typeof import("./transaction.ts")> {
 
 /** A destination that is a tree of files with our records beside them. */
 export class LayoutDestination implements Destination {
+  readonly locksFiles: boolean;
   readonly #choice: LayoutChoice;
   readonly #declaration: Declaration;
   readonly #scope: PullScope;
 
   constructor(choice: LayoutChoice, declaration: Declaration, scope: PullScope) {
+    this.locksFiles = choice.beginWithLocks !== undefined;
     this.#choice = choice;
     this.#declaration = declaration;
     this.#scope = scope;
@@ -32,7 +34,8 @@ export class LayoutDestination implements Destination {
   async begin(plan: Plan, upstream: Upstream, reporter: Reporter): Promise<Transaction> {
     const { LayoutTransaction } = await loadTransaction();
     const layout = this.#choice.forPlan(plan);
-    return LayoutTransaction.begin({ layout, plan, declaration: this.#declaration, upstream, reporter }, this.#scope);
+    const parts = { layout, plan, declaration: this.#declaration, upstream, reporter };
+    return this.#choice.beginWithLocks?.(parts) ?? LayoutTransaction.begin(parts, this.#scope);
   }
 
   find(): LocalCopy | undefined {

@@ -1,8 +1,8 @@
 import type { ModelRecord, PlacedAt, PlacedFile, Stat, StatePaths } from "../../disk/index.ts";
 import { isUntouched } from "../../disk/index.ts";
-import type { Plan, PlannedFile } from "../../model/index.ts";
+import type { Declaration, Plan, PlannedFile } from "../../model/index.ts";
 import type { HeldModel, Upstream } from "../../provider/index.ts";
-import type { ModelPaths } from "../destination.ts";
+import type { ModelPaths, Reporter, Transaction } from "../destination.ts";
 
 /**
  * Says where the files of a tree on disk go, and how they get their names. The folder and the Hub cache are layouts,
@@ -50,6 +50,16 @@ export interface LayoutChoice {
   forPlan(plan: Plan): Layout;
   /** The listings that other pulls or tools have left at the destination, and that cover the declaration. */
   knownListings(): Promise<KnownListing[]>;
+  /** Begins a transaction that also takes the locks of another tool that writes to this destination. */
+  beginWithLocks?(parts: TransactionParts): Promise<Transaction>;
+}
+
+export interface TransactionParts {
+  layout: Layout;
+  plan: Plan;
+  declaration: Declaration;
+  upstream: Upstream;
+  reporter: Reporter;
 }
 
 export function pathsIn(layout: Layout, revision: string): ModelPaths {

@@ -12,18 +12,18 @@ import {
   refuseLinksBelow,
   writeRecord,
 } from "../../disk/index.ts";
-import type { Declaration, Plan, PlannedFile } from "../../model/index.ts";
+import type { Plan, PlannedFile } from "../../model/index.ts";
 import { formatList, systemCode, WeightliftError } from "../../model/index.ts";
 import { missingShards, modelQueryOf, requestKey } from "../../plan/index.ts";
-import type { PlacedModel, PullScope, Staging, Upstream, VerifiedFile } from "../../provider/index.ts";
+import type { PlacedModel, PullScope, Staging, VerifiedFile } from "../../provider/index.ts";
 import { confirmOptions } from "../../provider/index.ts";
 import type { Workspace } from "../../transfer/index.ts";
-import type { Reporter, Transaction } from "../destination.ts";
+import type { Transaction } from "../destination.ts";
 import { LinksBroken } from "../destination.ts";
 import { restampPlaced } from "./confirm.ts";
 import type { FileDiff } from "./diff.ts";
 import { diff } from "./diff.ts";
-import type { Layout } from "./layout.ts";
+import type { TransactionParts } from "./layout.ts";
 import { holdAndWatch, pathsIn } from "./layout.ts";
 import { refuseObstacles } from "./obstacles.ts";
 import { reuseFile } from "./reuse.ts";
@@ -32,14 +32,6 @@ import { sweep, sweepable } from "./sweep.ts";
 const CHECK_LEASE_EVERY_MS = 1000;
 /** Every start reads the record, so it names the files that were left out only where there are few. */
 const MAX_UNSELECTED = 1000;
-
-interface Parts {
-  layout: Layout;
-  plan: Plan;
-  declaration: Declaration;
-  upstream: Upstream;
-  reporter: Reporter;
-}
 
 type Arrival = VerifiedFile & { seconds: number };
 
@@ -51,7 +43,7 @@ type Arrival = VerifiedFile & { seconds: number };
 export class LayoutTransaction implements Transaction {
   readonly files: PlannedFile[];
   readonly staging: Staging;
-  readonly #parts: Parts;
+  readonly #parts: TransactionParts;
   readonly #scope: PullScope;
   readonly #lease: Lease;
   readonly #leaseLost = new AbortController();
@@ -67,7 +59,7 @@ export class LayoutTransaction implements Transaction {
   /** The files that have arrived during this turn of the event loop, and the promise of their renames. */
   #batch?: { arrivals: Arrival[]; published: Promise<void> };
 
-  private constructor(parts: Parts, scope: PullScope, lease: Lease, isUpdate: boolean) {
+  private constructor(parts: TransactionParts, scope: PullScope, lease: Lease, isUpdate: boolean) {
     const { layout, plan, upstream } = parts;
     const { files, stale } = diff(layout, plan, upstream.stat);
     const replacing = isUpdate || stale.length > 0 || files.some(({ occupied, recorded }) => occupied && !recorded);
@@ -85,7 +77,7 @@ export class LayoutTransaction implements Transaction {
       linkPath: () => partials.newPath(),
       write: (file, _signal, writer) => {
         // A file of the right length that needs writing has failed its check, and may be partly right.
-        const { mayMatch, at } = this.#diffOf(file);
+        const { mayMatch, at } = this.diffOf(file);
         return writer(mayMatch ? { ...this.#workspace, damaged: at } : this.#workspace);
       },
     };
@@ -100,7 +92,7 @@ export class LayoutTransaction implements Transaction {
   }
 
   /** Makes the folders, takes the lease, and refuses a plan that cannot be placed before anything is changed. */
-  static async begin(parts: Parts, scope: PullScope): Promise<Transaction> {
+  static async begin(parts: TransactionParts, scope: PullScope): Promise<LayoutTransaction> {
     const { layout, plan, declaration, upstream, reporter } = parts;
     const { signal, emit } = scope;
     const { root, state } = layout;
@@ -113,8 +105,11 @@ export class LayoutTransaction implements Transaction {
     await holdAndWatch(layout, { ...plan, request: requestKey(declaration) }, upstream);
 
     const before = layout.lastRecord()?.revision;
-    const onWait = (holder: string): void =>
+    const onWait = (holder: string): void => {
       emit({ event: "waiting", message: `Waiting for ${holder}, which is filling ${root}.` });
+      // Whoever has the lease has the locks too.
+      reporter.locked();
+    };
     const lease = await Lease.take(state.lease, { signal, onWait });
     let transaction: LayoutTransaction | undefined;
     try {
@@ -136,13 +131,13 @@ export class LayoutTransaction implements Transaction {
   }
 
   mayHave(file: PlannedFile): boolean {
-    const { mayMatch, duplicate } = this.#diffOf(file);
+    const { mayMatch, duplicate } = this.diffOf(file);
     return mayMatch || duplicate !== undefined;
   }
 
   existing(file: PlannedFile, signal: AbortSignal): Promise<VerifiedFile | undefined> {
     const { upstream } = this.#parts;
-    return reuseFile(this.#diffOf(file), this.#workspace, upstream, confirmOptions(this.#scope, signal, upstream.stat));
+    return reuseFile(this.diffOf(file), this.#workspace, upstream, confirmOptions(this.#scope, signal, upstream.stat));
   }
 
   async add(verified: VerifiedFile, seconds: number): Promise<PlacedAt> {
@@ -196,15 +191,23 @@ export class LayoutTransaction implements Transaction {
     }
   }
 
-  readonly #pathOf = (file: PlannedFile): string => this.#parts.layout.contentPath(this.#parts.plan.revision, file);
-
   /** The file's diff, which also counts a file with the same content that has been added since it was made. */
-  #diffOf(file: PlannedFile): FileDiff {
+  diffOf(file: PlannedFile): FileDiff {
     const found = this.#diffs.get(file.path) as FileDiff;
     const first = file.id === undefined ? undefined : this.#added.get(file.id);
     if (!first) return found;
     return first.at === found.at ? { ...found, recorded: first.file, mayMatch: true } : { ...found, duplicate: first };
   }
+
+  /** Notices a file that another tool has put in place since the transaction began. It is hashed before it is used. */
+  lookAgain(file: PlannedFile): void {
+    const found = this.#diffs.get(file.path) as FileDiff;
+    const there = found.mayMatch ? undefined : this.#parts.upstream.stat(found.at);
+    if (!there?.isFile() || there.size !== file.size) return;
+    this.#diffs.set(file.path, { ...found, occupied: true, mayMatch: true, recorded: undefined });
+  }
+
+  readonly #pathOf = (file: PlannedFile): string => this.#parts.layout.contentPath(this.#parts.plan.revision, file);
 
   async #prepare(): Promise<void> {
     const { layout, plan, upstream } = this.#parts;
