@@ -186,7 +186,7 @@ describe("weightlift run --overlap", () => {
   const WAYS = "\\sTo wait for the files, call weightlift wait .*LazyDataResolver.*name.*wheel.*leave out --overlap";
   test.each([
     [[], "exit 9", new RegExp(`error: The command ended before the download did, and never waited for it.${WAYS}`)],
-    [["org/name"], "exit 9", new RegExp(`error: .* never waited for it, unless it loaded the model by name.${WAYS}`)],
+    [["org/name"], "exit 9", new RegExp(`error: .* never waited for it.${WAYS}`)],
     [[], "weightlift wait m/config.json; exit 9", /error: The command ended before the download did\.\n$/],
   ])("with %j, the error after `%s` says whether the command waited", async (input, script, said) => {
     const { start, hub } = await serverProject();

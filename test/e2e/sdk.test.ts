@@ -23,6 +23,27 @@ async function app(code: string, files = {}) {
 }
 
 describe("LazyDataResolver", () => {
+  test("many that lock the Hub cache, some cancelled, leave the process alive and no lock open", async () => {
+    const { run, hub, folder } = await app(`
+      const locks = () => fs.readdirSync("/proc/self/fd").filter((fd) => {
+        try { return fs.readlinkSync("/proc/self/fd/" + fd).endsWith(".lock"); } catch { return false; }
+      }).length;
+      for (let round = 0; round < 4; round++) {
+        const [held, ...others] = ["held", "a", "b"].map((name) => new LazyDataResolver({ source: \`org/\${name}\${round}\` }));
+        await Promise.all([held.waitFor("config.json"), ...others.map((each) => each.blockUntilDownloadComplete())]);
+        const before = locks() > 0;
+        await held.cancel();
+        say({ before, after: locks() });
+      }`);
+    for (let round = 0; round < 4; round++) {
+      hub.addRepo(`org/held${round}`, { "config.json": "{}", "held.bin": noise(MiB) });
+      for (const name of ["a", "b"]) hub.addRepo(`org/${name}${round}`, { "config.json": "{}" });
+    }
+    hub.traffic.hold("held.bin");
+    const { code, events } = await run([], { HF_HUB_CACHE: join(folder, "hub") }).result;
+    expect([code, events]).toEqual([0, Array(4).fill({ before: true, after: 0 })]);
+  });
+
   test("lists and downloads while the main thread never yields, and prints nothing", async () => {
     const { run, model, digests, repo } = await app(`
       const resolver = new LazyDataResolver({ config: "config.yaml" });

@@ -13,12 +13,16 @@ import { lacks, pythonTools } from "../support/tools.ts";
 const WEIGHTS = "sub/model.safetensors";
 const FILES = { "config.json": "{}", "sub/same.json": "{}", "vocab.txt": "a b", [WEIGHTS]: noise(5 * MiB) };
 
-/** Prints the digest of each file as the library gives it, which is what an engine would read. */
-const LOAD = `
-import hashlib, json, logging, pathlib, sys
+/** With this, each try for a lock is printed. */
+const LOGGING = `
+import logging
 from huggingface_hub import hf_hub_download, snapshot_download
 logging.getLogger("filelock").setLevel(logging.DEBUG)
-logging.getLogger("filelock").addHandler(logging.StreamHandler())
+logging.getLogger("filelock").addHandler(logging.StreamHandler())`;
+
+/** Prints the digest of each file as the library gives it, which is what an engine would read. */
+const LOAD = `${LOGGING}
+import hashlib, json, pathlib
 print("config is", pathlib.Path(hf_hub_download("org/name", "config.json")).read_text(), flush=True)
 folder = pathlib.Path(snapshot_download("org/name"))
 files = [path for path in folder.rglob("*") if path.is_file()]
@@ -73,6 +77,23 @@ describe.skipIf(lacks("python3", "the tests of the Hub cache's locks")).each([
       expect(hub.traffic.find(byLibrary)).toEqual([]);
     },
   );
+
+  test("has the file that it waits for moved to the front, and is known to have waited", async () => {
+    const { hub, env } = await setUp();
+    const others = Array.from({ length: 20 }, (_, n) => [`other-${n + 10}.bin`, noise(MiB / 2, n)]);
+    hub.addRepo("org/formats", { ...Object.fromEntries(others), "wanted.bin": noise(MiB / 2, "wanted") });
+    const [first] = [hub.traffic.hold("other-10.bin"), hub.traffic.hold("other-29.bin")];
+    const script = `${LOGGING}\nhf_hub_download("org/formats", "wanted.bin")\nraise SystemExit(9)`;
+    const args = ["run", "org/formats", "--connections", "1", "--overlap", "--", load[0], "-c", script];
+    const run = startWeightlift(args, { env });
+    // It tries twenty times a second, and the pull looks ten times.
+    await run.printed(/(not acquired[\s\S]*?){20}/);
+    first.release();
+    const { code, stderr } = await run.result;
+    const fetched = [...new Set(hub.traffic.find().map(({ file }) => file))];
+    expect(fetched.slice(0, 2)).toEqual(["other-10.bin", "wanted.bin"]);
+    expect([code, stderr.split("\n").at(-2)]).toEqual([9, "error: The command ended before the download did."]);
+  });
 
   test("beside a plain pull, waits for it", async () => {
     const { hub, env } = await setUp();

@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { cacheSetup, SMALL_FILES, tiersOf, warningsOf } from "../support/cache.ts";
 import { type Options, startProcess } from "../support/cli.ts";
 import { attachDaemon } from "../support/daemon.ts";
-import { digestsIn, digestsOf, scratch } from "../support/files.ts";
+import { digestsIn, digestsOf, scratch, sha256 } from "../support/files.ts";
 import { testHub } from "../support/hub/test-hub.ts";
 import { noMounts, testCommands, UNSHARE } from "./commands.ts";
 import { expectNotices, FILES, pack, suiteFolder, suiteOrigins } from "./forms.ts";
@@ -33,6 +33,16 @@ describe("the executable, with no Node on PATH", () => {
     hold.release();
     expect(await result).toMatchObject({ code: 7, stdout: `${to}/config.json\n${to}\n` });
     expect(digestsIn(to)).toEqual(digestsOf(FILES));
+  });
+
+  test("run --overlap has the Hub cache's locks before the command starts", async () => {
+    const hub = await testHub();
+    const [{ source }, cache] = [hub.addRepo("org/name", FILES), scratch()];
+    hub.traffic.hold("model.safetensors");
+    const lock = join(cache, ".locks/models--org--name", `${sha256(FILES["model.safetensors"])}.lock`);
+    const command = ["/usr/bin/flock", "--nonblock", "--conflict-exit-code", "75", lock, "/bin/true"];
+    const env = { ...hub.env, HF_HUB_CACHE: cache, TMPDIR: scratch() };
+    expect((await start(["run", source, "--overlap", "--", ...command], { env }).result).code).toBe(75);
   });
 
   test("its child processes fill a shared cache and warm the page cache", async () => {

@@ -88,13 +88,14 @@ describe.skipIf(lacks("flock", "the tests of the Hub cache's locks"))("the Hub c
     expect(await pull.result).toMatchObject({ code: 143, stderr: expect.not.stringContaining("no progress") });
   });
 
-  test("of thousands of files the largest are locked, and the descriptors do not run out", async () => {
+  test.each([256, 1024])("of thousands of files the largest are locked, and %i descriptors suffice", async (limit) => {
     const small = Array.from({ length: 3000 }, (_, n) => [`parts/${n}.txt`, `part ${n}`]);
     const files = { ...Object.fromEntries(small), ...FILES };
     const { hub, env, snapshot, isLocked } = await setUp(files);
     const hold = hub.traffic.hold({ download: true });
-    const under = ["sh", "-c", 'ulimit -n 1024; exec "$@"', "sh"];
-    const run = startWeightlift(["run", "org/name", "--overlap", "--", "echo", "started"], { env, under });
+    const under = ["sh", "-c", `ulimit -n ${limit}; exec "$@"`, "sh"];
+    const command = ["sh", "-c", "echo started; weightlift wait"];
+    const run = startWeightlift(["run", "org/name", "--overlap", "--", ...command], { env, under });
     await run.printed(/started/);
     expect([isLocked("a.safetensors"), isLocked("b.safetensors")]).toEqual([true, true]);
     hold.release();

@@ -19,7 +19,7 @@ import { statusAfter, stoppedBySignal } from "../signals.ts";
 import type { RunArtifacts } from "./artifacts.ts";
 import { Child } from "./child.ts";
 import { returnFreedMemory } from "./memory.ts";
-import { endedWithoutWaiting, NEVER_WAITED, WAYS_TO_WAIT, waitForLocks } from "./overlap.ts";
+import { explainEarlyEnd, waitForLocks } from "./overlap.ts";
 import { reapOrphans } from "./reaper.ts";
 import { putOnPath } from "./search-path.ts";
 
@@ -101,7 +101,7 @@ class Run {
       if (!this.#stoppedBy) await this.#artifacts.restore();
     }
     const overlaps = loaded.event === "loaded" && this.#options.overlap;
-    const locks = overlaps ? await waitForLocks(this.#session, this.#warn) : false;
+    if (overlaps) await waitForLocks(this.#session, this.#warn);
     const failed = !overlaps || this.#failed ? await downloaded : 0;
     if (this.#stoppedBy) return statusAfter(this.#stoppedBy);
     if (failed) return failed;
@@ -119,10 +119,10 @@ class Run {
     const { status, error } = await child.ended;
     this.#child = undefined;
     if (error) fail(error, this.#options);
-    const neverWaited = !error && !this.#joined && !this.#complete && !this.#failed && !this.#stoppedBy;
-    if (neverWaited && status !== 0) this.#endReason = endedWithoutWaiting(locks);
-    // A command that succeeds may have missed a file too, unless it has waited on the locks.
-    if (neverWaited && status === 0 && !locks) this.#warn(`${NEVER_WAITED} ${WAYS_TO_WAIT}`);
+    const early = error || this.#joined || this.#stoppedBy ? undefined : await explainEarlyEnd(this.#session);
+    // A command that succeeds may have missed a file too.
+    if (early && status === 0) this.#warn(`${early.message} ${early.hint}`);
+    else if (early) this.#endReason = early;
     if (downloadFailure || status !== 0) return downloadFailure || status;
     await this.#artifacts?.saveTheRest();
     if (this.#stoppedBy === "SIGTERM" || this.#stoppedBy === "SIGINT") return 0;

@@ -74,6 +74,8 @@ export interface Reporter {
   planned(paths: ModelPaths, plan: Plan): void;
   /** Other tools now wait for the files that are on their way, unless a `failure` says why they cannot be locked. */
   locked(failure?: string): void;
+  /** Another tool is waiting for the file at this path of the model. */
+  wanted(path: string): void;
   /** A file is at its final path. */
   placed(file: PlacedFile, from: Tier, seconds?: number): void;
 }

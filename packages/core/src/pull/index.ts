@@ -2,5 +2,5 @@
 
 export { type Preview, planJob, preview } from "./plan-job.ts";
 export type { FileList } from "./readiness.ts";
-export { type Locking, startPull } from "./start-pull.ts";
+export { startPull } from "./start-pull.ts";
 export { verifyJob } from "./verify-job.ts";

@@ -40,6 +40,10 @@ export class ModelReporter implements Reporter {
     if (this.#current) this.#readiness.begun(this.#current.expected, updating);
   }
 
+  wanted(path: string): void {
+    if (this.#current) this.#readiness.want(this.#current.expected, this.#current.paths.file(path));
+  }
+
   /** The most urgent rank that somebody has asked for among these paths of the model. */
   rankOf(modelPaths: string[]): number | undefined {
     if (!this.#current || !this.#readiness.hasRanks(this.#current.expected)) return undefined;

@@ -35,6 +35,8 @@ interface Waiter {
 
 /** Knows which files of a pull are in place, and answers those who wait for one. */
 export class Readiness {
+  /** Whether another tool has been seen to wait for a file's lock. */
+  lockWasAwaited = false;
   readonly #baseDir: string;
   readonly #roots: string[];
   readonly #models: (Expected | undefined)[];
@@ -79,6 +81,14 @@ export class Readiness {
   order(paths: string[]): void {
     const all = new Set([...paths.map((path) => resolve(this.#baseDir, path)), ...this.#positions.keys()]);
     this.#positions = new Map([...all].map((path, position) => [path, position]));
+    this.#reorder();
+  }
+
+  /** Moves a file to the front because another tool waits for its lock. */
+  want({ wanted }: Expected, path: string): void {
+    this.lockWasAwaited = true;
+    if (wanted.has(path)) return;
+    wanted.add(path);
     this.#reorder();
   }
 

@@ -31,13 +31,6 @@ export interface PullOptions {
   repair?: boolean;
 }
 
-export interface Locking {
-  /** Whether any destination of the pull has locks. */
-  used: boolean;
-  /** Why they could not be taken. */
-  failure?: string;
-}
-
 /** A pull under way. Its promises reject only with a `WeightliftError`. */
 export interface Pull {
   /** Settles when every file is verified and in place, or the pull has failed. */
@@ -53,9 +46,11 @@ export interface Pull {
   waitFor(path: string): Promise<string>;
   /**
    * Resolves once other tools would wait for the files that are on their way to a destination with locks, such as the
-   * Hub cache, or once the pull has ended.
+   * Hub cache, or once the pull has ended. It gives the reason if they could not be locked.
    */
-  locked(): Promise<Locking>;
+  locked(): Promise<string | undefined>;
+  /** Whether another tool has been seen to wait for one of those locks. */
+  lockWasAwaited(): boolean;
   /** Gives every file of the pull, as soon as they are known. */
   files(): Promise<FileList>;
   /** Has these files fetched one after another, behind only those that are waited for. Other paths are ignored. */
@@ -176,10 +171,8 @@ export function startPull(job: Job, options: PullOptions = {}): Pull {
       return idle;
     },
     waitFor: (path) => readiness.waitFor(path),
-    async locked() {
-      const failures = await Promise.all(models.map(({ reporter }) => reporter.whenLocked));
-      return { used: destinations.some(({ locksFiles }) => locksFiles), failure: failures.find(Boolean) };
-    },
+    locked: async () => (await Promise.all(models.map(({ reporter }) => reporter.whenLocked))).find(Boolean),
+    lockWasAwaited: () => readiness.lockWasAwaited,
     files: () => readiness.files(),
     order: (paths) => readiness.order(paths),
     release: () => settled.then(release),

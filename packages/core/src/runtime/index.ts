@@ -3,6 +3,7 @@
 export { sleepOrAbort, untilAborted } from "./abort.ts";
 export { loadAddon } from "./addons.ts";
 export { nowMs } from "./clock.ts";
+export { descriptorShare } from "./descriptors.ts";
 export { executableHost } from "./executable/host.ts";
 export { cFunction, lastErrno, WNOHANG } from "./libc.ts";
 export {

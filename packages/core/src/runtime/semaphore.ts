@@ -34,6 +34,7 @@ export class PrioritySemaphore {
   /** The total size of the files that have yet to enter. */
   waitingBytes = 0;
   readonly #policy: AdmissionPolicy;
+  readonly #minWeight: number;
   /** The queue is sorted so that its last ticket is the next to enter. */
   #queue: Ticket[] = [];
   #arrivals: Ticket[] = [];
@@ -43,8 +44,10 @@ export class PrioritySemaphore {
   #sorted = true;
   #scheduled = false;
 
-  constructor(policy: AdmissionPolicy) {
+  /** A greater `minWeight` admits fewer tiny files. */
+  constructor(policy: AdmissionPolicy, minWeight = MIN_WEIGHT) {
     this.#policy = policy;
+    this.#minWeight = Math.max(MIN_WEIGHT, minWeight);
   }
 
   get hasWaiters(): boolean {
@@ -54,7 +57,7 @@ export class PrioritySemaphore {
   /** Resolves when the file may enter, with the function that releases its place. A second release is ignored. */
   async acquire(priority: Priority, signal: AbortSignal): Promise<() => void> {
     const { size } = priority;
-    const weight = Math.min(MAX_WEIGHT, Math.max(MIN_WEIGHT, size));
+    const weight = Math.min(MAX_WEIGHT, Math.max(this.#minWeight, size));
     const ticket: Ticket = { priority, signal, weight, sortKey: this.#policy.sortKey(size), rank: 0, enter() {} };
     await new Promise<void>((enter) => {
       ticket.enter = enter;

@@ -2,7 +2,7 @@ import type { Worker } from "node:worker_threads";
 import type { JobInput } from "../declare/index.ts";
 import type { ErrorData } from "../model/index.ts";
 import { errorFrom, messageOf, toWeightliftError, WeightliftError } from "../model/index.ts";
-import type { FileList, Locking } from "../pull/index.ts";
+import type { FileList } from "../pull/index.ts";
 import type { RpcReply } from "../runtime/index.ts";
 import { isRpcReply, RpcClient, startQuietThread, Watchdog } from "../runtime/index.ts";
 import type { Completion, SessionNotice } from "./session.ts";
@@ -23,7 +23,8 @@ export interface AttemptData {
 /** The calls that the thread of an attempt serves. */
 export interface AttemptApi {
   waitFor(path: string): Promise<string>;
-  locked(): Promise<Locking>;
+  locked(): Promise<string | undefined>;
+  lockWasAwaited(): boolean;
   files(): Promise<FileList>;
   order(paths: string[]): void;
   /** Cancels the pull and releases its holds, after which the thread exits. */
@@ -69,10 +70,18 @@ export class PullAttempt {
     );
   }
 
-  locked(): Promise<Locking> {
+  locked(): Promise<string | undefined> {
     return this.#ask(
       () => this.#rpc.call("locked"),
-      () => ({ used: false }),
+      () => undefined,
+    );
+  }
+
+  /** It gives true once the pull is complete, when that can no longer be told. */
+  lockWasAwaited(): Promise<boolean> {
+    return this.#ask(
+      () => this.#rpc.call("lockWasAwaited"),
+      () => true,
     );
   }
 

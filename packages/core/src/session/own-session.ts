@@ -1,7 +1,7 @@
 import type { JobInput } from "../declare/index.ts";
 import type { WeightliftError } from "../model/index.ts";
 import { cancelledError } from "../model/index.ts";
-import type { FileList, Locking } from "../pull/index.ts";
+import type { FileList } from "../pull/index.ts";
 import type { AttemptData } from "./attempt.ts";
 import { PullAttempt } from "./attempt.ts";
 import type { Completion, ServedSession, SessionNotice } from "./session.ts";
@@ -43,8 +43,13 @@ export class OwnSession implements ServedSession {
   }
 
   /** Waits until other tools would wait for the files that are on their way; see `Pull.locked`. It never rejects. */
-  locked(): Promise<Locking> {
-    return this.#attempt.locked().catch(() => ({ used: false }));
+  locked(): Promise<string | undefined> {
+    return this.#attempt.locked().catch(() => undefined);
+  }
+
+  /** Whether the pull is still running, and no other tool has been seen to wait for any of its locks. */
+  async isUnawaited(): Promise<boolean> {
+    return !(await this.#attempt.lockWasAwaited().catch(() => true));
   }
 
   files(): Promise<FileList> {

@@ -43,6 +43,7 @@ async function runAttempt({ input, startedAt, cwd }: AttemptData): Promise<void>
     const api: AttemptApi = {
       waitFor: (path) => pull.waitFor(path).catch(rethrowAfterNotice),
       locked: () => pull.locked(),
+      lockWasAwaited: () => pull.lockWasAwaited(),
       files: () => pull.files().catch(rethrowAfterNotice),
       order: (paths) => pull.order(paths),
       stop(reason) {

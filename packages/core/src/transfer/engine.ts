@@ -1,14 +1,16 @@
 import { Hashers } from "../checksum/index.ts";
 import { Flusher } from "../disk/index.ts";
 import type { Settings } from "../model/index.ts";
-import { PrioritySemaphore, smallFirst } from "../runtime/index.ts";
+import { descriptorShare, PrioritySemaphore, smallFirst } from "../runtime/index.ts";
 import { PortableTransport } from "./http/portable-transport.ts";
 import { Scheduler } from "./scheduler.ts";
+
+const CAPACITY = 1024 ** 3;
 
 /** The threads, connections and budgets that downloads share. Several pulls may use one engine at the same time. */
 export class Engine {
   /** Bounds the files that are open at once. */
-  readonly fileSlots = new PrioritySemaphore(smallFirst(1024 ** 3));
+  readonly fileSlots = new PrioritySemaphore(smallFirst(CAPACITY), Math.ceil(CAPACITY / descriptorShare()));
   readonly hashers = new Hashers();
   readonly flusher: Flusher = new Flusher(() => this.scheduler.msLeft);
   readonly scheduler: Scheduler;

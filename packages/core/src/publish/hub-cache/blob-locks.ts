@@ -7,11 +7,11 @@ import { basename, dirname, join } from "node:path";
 import { entryAt, makeFolderBelow, namesIn, openState } from "../../disk/index.ts";
 import { formatSeconds, messageOf, systemCode } from "../../model/index.ts";
 import type { PullScope } from "../../provider/index.ts";
-import { cFunction, lastErrno, sleepOrAbort, Watchdog } from "../../runtime/index.ts";
+import { cFunction, descriptorShare, lastErrno, sleepOrAbort, Watchdog } from "../../runtime/index.ts";
+import { watchClosings } from "./lock-waiters.ts";
 
 const LOCK_EX = 2;
 const LOCK_NB = 4;
-const RLIMIT_NOFILE = 7;
 /** Other users of a shared cache must be able to open the file in order to wait for it. */
 const LOCK_MODE = 0o664;
 
@@ -23,19 +23,14 @@ const POLLS_BETWEEN_LOOKS = 10;
 const MIN_STALL_MS = 5000;
 const MAX_STALL_MS = 30_000;
 
-/** Each lock is an open file. The locks of all models together use at most this share of the process's limit. */
-const MAX_SHARE_OF_DESCRIPTORS = 1 / 4;
-/** Of those, this share is taken ahead of time. The rest is kept for files whose turn has come. */
+/**
+ * Each lock is an open file, so all models together have one share of the descriptors. This part of it is taken ahead of
+ * time, and the rest is kept for files whose turn has come.
+ */
 const SHARE_TAKEN_AHEAD = 3 / 4;
 
-let system: { flock(fd: number, operation: number): number; maxLocks: number } | undefined;
+let flock: ((fd: number, operation: number) => number) | undefined;
 let locksHeld = 0;
-
-function loadSystem(): NonNullable<typeof system> {
-  const limits = new BigUint64Array(2);
-  cFunction("int getrlimit(int, void *)")(RLIMIT_NOFILE, limits);
-  return { flock: cFunction("int flock(int, int)"), maxLocks: Number(limits[0]) * MAX_SHARE_OF_DESCRIPTORS };
-}
 
 /** The locks on the blobs of one repo. A blob is named by its path. */
 export class BlobLocks {
@@ -44,6 +39,7 @@ export class BlobLocks {
   readonly #root: string;
   readonly #folder: string;
   readonly #scope: Pick<PullScope, "settings" | "emit">;
+  readonly #onWaiter: (blob: string) => void;
   readonly #held = new Map<string, number>();
   /** The blobs that will be locked as soon as there are descriptors to spare. */
   readonly #queued = new Set<string>();
@@ -51,11 +47,13 @@ export class BlobLocks {
   readonly #busy = new Set<string>();
   /** The blobs whose holders have been given up on. */
   readonly #stalled = new Set<string>();
+  #stopWatching?: () => void;
   #hasFolder = false;
   #announcedWait = false;
 
-  /** `root` is the repo's folder in the cache. */
-  constructor(root: string, scope: Pick<PullScope, "settings" | "emit">) {
+  /** `root` is the repo's folder in the cache. `onWaiter` is told, many times, of a blob whose lock is waited for. */
+  constructor(root: string, scope: Pick<PullScope, "settings" | "emit">, onWaiter: (blob: string) => void) {
+    this.#onWaiter = onWaiter;
     this.#root = root;
     this.#folder = join(dirname(root), ".locks", basename(root));
     this.#scope = scope;
@@ -102,6 +100,7 @@ export class BlobLocks {
   }
 
   releaseAll(): void {
+    this.#stopWatching?.();
     this.#queued.clear();
     for (const blob of this.#held.keys()) this.#close(blob);
   }
@@ -112,7 +111,7 @@ export class BlobLocks {
 
   #takeQueued(): void {
     for (const blob of this.#queued) {
-      if (system && locksHeld >= system.maxLocks * SHARE_TAKEN_AHEAD) return;
+      if (locksHeld >= descriptorShare() * SHARE_TAKEN_AHEAD) return;
       this.#tryTake(blob);
     }
   }
@@ -121,7 +120,8 @@ export class BlobLocks {
   #tryTake(blob: string): boolean {
     this.#queued.delete(blob);
     this.#busy.delete(blob);
-    if (this.#held.has(blob)) return true;
+    // Without the addon, trying to load it for each of thousands of files would be slow.
+    if (this.#held.has(blob) || (this.failure && !flock)) return true;
     const path = this.#pathOf(blob);
     try {
       if (this.#lock(blob, path)) return true;
@@ -135,22 +135,28 @@ export class BlobLocks {
   }
 
   #lock(blob: string, path: string): boolean {
-    system ??= loadSystem();
+    flock ??= cFunction("int flock(int, int)");
     if (!this.#hasFolder) makeFolderBelow(dirname(this.#root), this.#folder);
     this.#hasFolder = true;
     const fd = openLock(path);
-    const errno = system.flock(fd, LOCK_EX | LOCK_NB) === 0 ? undefined : lastErrno();
+    const errno = flock(fd, LOCK_EX | LOCK_NB) === 0 ? undefined : lastErrno();
     // Some versions of the lock's library remove the file as they release it, and a lock on that file stops nobody.
     const removed = errno === undefined && fstatSync(fd).nlink === 0;
-    if (errno === undefined && !removed && locksHeld < system.maxLocks) {
+    if (errno === undefined && !removed && locksHeld < descriptorShare()) {
       this.#held.set(blob, fd);
       locksHeld++;
+      this.#stopWatching ??= watchClosings(this.#folder, (name) => this.#onClosed(name));
       return true;
     }
     closeSync(fd);
     if (errno === undefined) return !removed;
     if (errno === osConstants.errno.EWOULDBLOCK) return false;
     throw new Error(`the file system of ${this.#folder} does not support flock`);
+  }
+
+  #onClosed(name: string): void {
+    const blob = join(this.#root, "blobs", basename(name, ".lock"));
+    if (this.#held.has(blob)) this.#onWaiter(blob);
   }
 
   /** The file stays, since removing it could give two waiters a lock each. */
@@ -171,18 +177,19 @@ export class BlobLocks {
 }
 
 function openLock(path: string): number {
+  const isNew = !entryAt(path);
   let fd: number;
   try {
     fd = openState(path, constants.O_RDWR | constants.O_CREAT);
   } catch (error) {
     // Another user's file can be locked without the right to write to it.
-    if (systemCode(error) === "EACCES" && entryAt(path)) return openState(path);
+    if (systemCode(error) === "EACCES" && !isNew) return openState(path);
     throw error;
   }
   try {
-    fchmodSync(fd, LOCK_MODE);
+    if (isNew) fchmodSync(fd, LOCK_MODE);
   } catch {
-    // Only its owner may change a file's mode.
+    // Another user has made the file just now, or the volume has no modes.
   }
   return fd;
 }

@@ -10,7 +10,7 @@ import { BlobLocks } from "./blob-locks.ts";
 
 /**
  * Holds huggingface_hub's lock on each file until that file is in place. An engine that loads the model by name then
- * waits at the moment it needs a file, finds it, and fetches nothing.
+ * waits at the moment it needs a file, which moves to the front. It finds the file and fetches nothing.
  */
 export class LockingTransaction implements Transaction {
   readonly files: PlannedFile[];
@@ -28,7 +28,8 @@ export class LockingTransaction implements Transaction {
     this.staging = inner.staging;
     this.#inner = inner;
     this.#parts = parts;
-    this.#locks = new BlobLocks(parts.layout.root, scope);
+    const paths = new Map(inner.files.map((file) => [this.#blobOf(file), file.path]));
+    this.#locks = new BlobLocks(parts.layout.root, scope, (blob) => parts.reporter.wanted(paths.get(blob) ?? ""));
   }
 
   /** The locks are taken under the lease, so that two pulls never wait for each other. */
