@@ -1,5 +1,5 @@
 // Waiting for single files, and asking for an order, with and without a daemon between the pull and the source.
-import { existsSync, lstatSync, readFileSync } from "node:fs";
+import { existsSync, lstatSync, readFileSync, rmSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
@@ -121,6 +121,32 @@ describe("a client that has taken some files from the daemon", () => {
     expect([code, digestsIn(to)]).toEqual([0, digestsOf(FILES)]);
     expect(Object.keys(FILES).filter((name) => lstatSync(join(to, name)).isSymbolicLink())).toEqual([]);
     expect(new Set(hub.traffic.find().map(({ file }) => file))).toEqual(new Set([SHARDS[0]]));
+  });
+
+  test("and was interrupted, keeps no link into the store when it goes on without the daemon", async () => {
+    const { hub, daemon, to, start } = await setUp("the daemon");
+    const hold = hub.traffic.hold(SHARDS[0]);
+    const run = await start("--link", "symlink");
+    await run.ask({ ask: "file", path: SHARDS[1] });
+    run.child.kill("SIGTERM");
+    daemon?.child.kill("SIGKILL");
+    await Promise.all([run.end(), daemon?.result]);
+    hold.release();
+    expect((await weightlift(["pull", "org/name", "--to", to], { env: hub.env })).code).toBe(0);
+    rmSync(daemon.store, { recursive: true });
+    expect(digestsIn(to)).toEqual(digestsOf(FILES));
+  });
+
+  test("for an update, leaves the old revision whole if the daemon dies and the source is out of reach", async () => {
+    const { hub, repo, daemon, to, input } = await setUp("the daemon");
+    await weightlift(["pull", "org/name", "--to", to], { env: hub.env });
+    repo.commit({ ...FILES, "config.json": "[]" });
+    hub.traffic.hold(SHARDS[0]);
+    const pull = startWeightlift(["pull", ...input, "--link", "symlink", "--json"]);
+    await pull.printed(/"filesDone":24/);
+    await expect.poll(() => daemon.metric('weightlift_bytes_total{tier="origin"}')).toBe((23 * MiB) / 2 + 2);
+    daemon.child.kill("SIGKILL");
+    expect([(await pull.result).code, digestsIn(to)]).toEqual([0, digestsOf(FILES)]);
   });
 
   test("joins a job that is under way, and gets at once what it has already", async () => {

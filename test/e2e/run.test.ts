@@ -183,7 +183,8 @@ describe("weightlift run --overlap", () => {
     expect((await start(run("--overlap", ...shell("exit 9"))).result).code).toBe(9);
   });
 
-  const WAYS = "\\sTo wait for the files, call weightlift wait .*LazyDataResolver.*name.*wheel.*leave out --overlap";
+  const WAYS =
+    "\\sIf it lacked a file, make it wait: call weightlift wait .*LazyDataResolver.*name.*wheel.*leave out --overlap";
   test.each([
     [[], "exit 9", new RegExp(`error: The command ended before the download did, and never waited for it.${WAYS}`)],
     [["org/name"], "exit 9", new RegExp(`error: .* never waited for it.${WAYS}`)],

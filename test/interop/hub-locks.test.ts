@@ -1,5 +1,5 @@
 // The real huggingface_hub and a pull, at work on one Hub cache at the same time.
-import { readdirSync, statSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -62,7 +62,8 @@ describe.skipIf(lacks("python3", "the tests of the Hub cache's locks")).each([
       const { hub, env } = await setUp();
       const value = flag === "--daemon" ? (await startDaemon([], { env: hub.env })).address : scratch();
       // A command that started before the locks were taken would get to the files during this delay.
-      hub.traffic.fault({ route: "tree" }, { until: sleep(2500) }, 1);
+      const listed = (request: Logged) => request.route === "tree" && !isLibrary(request);
+      hub.traffic.onRequest((request) => (listed(request) ? { until: sleep(2000) } : undefined));
       const hold = hub.traffic.hold((request) => byUs(request) && request.file === WEIGHTS);
       const flags = flag === "nothing" ? [] : [flag, value];
       const run = startWeightlift(["run", "org/name", ...flags, "--overlap", "--", ...load], { env });
@@ -84,10 +85,9 @@ describe.skipIf(lacks("python3", "the tests of the Hub cache's locks")).each([
     hub.addRepo("org/formats", { ...Object.fromEntries(others), "wanted.bin": noise(MiB / 2, "wanted") });
     const [first] = [hub.traffic.hold("other-10.bin"), hub.traffic.hold("other-29.bin")];
     const script = `${LOGGING}\nhf_hub_download("org/formats", "wanted.bin")\nraise SystemExit(9)`;
-    const args = ["run", "org/formats", "--connections", "1", "--overlap", "--", load[0], "-c", script];
+    const args = ["run", "org/formats", "--connections", "1", "-v", "--overlap", "--", load[0], "-c", script];
     const run = startWeightlift(args, { env });
-    // It tries twenty times a second, and the pull looks ten times.
-    await run.printed(/(not acquired[\s\S]*?){20}/);
+    await run.printed(/Another program is waiting for .*wanted\.bin/);
     first.release();
     const { code, stderr } = await run.result;
     const fetched = [...new Set(hub.traffic.find().map(({ file }) => file))];
@@ -156,12 +156,28 @@ describe.skipIf(lacks("python3", "the tests of the Hub cache's locks")).each([
     expect((await run.result).events).toEqual([digestsOf(FILES)]);
   });
 
-  test("finds lock files that its own users may open", async () => {
-    const { env } = await setUp();
-    await weightlift(["pull", "org/name"], { env, under: ["sh", "-c", 'umask 077; exec "$@"', "sh"] });
-    const folder = join(env.HF_HUB_CACHE, ".locks", "models--org--name");
-    const blobs = readdirSync(join(env.HF_HUB_CACHE, "models--org--name", "blobs"));
-    expect(readdirSync(folder).sort()).toEqual(blobs.map((name) => `${name}.lock`).sort());
-    expect(readdirSync(folder).map((name) => statSync(join(folder, name)).mode & 0o777)).toEqual([0o664, 0o664, 0o664]);
+  test("inside run --overlap with the daemon, never reads a wrong blob that it had fetched itself", async () => {
+    const { hub, env, snapshot } = await setUp();
+    const daemon = await startDaemon([], { env: hub.env });
+    await startProcess(load, { env }).result;
+    writeFileSync(join(snapshot, WEIGHTS), noise(5 * MiB, "other"));
+    const hold = hub.traffic.hold(WEIGHTS);
+    const run = startWeightlift(["run", "org/name", "--daemon", daemon.address, "--overlap", "--", ...load], { env });
+    await run.printed(WAITS_FOR_WEIGHTS);
+    hold.release();
+    expect((await run.result).events).toEqual([digestsOf(FILES)]);
+  });
+
+  test("inside run --overlap, does not read a changed blob by its second name", async () => {
+    const { hub, env } = await setUp();
+    hub.addRepo("org/twice", { "a.bin": FILES[WEIGHTS], "b.bin": FILES[WEIGHTS] });
+    const snapshot = (await weightlift(["pull", "org/twice"], { env })).stdout.trim();
+    writeFileSync(join(snapshot, "a.bin"), noise(5 * MiB, "other"));
+    const hold = hub.traffic.hold({ download: true });
+    const script = `${LOGGING}\nhf_hub_download("org/twice", "b.bin")`;
+    const run = startWeightlift(["run", "org/twice", "--overlap", "--", load[0], "-c", script], { env });
+    await run.printed(WAITS_FOR_WEIGHTS);
+    hold.release();
+    expect(await run.result).toMatchObject({ code: 0, stderr: expect.not.stringContaining("warning:") });
   });
 });

@@ -1,10 +1,22 @@
 // The Hub cache's locks only save work, so nothing that goes wrong with them may fail a pull or make it hang.
 import { spawnSync } from "node:child_process";
-import { appendFileSync, cpSync, mkdirSync, readdirSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  chmodSync,
+  chownSync,
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { CLI, startProcess, startWeightlift, weightlift } from "../../support/cli.ts";
+import { trickle } from "../../support/daemon.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, sha256, type Tree } from "../../support/files.ts";
 import { testHub } from "../../support/hub/test-hub.ts";
 import { lacks } from "../../support/tools.ts";
@@ -51,11 +63,11 @@ describe.skipIf(lacks("flock", "the tests of the Hub cache's locks"))("the Hub c
     expect((await run.result).code).toBe(5);
   });
 
-  test("a holder that makes no progress delays only its own file, and only for a while", async () => {
+  test("a holder that makes no progress is given up on", async () => {
     const { env, lock, snapshot } = await setUp();
     await lock("a.safetensors");
     const { code, events } = await weightlift(["pull", "org/name", "--retry-for", "5s", "--json"], { env });
-    const told = events.filter(({ event }) => event === "warning" || event === "file").slice(-2);
+    const told = events.filter(({ event, path }) => event === "warning" || path?.endsWith("a.safetensors"));
     expect(told).toMatchObject([
       { message: expect.stringMatching(/\.lock has made no progress for 5/) },
       { path: join(snapshot, "a.safetensors"), from: "origin" },
@@ -77,6 +89,38 @@ describe.skipIf(lacks("flock", "the tests of the Hub cache's locks"))("the Hub c
     release();
     expect([(await pull.result).code, hub.traffic.find("a.safetensors")]).toEqual([0, []]);
     expect(digestsIn(snapshot)).toEqual(digestsOf(FILES));
+  });
+
+  test("a pull of another selection is waited for while it advances, so a shared file is fetched once", async () => {
+    const { hub, env, snapshot } = await setUp();
+    const speedUp = trickle(hub.traffic);
+    const first = startWeightlift(["pull", "org/name", "--include", "a.*"], { env });
+    await hub.traffic.untilSent(1, "a.safetensors");
+    const second = startWeightlift(["pull", "org/name", "--exclude", "b.*", "--retry-for", "5s", "--json"], { env });
+    await second.printed(/Waiting for another program/);
+    await sleep(7000);
+    speedUp();
+    const { events } = await second.result;
+    expect(events.filter(({ event }) => event === "warning")).toEqual([]);
+    expect(events).toContainEqual(expect.objectContaining({ path: join(snapshot, "a.safetensors"), from: "disk" }));
+    expect((await first.result).code).toBe(0);
+  });
+
+  test("a listing that does not come holds up the command only for a while, and a warning says so", async () => {
+    const { hub, env } = await setUp();
+    hub.traffic.hold({ route: "tree" });
+    const { code, stderr } = await weightlift(["run", "org/name", "--overlap", "--", "sh", "-c", "exit 7"], { env });
+    expect([code, stderr]).toEqual([7, expect.stringMatching(/files are locked: that has taken over 10s/)]);
+  });
+
+  test("whoever may write to the cache may take them, whatever the user and umask of the pull", async () => {
+    const { env, cache, locks } = await setUp();
+    chmodSync(cache, 0o775);
+    if (process.getuid?.() === 0) chownSync(cache, 65534, 65534);
+    await weightlift(["pull", "org/name"], { env, under: ["sh", "-c", 'umask 077; exec "$@"', "sh"] });
+    const paths = [dirname(locks), locks, ...readdirSync(locks).map((name) => join(locks, name))];
+    expect(paths.map((path) => statSync(path).mode & 0o777)).toEqual([0o775, 0o775, 0o664, 0o664, 0o664]);
+    expect(new Set(paths.map((path) => statSync(path).uid))).toEqual(new Set([statSync(cache).uid]));
   });
 
   test("a signal ends the wait for a holder", async () => {
@@ -109,7 +153,7 @@ describe.skipIf(lacks("flock", "the tests of the Hub cache's locks"))("the Hub c
     const elsewhere = scratch();
     symlinkSync(elsewhere, join(cache, ".locks"));
     const { code, stderr } = await weightlift(["run", "org/name", "--overlap", "--", "true"], { env });
-    expect(stderr).toMatch(/warning: The Hub cache's files cannot be locked: .*symbolic link/);
+    expect(stderr).toMatch(/warning: The command starts before the Hub cache's files are locked: .*symbolic link/);
     expect([code, readdirSync(elsewhere), digestsIn(snapshot)]).toEqual([0, [], digestsOf(FILES)]);
   });
 
@@ -127,7 +171,7 @@ describe.skipIf(lacks("flock", "the tests of the Hub cache's locks"))("the Hub c
     const hold = hub.traffic.hold("a.safetensors");
     const command = [process.execPath, join(dist, "weightlift.js"), "run", "org/name", "--overlap", "--", "true"];
     const run = startProcess(command, { env });
-    await run.printed(/cannot be locked: .* a second time/);
+    await run.printed(/files are locked: .* a second time/);
     hold.release();
     expect([(await run.result).code, digestsIn(snapshot)]).toEqual([0, digestsOf(FILES)]);
   });

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import type { ModelRecord } from "../disk/index.ts";
+import { entryAt } from "../disk/index.ts";
 import type { Declaration, Plan, PlannedFile } from "../model/index.ts";
 import { isCommit, messageOf, redact } from "../model/index.ts";
 import { askedRevision, checkPaths, isVersioned, loadPlanner } from "../plan/index.ts";
@@ -22,24 +23,30 @@ import { jobRequestFor } from "./job-request.ts";
 import type { DoneStream } from "./job-stream.ts";
 import { keepHold } from "./keep-hold.ts";
 import type { JobEvent, JobRequest } from "./protocol.ts";
-import { StoreLinks } from "./store-links.ts";
 
 /** How long a model that is in its folder waits for news of a later revision. A daemon that hangs is noticed sooner. */
 const MAX_WAIT_WITH_A_COPY_MS = 12_000;
 
+/** The job whose plan is being carried out. */
+interface Following {
+  job: FollowedJob;
+  /** The ids of the files in the daemon's own plan. */
+  ids: Set<string | undefined>;
+  /** The daemon's store, at each place where it may be mounted. */
+  stores: StoreProvider[];
+}
+
 /** Has the node's daemon put a model into its store, and serves each file from there as soon as it has arrived. */
 export class DaemonProvider implements Provider {
   readonly name = "daemon";
-  readonly links = new StoreLinks(() => this.#jobSucceeds());
   readonly #daemon: string;
   readonly #declaration: Declaration;
   readonly #scope: PullScope;
   readonly #source: string;
   readonly #releases: (() => void)[] = [];
-  /** The job whose plan is being carried out, and the ids of that plan's files. Without one, files are passed on. */
-  #following?: { job: FollowedJob; ids: Set<string | undefined> };
-  /** The daemon's store, at each place where it may be mounted. */
-  #stores: StoreProvider[] = [];
+  /** Without a job to follow, every file is passed on. */
+  #following?: Following;
+  #madeUnheldLinks = false;
   #gaveUp = false;
 
   constructor(daemon: string, declaration: Declaration, scope: PullScope) {
@@ -50,31 +57,50 @@ export class DaemonProvider implements Provider {
   }
 
   has(file: PlannedFile): boolean {
-    return this.#following?.ids.has(file.id) ?? this.#linkedStore(file) !== undefined;
+    return this.#following?.stores.some((store) => store.has(file)) === true;
+  }
+
+  expects(file: PlannedFile): boolean {
+    return this.#following?.ids.has(file.id) === true;
   }
 
   async prepare(files: PlannedFile[], _into: Staging, next: Prepare): Promise<PlannedFile[]> {
-    const incoming = await next(files.filter((file) => !this.has(file)));
-    const copies = this.#gaveUp || this.#scope.settings.link === "copy";
-    return copies ? [...incoming, ...files.filter((file) => this.has(file))] : incoming;
+    const incoming = await next(files.filter((file) => !this.expects(file)));
+    const copied = this.#scope.settings.link === "copy" ? files.filter((file) => this.expects(file)) : [];
+    return [...incoming, ...copied];
   }
 
   async waitFor(file: PlannedFile, { priority, signal }: GetOptions): Promise<void> {
     if (!this.#following?.ids.has(file.id)) return;
-    const { job } = this.#following;
-    if (!job.isSettled(file) && !this.#stores[0]?.contents.find(file)) await job.waitFor(file, priority, signal);
+    const { job, stores } = this.#following;
+    if (!job.isSettled(file) && !stores[0]?.contents.find(file)) await job.waitFor(file, priority, signal);
     signal.throwIfAborted();
     if (job.outcome && "error" in job.outcome) throw this.#withdraw(job, job.outcome.error);
   }
 
   async get(file: PlannedFile, into: Staging, options: GetOptions, next: Get): Promise<VerifiedFile> {
-    if (!this.#following) return this.#linkedStore(file)?.get(file, into, options, next) ?? next(file, into, options);
-    const { job, ids } = this.#following;
+    if (!this.#following) return next(file, into, options);
+    const { job, stores } = this.#following;
     await this.waitFor(file, options);
-    const store = this.#stores.find(({ contents }) => isBlobId(file.id) && existsSync(contents.paths.blob(file.id)));
-    if (store) return store.get(file, into, options, next);
-    if (!ids.has(file.id)) return next(file, into, options);
-    throw this.#withdraw(job, new Error(`its files cannot be found in ${job.roots[0]}`));
+    const store = stores.find(({ contents }) => isBlobId(file.id) && existsSync(contents.paths.blob(file.id)));
+    if (!store && this.expects(file))
+      throw this.#withdraw(job, new Error(`its files cannot be found in ${job.roots[0]}`));
+    const verified = await (store ? store.get(file, into, options, next) : next(file, into, options));
+    // The daemon keeps its blobs only once its job has succeeded. A hard link or a copy does not depend on that.
+    const isSymlink = verified.from === this.name && entryAt(verified.temporary ?? "")?.isSymbolicLink();
+    if (!isSymlink || (job.outcome && "stream" in job.outcome)) return verified;
+    this.#madeUnheldLinks = true;
+    return { ...verified, unheld: true };
+  }
+
+  /** Waits for the end of the daemon's job, which comes when the daemon has recorded the model. */
+  async settle(): Promise<void> {
+    if (!this.#following) return;
+    const { job } = this.#following;
+    const outcome = await job.ended;
+    if ("stream" in outcome) return;
+    const withdrawn = this.#withdraw(job, outcome.error);
+    if (this.#madeUnheldLinks) throw withdrawn;
   }
 
   /** Submits a job, and gives its plan. If that fails, it warns and gives nothing, and the pull goes on by itself. */
@@ -117,7 +143,7 @@ export class DaemonProvider implements Provider {
         this.#hold(request, known.revision);
         return { skip: ["store", "shared_cache"] };
       }
-      this.#giveUp(job, error);
+      this.#giveUp(error);
       return undefined;
     } finally {
       clearTimeout(timer);
@@ -167,50 +193,26 @@ export class DaemonProvider implements Provider {
     const plan = declaration.pinned
       ? await (await loadPlanner())(declaration, new LazySource(declaration, scope))
       : given;
-    this.#openStores(job.roots, scope);
-    this.#following = { job, ids: new Set(given.files.map(({ id }) => id)) };
-    return plan;
-  }
-
-  #openStores(roots: string[], scope: PullScope): void {
-    this.#stores = roots.map((root) => {
-      const store = new Store(root, this.#declaration, scope, this.name);
+    const stores = job.roots.map((root) => {
+      const store = new Store(root, declaration, scope, this.name);
       store.unwritable = new Error("it is the daemon's");
       return new StoreProvider(store, scope);
     });
-  }
-
-  /** The model counts as placed only when the daemon has recorded it, since only then is it kept in the store. */
-  async #jobSucceeds(): Promise<boolean> {
-    const job = this.#following?.job;
-    const outcome = await job?.ended;
-    if (!job || !outcome || "stream" in outcome) return true;
-    this.#withdraw(job, outcome.error);
-    return false;
+    this.#following = { job, ids: new Set(given.files.map(({ id }) => id)), stores };
+    return plan;
   }
 
   /** Ends the attempt that follows this job. The next asks the daemon again only if its source has changed. */
   #withdraw(job: FollowedJob, error: unknown): PlanWithdrawn {
     this.#scope.signal.throwIfAborted();
-    if (!job.replanned) this.#giveUp(job, error);
+    if (!job.replanned) this.#giveUp(error);
     return new PlanWithdrawn(this.#source);
   }
 
-  #giveUp(job: FollowedJob, error: unknown): void {
+  #giveUp(error: unknown): void {
     if (this.#gaveUp) return;
     this.#gaveUp = true;
     const reason = messageOf(error).replace(/\.$/, "");
     this.#warn(`Cannot get ${this.#source} from the daemon at ${this.#daemon}: ${reason}. Going on without it.`);
-    // The blobs that we have linked to need not be downloaded again. Copies of them take the place of the links.
-    this.links.abandon(job.roots);
-    this.#openStores(job.roots, { ...this.#scope, settings: { ...this.#scope.settings, link: "copy" } });
-  }
-
-  /** The store in which an abandoned link's blob still is. */
-  #linkedStore(file: PlannedFile): StoreProvider | undefined {
-    if (!this.#gaveUp) return undefined;
-    return this.#stores.find(
-      (store) => this.links.leadsTo(store.contents.paths.blob(file.id ?? "")) && store.has(file),
-    );
   }
 }

@@ -19,7 +19,6 @@ export {
 export { Flusher } from "./flusher.ts";
 export { FreeSpace } from "./free-space.ts";
 export { Conflict, Lease } from "./lease.ts";
-export { linkedPathBelow } from "./links.ts";
 export { absolutePath, hubCachePath, hubHome, hubVariablePath, isWithin, pathBelow } from "./local-path.ts";
 export { BOOT, isDead, isSharedVolume, type Owner, SELF } from "./machine.ts";
 export { hashKey, randomName } from "./names.ts";

@@ -80,7 +80,9 @@ export class ProviderChain implements Upstream {
 
   async prepare(files: PlannedFile[], into: Staging): Promise<PlannedFile[]> {
     // With a store in the chain, another process may yet put these files there.
-    const downloads = this.#stores.length > 0 ? [] : files.filter((file) => !this.has(file));
+    const isComing = (file: PlannedFile): boolean =>
+      this.#active.some((each) => each.expects?.(file) || each.has(file));
+    const downloads = this.#stores.length > 0 ? [] : files.filter((file) => !isComing(file));
     if (downloads.length > 0) for (const provider of this.#active) await provider.expectDownloads?.(downloads);
     const prepare = this.#active.reduceRight<Prepare>(
       (next, provider) => (rest) => provider.prepare?.(rest, into, next) ?? next(rest),
@@ -110,6 +112,10 @@ export class ProviderChain implements Upstream {
     const verified = await get(file, into, options);
     for (const guard of this.#guards) guard.note(verified);
     return verified;
+  }
+
+  async settle(): Promise<void> {
+    for (const provider of this.#active) await provider.settle?.();
   }
 
   watchLinks(placed: () => PlacedAt[]): void {

@@ -31,10 +31,14 @@ export interface Provider {
   expectDownloads?(files: PlannedFile[]): Promise<void>;
   /** Adds what the listing left out, such as a checksum. Only the first provider with this method is asked. */
   inspect?(file: PlannedFile, signal: AbortSignal): Promise<PlannedFile>;
+  /** Whether another process is bringing the file to this provider, so that no later one will be asked for it. */
+  expects?(file: PlannedFile): boolean;
   /** Waits until another process has brought the file to this provider. It is called outside the bound on open files. */
   waitFor?(file: PlannedFile, options: GetOptions): Promise<void>;
   /** Wraps the download of a file, so that only one machine fetches it. Only the first provider with this is used. */
   coordinate?(file: PlannedFile, options: GetOptions, work: () => Promise<PlacedAt>): Promise<PlacedAt>;
+  /** Is called when every file has arrived, before the commit. It throws if they cannot be relied on after all. */
+  settle?(): Promise<void>;
   /** Set where the provider keeps whole models, and so can name a version without the origin. */
   readonly contents?: ContentStore;
   /** Set where the provider makes links that could hang when they are followed. */

@@ -10,6 +10,8 @@ export interface VerifiedFile {
   temporary?: string;
   /** The blob that the temporary name is a link to, if it is a link. */
   linksTo?: string;
+  /** It is a symbolic link to a blob that nothing keeps from being collected unless this pull succeeds. */
+  unheld?: boolean;
   /** Its provider has counted the bytes as they arrived. Any other file is counted as reused. */
   counted?: boolean;
 }

@@ -72,10 +72,15 @@ export interface ModelPaths {
 /** Is told of a transaction's progress. */
 export interface Reporter {
   planned(paths: ModelPaths, plan: Plan): void;
-  /** Other tools now wait for the files that are on their way, unless a `failure` says why they cannot be locked. */
+  /**
+   * This pull has taken all the locks that it can take ahead, so a program that reads the model may start. `failure`
+   * says why there are none.
+   */
   locked(failure?: string): void;
   /** Another tool is waiting for the file at this path of the model. */
   wanted(path: string): void;
+  /** How many bytes of the model have arrived. */
+  readonly bytesDone: () => number;
   /** A file is at its final path. */
   placed(file: PlacedFile, from: Tier, seconds?: number): void;
 }

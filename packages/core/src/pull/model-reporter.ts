@@ -41,7 +41,10 @@ export class ModelReporter implements Reporter {
   }
 
   wanted(path: string): void {
-    if (this.#current) this.#readiness.want(this.#current.expected, this.#current.paths.file(path));
+    if (!this.#current) return;
+    const file = this.#current.paths.file(path);
+    if (this.#readiness.want(this.#current.expected, file))
+      this.#tally.debug(`Another program is waiting for ${file}.`);
   }
 
   /** The most urgent rank that somebody has asked for among these paths of the model. */

@@ -68,6 +68,7 @@ async function attempt(pull: ModelPull, scope: PullScope): Promise<StoredModel> 
     const files = await eachFile(transaction, reporter, scope, (file, options) =>
       placeFile(file, options, transaction, providers, fileSlots),
     );
+    await providers.settle();
     model = await transaction.commit(files);
   } catch (error) {
     throw await transaction.abort(error);

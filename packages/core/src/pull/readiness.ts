@@ -84,12 +84,13 @@ export class Readiness {
     this.#reorder();
   }
 
-  /** Moves a file to the front because another tool waits for its lock. */
-  want({ wanted }: Expected, path: string): void {
+  /** Moves a file to the front because another tool waits for its lock. It gives false if it was there already. */
+  want({ wanted }: Expected, path: string): boolean {
     this.lockWasAwaited = true;
-    if (wanted.has(path)) return;
+    if (wanted.has(path)) return false;
     wanted.add(path);
     this.#reorder();
+    return true;
   }
 
   /** Whether any file of the model may have a rank of its own. */

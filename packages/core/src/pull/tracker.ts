@@ -49,6 +49,10 @@ export class ModelTally implements ModelProgress {
     this.#emit({ event: "file", source: this.source, ...file });
   }
 
+  debug(message: string): void {
+    this.#emit({ event: "debug", message });
+  }
+
   completed(): void {
     if (this.report) this.#emit({ event: "model", ...this.report });
   }

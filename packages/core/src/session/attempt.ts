@@ -77,11 +77,10 @@ export class PullAttempt {
     );
   }
 
-  /** It gives true once the pull is complete, when that can no longer be told. */
-  lockWasAwaited(): Promise<boolean> {
+  isUnawaited(): Promise<boolean> {
     return this.#ask(
-      () => this.#rpc.call("lockWasAwaited"),
-      () => true,
+      async () => !(await this.#rpc.call("lockWasAwaited")),
+      () => false,
     );
   }
 

@@ -48,8 +48,8 @@ export class OwnSession implements ServedSession {
   }
 
   /** Whether the pull is still running, and no other tool has been seen to wait for any of its locks. */
-  async isUnawaited(): Promise<boolean> {
-    return !(await this.#attempt.lockWasAwaited().catch(() => true));
+  isUnawaited(): Promise<boolean> {
+    return this.#attempt.isUnawaited().catch(() => false);
   }
 
   files(): Promise<FileList> {

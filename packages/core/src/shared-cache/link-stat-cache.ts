@@ -1,12 +1,16 @@
 import type { Stats } from "node:fs";
-import { constants, rmSync } from "node:fs";
+import { constants, readlinkSync, rmSync } from "node:fs";
+import { dirname, resolve, sep } from "node:path";
 import type { PlacedAt, Stat } from "../disk/index.ts";
-import { entryAt, linkedPathBelow } from "../disk/index.ts";
+import { entryAt } from "../disk/index.ts";
 import type { LinkGuard, PullScope, VerifiedFile } from "../provider/index.ts";
 import { untilAborted } from "../runtime/index.ts";
 import type { Volume } from "./volume.ts";
 import type { Hit } from "./volume-helper.ts";
 import type { VolumeStore } from "./volume-store.ts";
+
+/** In the Hub cache, a snapshot's link leads to a blob, and that blob is the link into the volume. */
+const MAX_HOPS = 2;
 
 /**
  * Answers `stat` for a destination's symlinks into the volume from what the volume helper has seen behind them, since
@@ -72,6 +76,21 @@ export class LinkStatCache implements LinkGuard {
 
   /** The blob on the volume that a path is a link to, found without touching the volume. */
   #blobBehind(path: string): string | undefined {
-    return linkedPathBelow(this.#volume.paths.folders.blobs, path);
+    for (let at = path, hops = 0; hops < MAX_HOPS; hops++) {
+      const target = targetOf(at);
+      if (target === undefined) break;
+      at = resolve(dirname(at), target);
+      if (at.startsWith(this.#volume.paths.folders.blobs + sep)) return at;
+    }
+    return undefined;
+  }
+}
+
+function targetOf(path: string): string | undefined {
+  try {
+    return entryAt(path)?.isSymbolicLink() ? readlinkSync(path) : undefined;
+  } catch {
+    // It is no link that could be followed, and the plain `stat` will say why.
+    return undefined;
   }
 }

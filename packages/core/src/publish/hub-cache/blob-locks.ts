@@ -1,45 +1,48 @@
-// Before huggingface_hub downloads a blob, it takes an flock on `<cache>/.locks/<repo's folder>/<blob's name>.lock`, and
-// then looks for the blob again. By taking the same locks, the two never fetch a file twice. The locks only save work:
-// every blob is verified whoever wrote it, and a lock that cannot be had is done without.
-import { closeSync, constants, fchmodSync, fstatSync } from "node:fs";
-import { constants as osConstants } from "node:os";
+// Before huggingface_hub downloads a blob, it locks `<cache>/.locks/<repo's folder>/<blob's name>.lock`, and then looks
+// for the blob again. By taking the same locks, the two never fetch a file twice. The locks only save work: every blob
+// is verified whoever wrote it, and a lock that cannot be had is done without.
+import { closeSync, existsSync, futimesSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { entryAt, makeFolderBelow, namesIn, openState } from "../../disk/index.ts";
-import { formatSeconds, messageOf, systemCode } from "../../model/index.ts";
+import { entryAt, namesIn } from "../../disk/index.ts";
+import { formatSeconds, messageOf } from "../../model/index.ts";
 import type { PullScope } from "../../provider/index.ts";
-import { cFunction, descriptorShare, lastErrno, sleepOrAbort, Watchdog } from "../../runtime/index.ts";
+import { descriptorShare, sleepOrAbort, Watchdog } from "../../runtime/index.ts";
+import { LockFolder } from "./lock-file.ts";
 import { watchClosings } from "./lock-waiters.ts";
 
-const LOCK_EX = 2;
-const LOCK_NB = 4;
-/** Other users of a shared cache must be able to open the file in order to wait for it. */
-const LOCK_MODE = 0o664;
-
 const POLL_MS = 100;
-/** A lock that is held this briefly is not worth a message. */
-const POLLS_BEFORE_NOTICE = 5;
-const POLLS_BETWEEN_LOOKS = 10;
-/** A holder whose download does not grow is waited for as long as `retry_for` says, within these bounds. */
+/** Another pull may hold thousands of locks. Each is then tried less often. */
+const LOCKS_PER_POLL = 32;
+const MAX_POLL_MS = 2000;
+/** Progress is shown, and looked for, this often. A shorter wait is not worth a message either. */
+const PROGRESS_EVERY_MS = 1000;
+/** A holder that makes no progress is waited for as long as `retry_for` says, within these bounds. */
 const MIN_STALL_MS = 5000;
 const MAX_STALL_MS = 30_000;
 
 /**
- * Each lock is an open file, so all models together have one share of the descriptors. This part of it is taken ahead of
- * time, and the rest is kept for files whose turn has come.
+ * Each lock is an open file, so the models of this thread have one share of the descriptors between them. This part of
+ * it is taken ahead of time, and the rest is kept for files whose turn has come.
  */
 const SHARE_TAKEN_AHEAD = 3 / 4;
-
-let flock: ((fd: number, operation: number) => number) | undefined;
 let locksHeld = 0;
+
+/** The pull for which locks are held. */
+export interface LockHolder {
+  /** Is told, many times, of a blob whose lock another program waits for. */
+  onWaiter(blob: string): void;
+  bytesDone(): number;
+}
 
 /** The locks on the blobs of one repo. A blob is named by its path. */
 export class BlobLocks {
   /** Why a lock could not be taken although nobody else had it, if that has happened. */
   failure?: string;
   readonly #root: string;
-  readonly #folder: string;
+  readonly #path: string;
+  readonly #folder?: LockFolder;
   readonly #scope: Pick<PullScope, "settings" | "emit">;
-  readonly #onWaiter: (blob: string) => void;
+  readonly #holder: LockHolder;
   readonly #held = new Map<string, number>();
   /** The blobs that will be locked as soon as there are descriptors to spare. */
   readonly #queued = new Set<string>();
@@ -47,16 +50,24 @@ export class BlobLocks {
   readonly #busy = new Set<string>();
   /** The blobs whose holders have been given up on. */
   readonly #stalled = new Set<string>();
+  readonly #progressTimer = setInterval(() => this.#showProgress(), PROGRESS_EVERY_MS).unref();
   #stopWatching?: () => void;
-  #hasFolder = false;
+  #bytesShown = 0;
+  /** The names of huggingface_hub's unfinished files, which all waiters share until the next tick of the timer. */
+  #unfinished?: string[];
   #announcedWait = false;
 
-  /** `root` is the repo's folder in the cache. `onWaiter` is told, many times, of a blob whose lock is waited for. */
-  constructor(root: string, scope: Pick<PullScope, "settings" | "emit">, onWaiter: (blob: string) => void) {
-    this.#onWaiter = onWaiter;
+  /** `root` is the repo's folder in the cache. */
+  constructor(root: string, scope: Pick<PullScope, "settings" | "emit">, holder: LockHolder) {
     this.#root = root;
-    this.#folder = join(dirname(root), ".locks", basename(root));
+    this.#path = join(dirname(root), ".locks", basename(root));
     this.#scope = scope;
+    this.#holder = holder;
+    try {
+      this.#folder = new LockFolder(dirname(root), this.#path);
+    } catch (error) {
+      this.failure = messageOf(error).replace(/\.$/, "");
+    }
   }
 
   /** Locks these blobs without waiting. Where they are too many, the later ones follow as others are released. */
@@ -71,26 +82,31 @@ export class BlobLocks {
 
   /** Locks a blob. It waits for another holder for as long as that one's download makes progress. */
   async take(blob: string, signal: AbortSignal): Promise<void> {
-    if (this.#tryTake(blob) || this.#stalled.has(blob)) return;
+    this.#try(blob);
+    if (!this.isBusy(blob) || this.#stalled.has(blob)) return;
     const { settings, emit } = this.#scope;
     const stallMs = Math.min(MAX_STALL_MS, Math.max(MIN_STALL_MS, settings.retryFor));
     const watchdog = new Watchdog(() => {}).start(stallMs);
-    let seen = "";
+    let last = { progress: "", at: performance.now() };
     try {
-      for (let polls = 1; watchdog.running; polls++) {
-        await sleepOrAbort(POLL_MS, signal);
-        if (this.#tryTake(blob)) return;
-        if (polls === POLLS_BEFORE_NOTICE) this.#announceWait();
-        const progress = polls % POLLS_BETWEEN_LOOKS === 0 ? progressOf(blob) : seen;
-        if (progress !== seen) watchdog.start(stallMs);
-        seen = progress;
+      while (watchdog.running) {
+        await sleepOrAbort(Math.min(MAX_POLL_MS, POLL_MS * Math.ceil(this.#busy.size / LOCKS_PER_POLL)), signal);
+        this.#try(blob);
+        if (!this.isBusy(blob)) return;
+        if (performance.now() - last.at < PROGRESS_EVERY_MS) continue;
+        this.#announceWait();
+        const progress = this.#progressOf(blob);
+        if (progress !== last.progress) watchdog.start(stallMs);
+        last = { progress, at: performance.now() };
       }
     } finally {
       watchdog.stop();
     }
     this.#stalled.add(blob);
     const stalled = `has made no progress for ${formatSeconds(stallMs / 1000)}`;
-    emit({ event: "warning", message: `The holder of ${this.#pathOf(blob)} ${stalled}. Going on without that lock.` });
+    const message = `The holder of ${this.#pathOf(blob)} ${stalled}. Going on without that lock.`;
+    // A pull that has frozen may hold thousands.
+    emit({ event: this.#stalled.size === 1 ? "warning" : "debug", message });
   }
 
   release(blob: string): void {
@@ -100,63 +116,48 @@ export class BlobLocks {
   }
 
   releaseAll(): void {
+    clearInterval(this.#progressTimer);
     this.#stopWatching?.();
     this.#queued.clear();
     for (const blob of this.#held.keys()) this.#close(blob);
   }
 
   #pathOf(blob: string): string {
-    return join(this.#folder, `${basename(blob)}.lock`);
+    return join(this.#path, `${basename(blob)}.lock`);
   }
 
   #takeQueued(): void {
     for (const blob of this.#queued) {
       if (locksHeld >= descriptorShare() * SHARE_TAKEN_AHEAD) return;
-      this.#tryTake(blob);
+      this.#try(blob);
     }
   }
 
-  /** Gives false if somebody else has the lock. It is kept only where a descriptor can be spared. */
-  #tryTake(blob: string): boolean {
+  /** Takes a lock, or notes that it is busy. A free lock is kept only where a descriptor can be spared. */
+  #try(blob: string): void {
     this.#queued.delete(blob);
     this.#busy.delete(blob);
-    // Without the addon, trying to load it for each of thousands of files would be slow.
-    if (this.#held.has(blob) || (this.failure && !flock)) return true;
+    if (!this.#folder || this.#held.has(blob)) return;
     const path = this.#pathOf(blob);
     try {
-      if (this.#lock(blob, path)) return true;
+      const fd = this.#folder.tryLock(path);
+      if (fd === undefined) this.#busy.add(blob);
+      else if (locksHeld < descriptorShare()) this.#keep(blob, fd);
+      else closeSync(fd);
     } catch (error) {
       this.failure ??= messageOf(error);
       // Without flock, huggingface_hub makes a marker file. We make none: after a crash it would block that library.
-      if (!this.#hasFolder || !entryAt(`${path}.soft`)) return true;
+      if (existsSync(`${path}.soft`)) this.#busy.add(blob);
     }
-    this.#busy.add(blob);
-    return false;
   }
 
-  #lock(blob: string, path: string): boolean {
-    flock ??= cFunction("int flock(int, int)");
-    if (!this.#hasFolder) makeFolderBelow(dirname(this.#root), this.#folder);
-    this.#hasFolder = true;
-    const fd = openLock(path);
-    const errno = flock(fd, LOCK_EX | LOCK_NB) === 0 ? undefined : lastErrno();
-    // Some versions of the lock's library remove the file as they release it, and a lock on that file stops nobody.
-    const removed = errno === undefined && fstatSync(fd).nlink === 0;
-    if (errno === undefined && !removed && locksHeld < descriptorShare()) {
-      this.#held.set(blob, fd);
-      locksHeld++;
-      this.#stopWatching ??= watchClosings(this.#folder, (name) => this.#onClosed(name));
-      return true;
-    }
-    closeSync(fd);
-    if (errno === undefined) return !removed;
-    if (errno === osConstants.errno.EWOULDBLOCK) return false;
-    throw new Error(`the file system of ${this.#folder} does not support flock`);
-  }
-
-  #onClosed(name: string): void {
-    const blob = join(this.#root, "blobs", basename(name, ".lock"));
-    if (this.#held.has(blob)) this.#onWaiter(blob);
+  #keep(blob: string, fd: number): void {
+    this.#held.set(blob, fd);
+    locksHeld++;
+    this.#stopWatching ??= watchClosings(this.#path, (name) => {
+      const closed = join(this.#root, "blobs", basename(name, ".lock"));
+      if (this.#held.has(closed)) this.#holder.onWaiter(closed);
+    });
   }
 
   /** The file stays, since removing it could give two waiters a lock each. */
@@ -168,37 +169,33 @@ export class BlobLocks {
     closeSync(fd);
   }
 
+  /** Shows other pulls that this one advances, in the access time of its locks. Waiters may change the other times. */
+  #showProgress(): void {
+    this.#unfinished = undefined;
+    if (this.#holder.bytesDone() === this.#bytesShown) return;
+    this.#bytesShown = this.#holder.bytesDone();
+    const now = new Date();
+    for (const fd of this.#held.values()) {
+      try {
+        futimesSync(fd, now, now);
+      } catch {
+        // The file is another user's. A waiter will give up on this lock, which costs only a download.
+      }
+    }
+  }
+
+  /** Gives a text that changes whenever the holder of a blob's lock advances, be it huggingface_hub or another pull. */
+  #progressOf(blob: string): string {
+    this.#unfinished ??= namesIn(dirname(blob)).filter((name) => name.endsWith(".incomplete"));
+    const names = this.#unfinished.filter((name) => name.startsWith(basename(blob)));
+    const written = names.map((name) => entryAt(join(dirname(blob), name))).map((file) => [file?.size, file?.mtimeMs]);
+    return `${entryAt(this.#pathOf(blob))?.atimeMs} ${written}`;
+  }
+
   #announceWait(): void {
     if (this.#announcedWait) return;
     this.#announcedWait = true;
     const message = `Waiting for another program, which is downloading files into ${this.#root}.`;
     this.#scope.emit({ event: "waiting", message });
   }
-}
-
-function openLock(path: string): number {
-  const isNew = !entryAt(path);
-  let fd: number;
-  try {
-    fd = openState(path, constants.O_RDWR | constants.O_CREAT);
-  } catch (error) {
-    // Another user's file can be locked without the right to write to it.
-    if (systemCode(error) === "EACCES" && !isNew) return openState(path);
-    throw error;
-  }
-  try {
-    if (isNew) fchmodSync(fd, LOCK_MODE);
-  } catch {
-    // Another user has made the file just now, or the volume has no modes.
-  }
-  return fd;
-}
-
-/** Gives a text that changes whenever huggingface_hub writes to its unfinished copy of a blob. */
-function progressOf(blob: string): string {
-  const names = namesIn(dirname(blob)).filter(
-    (name) => name.startsWith(basename(blob)) && name.endsWith(".incomplete"),
-  );
-  const files = names.map((name) => entryAt(join(dirname(blob), name)));
-  return files.map((file) => `${file?.size} ${file?.mtimeMs}`).join();
 }

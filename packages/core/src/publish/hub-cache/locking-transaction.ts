@@ -19,7 +19,9 @@ export class LockingTransaction implements Transaction {
   readonly #inner: LayoutTransaction;
   readonly #parts: TransactionParts;
   readonly #locks: BlobLocks;
-  /** The files that we have not verified, but that an engine would read without a lock because they have a link. */
+  /** The paths in the model that share each blob. */
+  readonly #pathsByBlob = new Map<string, string[]>();
+  /** The blobs that we have not verified, but that an engine would read without a lock because they have a link. */
   readonly #exposed = new Set<string>();
 
   private constructor(inner: LayoutTransaction, parts: TransactionParts, scope: PullScope) {
@@ -28,11 +30,19 @@ export class LockingTransaction implements Transaction {
     this.staging = inner.staging;
     this.#inner = inner;
     this.#parts = parts;
-    const paths = new Map(inner.files.map((file) => [this.#blobOf(file), file.path]));
-    this.#locks = new BlobLocks(parts.layout.root, scope, (blob) => parts.reporter.wanted(paths.get(blob) ?? ""));
+    for (const file of inner.files) {
+      const blob = this.#blobOf(file);
+      const paths = this.#pathsByBlob.get(blob);
+      if (paths) paths.push(file.path);
+      else this.#pathsByBlob.set(blob, [file.path]);
+    }
+    this.#locks = new BlobLocks(parts.layout.root, scope, {
+      onWaiter: (blob) => parts.reporter.wanted(this.#pathsByBlob.get(blob)?.[0] ?? ""),
+      bytesDone: parts.reporter.bytesDone,
+    });
   }
 
-  /** The locks are taken under the lease, so that two pulls never wait for each other. */
+  /** The locks are taken under the lease, so that its holder never waits for a pull that is queued behind it. */
   static async begin(parts: TransactionParts, scope: PullScope): Promise<Transaction> {
     const transaction = new LockingTransaction(await LayoutTransaction.begin(parts, scope), parts, scope);
     try {
@@ -54,17 +64,17 @@ export class LockingTransaction implements Transaction {
   async existing(file: PlannedFile, signal: AbortSignal): Promise<VerifiedFile | undefined> {
     // A blob that has the right length is whole, so nobody is still downloading it.
     if (!this.#inner.diffOf(file).mayMatch) await this.#lock(file, signal);
-    const { occupied, recorded } = this.#inner.diffOf(file);
+    const { at, mayMatch, recorded } = this.#inner.diffOf(file);
     const found = await this.#inner.existing(file, signal);
-    // Another tool's blob is not hashed where a cache has the file, so it may well be right.
-    if (!found && occupied && (recorded || !this.#parts.upstream.has(file))) this.#hide(file);
-    if (this.#exposed.delete(file.path)) this.#reportIfLocked();
+    // Another tool's blob is not hashed where a cache has the file. It may well be right, and is replaced at once.
+    if (!found && mayMatch && (recorded || !this.#parts.upstream.has(file))) this.#hide(at);
     return found;
   }
 
   async add(verified: VerifiedFile, seconds: number): Promise<PlacedAt> {
     const placed = await this.#inner.add(verified, seconds);
     this.#locks.release(placed.at);
+    this.#cover(placed.at);
     return placed;
   }
 
@@ -82,8 +92,9 @@ export class LockingTransaction implements Transaction {
     return this.#inner.diffOf(file).at;
   }
 
-  #linkOf(file: PlannedFile): string {
-    return this.#parts.layout.filePath(this.#parts.plan.revision, file.path);
+  #linksTo(blob: string): string[] {
+    const { layout, plan } = this.#parts;
+    return (this.#pathsByBlob.get(blob) ?? []).map((path) => layout.filePath(plan.revision, path));
   }
 
   #lockAhead(): void {
@@ -92,11 +103,11 @@ export class LockingTransaction implements Transaction {
       .filter(({ at, recorded }) => !recorded || !isUntouched(at, recorded.seal, this.#parts.upstream.stat));
     // The largest go first, because they cost the most if there are too many to lock and the engine fetches one.
     this.#locks.takeAhead(unverified.sort((a, b) => (b.file.size ?? 0) - (a.file.size ?? 0)).map(({ at }) => at));
-    for (const { file, occupied, mayMatch } of unverified) {
-      if (occupied && !mayMatch) this.#hide(file);
-      else if (occupied && entryAt(this.#linkOf(file))) this.#exposed.add(file.path);
+    for (const { at, occupied, mayMatch } of unverified) {
+      if (occupied && !mayMatch) this.#hide(at);
+      else if (occupied && this.#linksTo(at).some((link) => entryAt(link))) this.#exposed.add(at);
     }
-    this.#reportIfLocked();
+    if (this.#exposed.size === 0) this.#parts.reporter.locked(this.#locks.failure);
   }
 
   async #lock(file: PlannedFile, signal: AbortSignal): Promise<void> {
@@ -105,13 +116,14 @@ export class LockingTransaction implements Transaction {
     this.#inner.lookAgain(file);
   }
 
-  /** Removes the link to a wrong blob, so that an engine waits for the lock instead of reading it. */
-  #hide(file: PlannedFile): void {
-    const link = this.#linkOf(file);
-    if (entryAt(link)?.isSymbolicLink()) rmSync(link, { force: true });
+  /** Removes the links to a wrong blob, so that an engine waits for the lock instead of reading it. */
+  #hide(blob: string): void {
+    for (const link of this.#linksTo(blob)) if (entryAt(link)?.isSymbolicLink()) rmSync(link, { force: true });
+    this.#cover(blob);
   }
 
-  #reportIfLocked(): void {
-    if (this.#exposed.size === 0) this.#parts.reporter.locked(this.#locks.failure);
+  /** An engine can no longer read wrong bytes from this blob. */
+  #cover(blob: string): void {
+    if (this.#exposed.delete(blob) && this.#exposed.size === 0) this.#parts.reporter.locked(this.#locks.failure);
   }
 }

@@ -39,6 +39,18 @@ export function diff(layout: Layout, plan: Plan, stat: Stat): Diff {
     const last = known.get(at);
     const recorded = file.id !== undefined && last?.id === file.id ? last : undefined;
     const outdated = last !== undefined && !recorded && isUntouched(at, last.seal, stat);
+    if (recorded?.unheld) {
+      // The link's blob may be collected at any time, so the file is linked anew, or copied while it is still there.
+      const { unheld: _unheld, ...placed } = recorded;
+      return {
+        file,
+        at,
+        occupied: there !== undefined,
+        mayMatch: false,
+        recorded: placed,
+        duplicate: { at, file: placed },
+      };
+    }
     const mayMatch = there?.isFile() === true && there.size === (recorded?.seal.bytes ?? file.size) && !outdated;
     const same = file.id === undefined ? undefined : byContent.get(file.id);
     return {

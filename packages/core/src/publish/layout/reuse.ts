@@ -50,5 +50,9 @@ async function copyDuplicate(
     await copy.datasync().finally(() => copy.close());
   }
   const seal = stampNew(temporary, { ...stamp, unsyncedBoot: sync ? undefined : BOOT });
-  return { file: { ...duplicate.file, path, key, seal, adopted: undefined }, temporary, from: "disk" };
+  return {
+    file: { ...duplicate.file, path, key, seal, adopted: undefined, unheld: undefined },
+    temporary,
+    from: "disk",
+  };
 }

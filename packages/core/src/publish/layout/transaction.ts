@@ -54,6 +54,8 @@ export class LayoutTransaction implements Transaction {
   readonly #workspace: Workspace;
   /** The first file with each content that this transaction has added, by id. */
   readonly #added = new Map<string, PlacedAt>();
+  /** The paths that are links to blobs which nothing holds yet. */
+  readonly #unheld = new Set<string>();
   /** The files whose renames wait for `commit`. */
   readonly #deferred: Arrival[] = [];
   /** The files that have arrived during this turn of the event loop, and the promise of their renames. */
@@ -107,7 +109,7 @@ export class LayoutTransaction implements Transaction {
     const before = layout.lastRecord()?.revision;
     const onWait = (holder: string): void => {
       emit({ event: "waiting", message: `Waiting for ${holder}, which is filling ${root}.` });
-      // Whoever has the lease has the locks too.
+      // The holder is pulling the same selection, most likely of the same revision, and has the locks on its files.
       reporter.locked();
     };
     const lease = await Lease.take(state.lease, { signal, onWait });
@@ -142,6 +144,7 @@ export class LayoutTransaction implements Transaction {
 
   async add(verified: VerifiedFile, seconds: number): Promise<PlacedAt> {
     const { file, temporary } = verified;
+    if (verified.unheld) this.#unheld.add(this.#pathOf(file));
     const waits = this.#workspace.deferred && temporary !== undefined;
     if (waits) this.#deferred.push({ ...verified, seconds });
     else await this.#publishSoon({ ...verified, seconds });
@@ -202,7 +205,7 @@ export class LayoutTransaction implements Transaction {
   /** Notices a file that another tool has put in place since the transaction began. It is hashed before it is used. */
   lookAgain(file: PlannedFile): void {
     const found = this.#diffs.get(file.path) as FileDiff;
-    const there = found.mayMatch ? undefined : this.#parts.upstream.stat(found.at);
+    const there = found.mayMatch || found.duplicate?.at === found.at ? undefined : this.#parts.upstream.stat(found.at);
     if (!there?.isFile() || there.size !== file.size) return;
     this.#diffs.set(file.path, { ...found, occupied: true, mayMatch: true, recorded: undefined });
   }
@@ -260,7 +263,9 @@ export class LayoutTransaction implements Transaction {
 
   #journal(arrivals: Arrival[]): void {
     this.#lease.check();
-    const files = arrivals.map(({ file }) => file);
+    const files = arrivals.map(({ file }) =>
+      this.#unheld.has(this.#pathOf(file)) ? { ...file, unheld: true as const } : file,
+    );
     appendToJournal(this.#parts.layout.state.journal, files);
   }
 
