@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { type Env, startProcess, weightlift } from "../support/cli.ts";
@@ -144,6 +144,39 @@ describe.skipIf(unable(noRoot, "there are no mount namespaces", "truss-transfer-
     });
     expect([code, stderr]).toEqual([0, ""]);
     expect(digestsIn(join(root, "elsewhere/m"))).toEqual(digestsOf(FILES));
+  });
+
+  const VOLUME = { repo_id: "org/name", volume_folder: "m" };
+  const MOUNT = { source: "hf://org/name", mount_location: "/mounted" };
+
+  test.each([
+    ["a volume", { model_cache: [VOLUME] }, [], {}, ["app/model_cache/m"]],
+    ["a volume, beside DIR", { model_cache: [VOLUME] }, ["/data"], {}, ["app/model_cache/m"]],
+    ["a mount, beside the variable", { weights: [MOUNT] }, [], { TRUSS_TRANSFER_DOWNLOAD_DIR: "/data" }, ["mounted"]],
+    ["both, beside DIR", { model_cache: [VOLUME], weights: [MOUNT] }, ["/data"], {}, ["app/model_cache/m", "mounted"]],
+  ])("puts the lock of %s where the lock says", async (_, config, args, env, folders) => {
+    const hub = await testHub();
+    hub.addRepo("org/name", FILES);
+    const cwd = writeTree(scratch(), { "config.yaml": JSON.stringify(config) });
+    const tree = {
+      "static-bptr/static-bptr-manifest.json": (await weightlift(["lock"], { cwd, env: hub.env })).stdout,
+    };
+    const { code, stderr, root } = await trussTransferCli(tree, args, { ...hub.env, ...env });
+    expect(code, stderr).toBe(0);
+    for (const folder of folders) expect(digestsIn(join(root, folder))).toEqual(digestsOf(FILES));
+    expect(["data", "tmp/truss_transfer"].filter((folder) => existsSync(join(root, folder)))).toEqual([]);
+  });
+
+  test("moves the lock of a lone source to a DIR that is given, and never to the default folder", async () => {
+    const hub = await testHub();
+    const lock = await weightlift(["lock", hub.addRepo("org/name", FILES).source, "--to", "/own"], { env: hub.env });
+    const web = await testOrigin((request) => fileReply(request, "words"));
+    const tree = { "bptr/bptr-manifest": urlManifest(`${web.url}/a`, "a.txt"), "bptr/bptr-manifest.json": lock.stdout };
+    const { root } = await trussTransferCli(tree, [], hub.env);
+    expect(digestsIn(join(root, "own"))).toEqual(digestsOf(FILES));
+    expect(digestsIn(join(root, "tmp/truss_transfer"))).toEqual(digestsOf({ "a.txt": "words" }));
+    const moved = await trussTransferCli({ "bptr/bptr-manifest.json": lock.stdout }, ["/data"], hub.env);
+    expect(digestsIn(join(moved.root, "data"))).toEqual(digestsOf(FILES));
   });
 
   test("succeeds with a warning where there is no manifest", async () => {

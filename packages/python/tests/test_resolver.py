@@ -3,6 +3,7 @@ import os
 import pickle
 import signal
 import socket
+import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -162,3 +163,14 @@ def test_lazy_data_resolve_reads_pointer_manifests(hub, project, monkeypatch):
     monkeypatch.setattr("weightlift._truss.TRUSS_MANIFESTS", ("absent", "manifest.json"))
     assert weightlift.lazy_data_resolve("data") == "data"
     assert (project / "data/m/config.json").read_text() == "{}"
+
+
+@pytest.mark.parametrize("download_dir", ["data", None])
+def test_lazy_data_resolve_puts_a_lock_where_it_says(hub, project, monkeypatch, download_dir):
+    subprocess.run(["weightlift", "lock", "--quiet", "--out", "lock.json"], check=True)
+    monkeypatch.delenv("WEIGHTLIFT_CACHE_DIR")
+    monkeypatch.setenv("TRUSS_TRANSFER_DOWNLOAD_DIR", "data")
+    monkeypatch.setattr("weightlift._truss.TRUSS_MANIFESTS", ("lock.json",))
+    assert weightlift.lazy_data_resolve(download_dir) == "data"
+    assert hub.is_copied_to("cache/m")
+    assert not (project / "data").exists()

@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import type { PullEvent } from "@weightlift/core";
 import {
   formatBytes,
@@ -12,10 +11,10 @@ import {
 import { printResult } from "../output/print.ts";
 import { untilInterrupted } from "../signals.ts";
 import { log, logEvents } from "./log.ts";
+import { existingManifests, MANIFESTS } from "./manifests.ts";
 import { writeStats } from "./stats.ts";
 import { settingsFromVariables } from "./variables.ts";
 
-const MANIFESTS = ["/bptr/bptr-manifest", "/bptr/bptr-manifest.json", "/static-bptr/static-bptr-manifest.json"];
 const DEFAULT_DOWNLOAD_DIR = "/tmp/truss_transfer";
 const HELP = `Usage: truss-transfer-cli [DIR]
 
@@ -23,6 +22,7 @@ Downloads and verifies the files of every Truss manifest that exists:
   ${MANIFESTS.join("\n  ")}
 
 Relative names start at DIR, TRUSS_TRANSFER_DOWNLOAD_DIR or ${DEFAULT_DOWNLOAD_DIR}.
+The models of a weightlift lock go where the lock says, but DIR moves a lone source.
 Exits with 0 when every file is in place, and with 1 on any error.
 For a manifest elsewhere, use: weightlift pull --manifest FILE --to DIR`;
 
@@ -38,12 +38,13 @@ export async function transfer([argument]: string[]): Promise<void> {
     logEvent(event);
   };
   try {
-    const manifest = MANIFESTS.filter((path) => existsSync(path));
+    const manifest = existingManifests();
     if (manifest.length === 0) {
       log("warn", `There is nothing to download: none of ${MANIFESTS.join(", ")} exists.`);
     } else {
       const to = argument || process.env.TRUSS_TRANSFER_DOWNLOAD_DIR || DEFAULT_DOWNLOAD_DIR;
-      const job = await loadJob({ manifest, to, settings: settingsFromVariables() }, { allowEmpty: true });
+      const toMovesOnly = argument ? "lone source" : "pointers";
+      const job = await loadJob({ manifest, to, toMovesOnly, settings: settingsFromVariables(), allowEmpty: true });
       outcome.sharedCache = job.settings.sharedCache !== undefined;
       await untilInterrupted(async (signal) => {
         const pull = startPull(job, { emit, signal });

@@ -5,6 +5,11 @@ export interface JobInput {
   source?: string;
   /** The folder to fill from a `source`, or the folder that the relative names in a `manifest` start from. */
   to?: string;
+  /**
+   * Keeps `to` from moving the models of a lock, because it is Truss's download folder, which moves no absolute path.
+   * With `lone source`, it still moves a lock's only model where that lies below neither `cache_dir` nor `data_dir`.
+   */
+  toMovesOnly?: "pointers" | "lone source";
   revision?: string;
   include?: string[];
   exclude?: string[];
@@ -18,6 +23,8 @@ export interface JobInput {
   manifest?: string[];
   /** A bare number is in seconds or bytes. */
   settings?: SettingValues;
+  /** If true, a config or manifest that declares nothing is no error. */
+  allowEmpty?: boolean;
   /** If true, messages name a setting by its flag: `--cache-dir` and not `cacheDir`. */
   fromFlags?: boolean;
   /** If true, messages name a setting by its Python keyword: `cache_dir` and not `cacheDir`. */

@@ -13,7 +13,7 @@ const DEFAULT_CONFIG = "config.yaml";
  * Turns any form of input into a job, or fails with all its problems. With `allowEmpty`, a config may declare
  * nothing, and no input at all is an empty job. The parsers of configs and manifests load only when they are needed.
  */
-export async function loadJob(given: JobInput, options: { allowEmpty?: boolean } = {}): Promise<Job> {
+export async function loadJob(given: JobInput, options: Pick<JobInput, "allowEmpty"> = given): Promise<Job> {
   checkForm(given);
   const input = options.allowEmpty ? given : withDefaultInput(given);
   if (input.manifest?.length) return (await import("./manifest/load-manifests.ts")).loadManifests(input, options);

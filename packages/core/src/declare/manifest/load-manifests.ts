@@ -10,7 +10,7 @@ import { Problems } from "../problems.ts";
 import { layerSettings, parseSettings } from "../settings.ts";
 import { targetFolderOf } from "../source-declaration.ts";
 import { ManifestMapping } from "./mapping.ts";
-import { isLock, readLock } from "./read-lock.ts";
+import { isLock, isLoneSource, readLock } from "./read-lock.ts";
 import { declarePointers, readManifestModels, readPointers } from "./read-pointers.ts";
 
 const MAX_MANIFEST_BYTES = 64 * 1024 * 1024;
@@ -33,9 +33,14 @@ export async function loadManifests(input: JobInput, { allowEmpty = false } = {}
   }
 
   const placed: { declaration: Declaration; place: Place }[] = [];
-  let baseDir = to;
+  let baseDir = input.toMovesOnly ? undefined : to;
   for (const lock of manifests.filter(isLock)) {
-    const folders = { to, cache_dir: texts.cacheDir && settings.cacheDir, data_dir: texts.dataDir && settings.dataDir };
+    const isMoved = !input.toMovesOnly || (input.toMovesOnly === "lone source" && isLoneSource(lock));
+    const folders = {
+      to: isMoved ? to : undefined,
+      cache_dir: texts.cacheDir && settings.cacheDir,
+      data_dir: texts.dataDir && settings.dataDir,
+    };
     const read = problems.attempt(lock.place, () => readLock(lock, folders, settings));
     placed.push(...(read?.models ?? []));
     baseDir ??= read?.baseDir;

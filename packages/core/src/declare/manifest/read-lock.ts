@@ -40,6 +40,11 @@ export function isLock(manifest: ManifestMapping): boolean {
   return manifest.has("weightlift_manifest");
 }
 
+/** Whether the lock has one model, which has a place of its own. It answers for a malformed lock too. */
+export function isLoneSource({ fields: { models } }: ManifestMapping): boolean {
+  return Array.isArray(models) && models.length === 1 && !models[0]?.destination?.below;
+}
+
 export function readLock(
   lock: ManifestMapping,
   folders: Folders,
