@@ -11,11 +11,13 @@ describe.skipIf(lacks("python3", "the Python client's checks"))("the Python clie
     bin = await pythonTools("python-checks", ["ruff==0.17.8", "mypy==2.5.0", "pytest==9.2.0"]);
   });
   const examples = "../../config/examples";
+  const trussModules = "../../apps/cli/src/truss/python";
 
   test.each([
-    ["ruff", "check", "--config=pyproject.toml", ".", examples],
-    ["ruff", "format", "--check", "--config=pyproject.toml", ".", examples],
+    ["ruff", "check", "--config=pyproject.toml", ".", examples, trussModules],
+    ["ruff", "format", "--check", "--config=pyproject.toml", ".", examples, trussModules],
     ["mypy", "--strict"],
+    ["mypy", "--strict", trussModules],
     ["pytest", "-q"],
   ])("passes %s %s", { timeout: 600_000 }, async (tool, ...args) => {
     const options = { cwd: PYTHON_PACKAGE, env: installInto(scratch()) };

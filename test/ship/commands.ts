@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { type Env, startProcess } from "../support/cli.ts";
 import { digestsIn, digestsOf, scratch, writeTree } from "../support/files.ts";
 import { unable } from "../support/tools.ts";
+import { lacksImages, python3, trussImage } from "../support/truss-image.ts";
 import { FILES, type Origin } from "./forms.ts";
 
 export const UNSHARE = ["unshare", process.getuid?.() === 0 ? "-m" : "-rm"];
@@ -58,5 +59,17 @@ export function testCommands(origins: Record<string, () => Promise<Origin>>, ins
     const { code, stderr } = await startProcess(command, { env: origin.env, under }).result;
     expect(code, stderr).toBe(0);
     expect(digestsIn(join(root, "model"))).toEqual(digestsOf(FILES));
+  });
+
+  test.skipIf(lacksImages("run --truss"))("run --truss gives a plain Python its truss_transfer", async () => {
+    const { source, env } = await origins["the Hub"]();
+    const { bin, path, folders } = installed();
+    const image = trussImage({}, { env, folders: [...folders, join(`${env.NODE_EXTRA_CA_CERTS}`, "..")] });
+    const script =
+      "import os, truss_transfer as t; print(t.lazy_data_resolve('data'), os.path.getsize('/m/model.safetensors'))";
+    const run = [join(bin, "weightlift"), "run", "--truss", source, "--to", "/m", "--", python3(), "-c", script];
+    const { code, stdout, stderr } = await image.start(["env", `PATH=${path.join(":")}`, ...run]).result;
+    expect([code, stdout], stderr).toEqual([0, `data ${FILES["model.safetensors"].length}\n`]);
+    expect(digestsIn(image.path("m"))).toEqual(digestsOf(FILES));
   });
 }

@@ -10,20 +10,26 @@ The command gets its arguments as they are, the standard streams and signals, an
 Examples:
   weightlift run --config config.yaml -- vllm serve /app/model_cache/llama
   weightlift run hf://org/name --to /models/name -- text-embeddings-router --model-id /models/name
-  weightlift run --config config.yaml --overlap -- node server.js`;
+  weightlift run --config config.yaml --overlap -- node server.js
+  weightlift run --truss -- python main.py`;
 
 export function define(command: Command): void {
   command
     .usage("[source] [options] -- COMMAND...")
     .option("--overlap", "start the command at once; it joins the download with weightlift wait or an SDK")
+    .option("--truss", "as --overlap, and Truss's server waits for this download in place of truss-transfer's")
     .addOption(new Option("--serve <socket>").hideHelp());
   addOutputOptions(addInputOptions(command))
     .allowExcessArguments()
     .addHelpText("after", EXAMPLES)
-    .action(async (_source: unknown, options: InputOptions & RunOptions & { serve?: string }) => {
+    .action(async (_source: unknown, options: InputOptions & RunOptions & { serve?: string; truss?: boolean }) => {
       if (options.serve) return (await import("../run/serve-parent.ts")).serveParent(options.serve);
       const { source, words } = splitOperands(command.args);
-      process.exitCode = await supervise(inputFromCommand(source, options), words, options);
+      const input = inputFromCommand(source, options);
+      const truss = options.truss ? (await import("../truss/run.ts")).planTrussRun(input, words) : undefined;
+      process.exitCode = await (truss
+        ? supervise(truss.input, words, { ...options, overlap: true, openAdapter: truss.openAdapter })
+        : supervise(input, words, options));
     });
 }
 

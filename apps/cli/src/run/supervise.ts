@@ -16,6 +16,7 @@ import {
 import { fail, type OutputOptions, printJson } from "../output/print.ts";
 import { type Display, showEvents } from "../output/show-events.ts";
 import { statusAfter, stoppedBySignal } from "../signals.ts";
+import type { CommandAdapter, OpenAdapter } from "./adapter.ts";
 import type { RunArtifacts } from "./artifacts.ts";
 import { Child } from "./child.ts";
 import { returnFreedMemory } from "./libc.ts";
@@ -24,6 +25,7 @@ import { putOnPath } from "./search-path.ts";
 
 export interface RunOptions extends OutputOptions {
   overlap?: boolean;
+  openAdapter?: OpenAdapter;
 }
 
 const STOPPING: NodeJS.Signals[] = ["SIGTERM", "SIGINT", "SIGHUP", "SIGQUIT"];
@@ -55,6 +57,7 @@ class Run {
   readonly #options: RunOptions;
   readonly #warn: (message: string) => void;
   readonly #emit: Emit;
+  readonly #adapter?: CommandAdapter;
   #artifacts?: RunArtifacts;
   readonly #cleanUps: (() => void)[] = [];
   /** The command, while it runs. */
@@ -68,6 +71,7 @@ class Run {
     this.#options = options;
     const display = showSession(this.#session, options);
     this.#emit = display.emit;
+    this.#adapter = options.openAdapter?.(this.#session, display.emit);
     this.#warn = (message) => display.emit({ event: "warning", message });
     nextNotice(this.#session, "complete").then(() => {
       this.#complete = true;
@@ -86,6 +90,7 @@ class Run {
       (error) => EXIT_CODES[toWeightliftError(error).code],
     );
     const loaded = await nextNotice(this.#session, "loaded", "failed");
+    if (loaded.event === "loaded") await this.#adapter?.prepare(env);
     if (loaded.event === "loaded" && loaded.artifacts.length > 0) {
       this.#artifacts = new (await import("./artifacts.ts")).RunArtifacts(
         loaded.artifacts,
@@ -106,7 +111,7 @@ class Run {
       // SIGTERM cancels the download, and then the command's own status counts.
       if (!status || status === EXIT_CODES.CANCELLED) return;
       downloadFailure = status;
-      return endChild(child);
+      return endChild(child, this.#adapter?.terminateAfterMs);
     });
     const { status, error } = await child.ended;
     this.#child = undefined;
@@ -140,6 +145,7 @@ class Run {
   async close(): Promise<void> {
     await this.#artifacts?.stop();
     await this.#session.close(new WeightliftError("CANCELLED", "The command ended before the download did."));
+    await this.#adapter?.close();
     for (const cleanUp of this.#cleanUps.reverse()) cleanUp();
   }
 
@@ -157,8 +163,8 @@ class Run {
   }
 }
 
-async function endChild(child: Child): Promise<void> {
-  await sleep(TERMINATE_AFTER_MS, undefined, { ref: false });
+async function endChild(child: Child, afterMs = TERMINATE_AFTER_MS): Promise<void> {
+  await sleep(afterMs, undefined, { ref: false });
   child.signal("SIGTERM");
   await sleep(KILL_AFTER_MS, undefined, { ref: false });
   child.signal("SIGKILL");

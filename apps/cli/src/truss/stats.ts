@@ -4,13 +4,13 @@ import type { PullEvent } from "@weightlift/core";
 import { messageOf } from "@weightlift/core";
 import { log } from "./log.ts";
 
-const STATS_PATH = "/tmp/truss_transfer_stats.json";
+export const STATS_PATH = "/tmp/truss_transfer_stats.json";
 const MiB = 1024 * 1024;
 
 type FileEvent = Extract<PullEvent, { event: "file" }>;
 
-/** Writes the file from which Truss's server makes its metrics. It drops them all if it finds an unknown key. */
-export function writeStats(events: PullEvent[], outcome: { success: boolean; sharedCache: boolean }): void {
+/** Gives the text from which Truss's server makes its metrics. It drops them all if it finds an unknown key. */
+export function formatStats(events: PullEvent[], outcome: { success: boolean; sharedCache: boolean }): string {
   const files = events.filter((event) => event.event === "file");
   const sizes = new Map(events.flatMap((event) => (event.event === "plan" ? [[event.path, event.bytesTotal]] : [])));
   const total = [...sizes.values()].reduce((sum, size) => sum + size, 0);
@@ -39,16 +39,20 @@ export function writeStats(events: PullEvent[], outcome: { success: boolean; sha
     success: outcome.success,
     timestamp: Math.floor(Date.now() / 1000),
   };
+  return JSON.stringify(stats, null, 2);
+}
+
+export function writeStats(path: string, text: string): void {
   // A rename replaces a link that somebody left in /tmp, where a write would follow it.
-  const temporary = `${STATS_PATH}.${randomUUID()}`;
+  const temporary = `${path}.${randomUUID()}`;
   try {
     try {
-      writeFileSync(temporary, JSON.stringify(stats, null, 2), { flag: "wx" });
-      renameSync(temporary, STATS_PATH);
+      writeFileSync(temporary, text, { flag: "wx" });
+      renameSync(temporary, path);
     } finally {
       rmSync(temporary, { force: true });
     }
   } catch (error) {
-    log("warn", `Cannot write ${STATS_PATH}: ${messageOf(error)}`);
+    log("warn", `Cannot write ${path}: ${messageOf(error)}`);
   }
 }

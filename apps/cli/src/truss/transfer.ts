@@ -12,7 +12,7 @@ import { printResult } from "../output/print.ts";
 import { untilInterrupted } from "../signals.ts";
 import { log, logEvents } from "./log.ts";
 import { existingManifests, MANIFESTS } from "./manifests.ts";
-import { writeStats } from "./stats.ts";
+import { formatStats, STATS_PATH, writeStats } from "./stats.ts";
 import { settingsFromVariables } from "./variables.ts";
 
 const DEFAULT_DOWNLOAD_DIR = "/tmp/truss_transfer";
@@ -59,5 +59,5 @@ export async function transfer([argument]: string[]): Promise<void> {
     log("error", `${message}\n${hint}`);
     process.exitCode ||= 1;
   }
-  writeStats(events, outcome);
+  writeStats(STATS_PATH, formatStats(events, outcome));
 }

@@ -1,5 +1,6 @@
-"""A Truss model. It knows its resolver only by the method that Truss's own has."""
+"""A Truss model. In Truss's image, `weightlift run --truss -- python main.py` serves it."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -7,17 +8,20 @@ import numpy
 import onnxruntime
 from tokenizers import Tokenizer
 
+# Truss puts each `volume_folder` below /app/model_cache. The variable moves them, for a try outside an image.
+FOLDER = Path(os.environ.get("WEIGHTLIFT_CACHE_DIR") or "/app/model_cache") / "minilm"
+
 
 class Model:
     def __init__(self, **kwargs: Any) -> None:
         self._resolver = kwargs["lazy_data_resolver"]
 
     def load(self) -> None:
-        folder = Path(self._resolver.block_until_download_complete()) / "minilm"
-        tokenizer = Tokenizer.from_file(str(folder / "tokenizer.json"))
+        self._resolver.block_until_download_complete()
+        tokenizer = Tokenizer.from_file(str(FOLDER / "tokenizer.json"))
         tokenizer.padding = None
         self._tokenizer = tokenizer.compile()
-        self._session = onnxruntime.InferenceSession(str(folder / "onnx" / "model_quantized.onnx"))
+        self._session = onnxruntime.InferenceSession(str(FOLDER / "onnx" / "model_quantized.onnx"))
 
     def predict(self, model_input: dict[str, str]) -> list[float]:
         ids = numpy.array([self._tokenizer.encode(model_input["text"]).ids], dtype=numpy.int64)

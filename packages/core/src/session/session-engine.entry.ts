@@ -2,7 +2,7 @@
 
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { loadJob } from "../declare/index.ts";
-import type { PullEvent } from "../model/index.ts";
+import type { Progress, PullEvent } from "../model/index.ts";
 import { errorFrom, toWeightliftError } from "../model/index.ts";
 import { startPull } from "../pull/index.ts";
 import type { RpcReply } from "../runtime/index.ts";
@@ -26,12 +26,14 @@ async function runAttempt({ input, startedAt, cwd }: AttemptData): Promise<void>
   // Threads share one working folder. Each has its own `process` object, though, and `path.resolve` asks that.
   if (cwd) process.cwd = () => cwd;
   const job = await loadJob(input);
-  const { artifacts, settings, baseDir } = job;
-  send({ event: "loaded", artifacts, settings });
+  const { artifacts, declarations, settings, baseDir } = job;
+  send({ event: "loaded", artifacts, declarations, settings, baseDir });
 
   const paths = new Set<string>();
   const warnings: string[] = [];
+  let progress: Progress | undefined;
   const emit = (event: PullEvent): void => {
+    if (event.event === "progress") progress = event;
     if (event.event === "file") paths.add(event.path);
     if (event.event === "warning") warnings.push(event.message);
     send(event);
@@ -60,7 +62,7 @@ async function runAttempt({ input, startedAt, cwd }: AttemptData): Promise<void>
     const seconds = Math.max(report.seconds, (endedAt - startedAt) / 1000);
     const { snapshots } = pull;
     const completion = { report: { ...report, seconds }, baseDir, snapshots, paths: [...paths], warnings, endedAt };
-    send({ event: "complete", completion });
+    send({ event: "complete", completion: { ...completion, progress } });
     holding = Boolean(settings.store ?? settings.sharedCache ?? settings.daemon);
   } catch (error) {
     send({ event: "failed", error: toWeightliftError(error).toJSON() });

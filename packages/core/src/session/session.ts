@@ -1,5 +1,5 @@
 import { resolve, sep } from "node:path";
-import type { Artifact, ErrorData, PullEvent, Report, Settings } from "../model/index.ts";
+import type { Artifact, Declaration, ErrorData, Progress, PullEvent, Report, Settings } from "../model/index.ts";
 import { WeightliftError } from "../model/index.ts";
 import type { FileList } from "../pull/index.ts";
 
@@ -15,13 +15,15 @@ export interface Completion {
   warnings: string[];
   /** When the last file was in place, in milliseconds since the epoch. */
   endedAt: number;
+  /** The last `progress` event, for a client that came too late to watch. A pull of nothing has none. */
+  progress?: Progress;
 }
 
 /** An event that a session sends to its watchers. */
 export type SessionNotice =
   | PullEvent
   /** The input has been read, and is valid. */
-  | { event: "loaded"; artifacts: Artifact[]; settings: Settings }
+  | { event: "loaded"; artifacts: Artifact[]; declarations: Declaration[]; settings: Settings; baseDir: string }
   | { event: "complete"; completion: Completion }
   | { event: "failed"; error: ErrorData }
   /** Nothing is left to do. While `holding`, the session still keeps files in a store from being collected. */
