@@ -10,6 +10,7 @@ from ._errors import (
     UnavailableError,
     WeightliftError,
 )
+from ._progress_event import ModelProgress, Progress
 from ._report import ModelReport, Report
 from ._resolver import LazyDataResolver
 from ._truss import lazy_data_resolve
@@ -21,8 +22,10 @@ __all__ = [
     "IntegrityError",
     "InvalidInputError",
     "LazyDataResolver",
+    "ModelProgress",
     "ModelReport",
     "NotFoundError",
+    "Progress",
     "Report",
     "UnavailableError",
     "WeightliftError",

@@ -37,6 +37,7 @@ Example:
 SEE_HELP = "See python -m weightlift --help."
 SHORT = {"-c": "--config", "-q": "--quiet", "-h": "--help"}
 SWITCHES = ("quiet", "offline", "warm", "sync", "requester_pays")
+NOT_OPTIONS = ("logger", "on_progress", "models", "self", "json", "verbose", "overlap", "truss")
 EXIT_CODES = {"INVALID_INPUT": 2, "ACCESS_DENIED": 3, "NOT_FOUND": 4, "INTEGRITY": 5, "DISK": 6, "CANCELLED": 130}
 
 
@@ -61,7 +62,7 @@ def parse(arguments: list[str]) -> Invocation:
         if name == "help":
             print(USAGE, end="")
             sys.exit(0)
-        if not flag.startswith("--") or name in ("logger", "models", "self", "json", "verbose", "overlap"):
+        if not flag.startswith("--") or name in NOT_OPTIONS:
             raise InvalidInputError(f"There is no option {flag}.", SEE_HELP)
         if not equals and name.removeprefix("no_") in SWITCHES:
             options[name.removeprefix("no_")] = not name.startswith("no_")

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, ClassVar, TypeVar, Union
 
 from ._errors import WeightliftError, error_from
 from ._input import declares_anything, job_input
+from ._progress_event import Progress
+from ._progress_feed import ProgressFeed, check_callback
 from ._protocol import SESSION_VARIABLE, Message
 from ._report import Completion, Report
 from ._session import JoinedSession, OwnSession
@@ -32,6 +34,9 @@ class LazyDataResolver:
 
     A failure is kept for the first call that waits, and the call after that tries again from where the download
     stopped. Threads and forks may share a resolver.
+
+    `on_progress` is called with a `Progress` about five times a second, on a thread of its own. Its last call comes
+    before `block_until_download_complete` returns.
     """
 
     _surrounding: ClassVar[OwnSession | JoinedSession | None] = None
@@ -49,6 +54,7 @@ class LazyDataResolver:
         exclude: str | Sequence[str] | None = None,
         preset: str | None = None,
         logger: logging.Logger | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
         **settings: Path | float | bool | None,
     ) -> None:
         self._logger = logger
@@ -56,11 +62,16 @@ class LazyDataResolver:
         self._waits: list[list[float]] = []
         self._collected = False
         self._logged = False
+        self._feed: ProgressFeed | None = None
         self._session: OwnSession | JoinedSession | WeightliftError
         forms = {"config": config, "models": models, "manifest": manifest, "source": source}
         details = {"to": to, "revision": revision, "include": include, "exclude": exclude, "preset": preset}
         try:
+            if on_progress is not None:
+                check_callback(on_progress)
             self._session = self._open(job_input({**forms, **details, **settings}))
+            if on_progress is not None:
+                self._feed = ProgressFeed(self._session, on_progress, logger)
         except WeightliftError as error:
             self._session = error
 
@@ -111,6 +122,8 @@ class LazyDataResolver:
         """
         if not isinstance(self._session, WeightliftError) and self._session is not self._surrounding:
             self._session.close()
+        if self._feed is not None:
+            self._feed.close()
 
     def raise_if_not_collected(self) -> None:
         """Raises unless somebody has waited for the download. Truss's server calls this after `load()`."""
@@ -136,7 +149,7 @@ class LazyDataResolver:
         wait = [time.time(), math.inf]
         self._waits.append(wait)
         try:
-            reply = self._session.ask(question)
+            reply = (self._feed or self._session).ask(question)
         finally:
             wait[1] = time.time()
         if "error" in reply:

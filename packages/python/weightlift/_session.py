@@ -81,6 +81,19 @@ class OwnSession:
                 elif time.monotonic() > deadline:
                     raise UnavailableError(f"Cannot reach the weightlift process: {error}.") from None
 
+    def has_ended(self) -> bool:
+        """Says whether nobody will listen at `socket_path` again."""
+        # The process's files are closed as Python exits.
+        with contextlib.suppress(ValueError):
+            return self._process.has_ended()
+        return True
+
+    def completion(self) -> Message | None:
+        """Returns the reply that a process has left behind, if its download succeeded."""
+        with contextlib.suppress(ValueError):
+            return self._process.completion()
+        return None
+
     def close(self) -> None:
         with self._lock:
             self._closed = True
@@ -107,7 +120,8 @@ class JoinedSession:
     """A download that another process owns. Closing the session leaves the download running."""
 
     def __init__(self, path: str) -> None:
-        self._path = path
+        self.socket_path = path
+        self._joined_at = time.monotonic()
         self._closed = False
         self._connections: set[socket.socket] = set()
 
@@ -117,10 +131,9 @@ class JoinedSession:
             with socket.socket(socket.AF_UNIX) as connection:
                 self._connections.add(connection)
                 try:
-                    return exchange(connection, self._path, question)
+                    return exchange(connection, self.socket_path, question)
                 except OSError as error:
-                    # `weightlift/register` names the socket a moment before it listens there.
-                    early = isinstance(error, FileNotFoundError) and os.path.isdir(os.path.dirname(self._path))
+                    early = isinstance(error, FileNotFoundError) and self._may_listen_soon()
                     if not self._closed and (not early or time.monotonic() > deadline):
                         raise UnavailableError(
                             f"Cannot reach the download that {SESSION_VARIABLE} names: {error}.",
@@ -131,8 +144,19 @@ class JoinedSession:
             time.sleep(CONNECT_EVERY_SECONDS)
         raise cancelled()
 
+    def has_ended(self) -> bool:
+        """After a failure to reach the socket, says whether it is useless to try again."""
+        return not self._may_listen_soon() or time.monotonic() > self._joined_at + JOIN_WITHIN_SECONDS
+
+    def completion(self) -> None:
+        """The owner of a joined download leaves no reply behind."""
+
     def close(self) -> None:
         self._closed = True
         for connection in list(self._connections):
             with contextlib.suppress(OSError):
                 connection.shutdown(socket.SHUT_RDWR)
+
+    def _may_listen_soon(self) -> bool:
+        # `weightlift/register` names the socket a moment before it listens there.
+        return os.path.isdir(os.path.dirname(self.socket_path))
