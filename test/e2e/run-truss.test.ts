@@ -155,6 +155,18 @@ except Exception as error:
     expect([code, stderr]).toEqual([1, expect.stringMatching(/DownloadError: .*SIGTERM/)]);
   });
 
+  test("a command that ends early is said never to have waited only if it did not", async () => {
+    const { hub, run } = await imageWithHub(CONFIG);
+    hub.traffic.hold(WEIGHTS, 1000);
+    expect((await run(python("raise SystemExit(7)")).result).stderr).toContain("never waited");
+    const giveUp =
+      "import signal; signal.signal(signal.SIGALRM, lambda *_: exit(7)); import truss_transfer as t, socket";
+    // The alarm is set once the call has been sent.
+    const onRead = "read = socket.socket.makefile; socket.socket.makefile = lambda *a: (signal.alarm(1), read(*a))[1]";
+    const { code, stderr } = await run(python(`${giveUp}; ${onRead}; t.lazy_data_resolve()`)).result;
+    expect([code, stderr]).toEqual([7, expect.not.stringContaining("never waited")]);
+  });
+
   test.skipIf(unable(process.getuid?.() !== 0 || !existsSync("/usr/bin/python3"), "this needs root", "another user"))(
     "a command that changes its user is told that it cannot join",
     async () => {

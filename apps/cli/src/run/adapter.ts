@@ -5,6 +5,8 @@ import type { Session } from "@weightlift/core/session";
 export interface CommandAdapter {
   /** How long the command has, after a failed download, to exit by itself. */
   terminateAfterMs: number;
+  /** Whether the command has waited for any file through the adapter. */
+  joined: boolean;
   /** May change the command's environment. It is called once the input has been checked. */
   prepare(env: NodeJS.ProcessEnv): Promise<void>;
   close(): Promise<void>;

@@ -19,7 +19,8 @@ import { statusAfter, stoppedBySignal } from "../signals.ts";
 import type { CommandAdapter, OpenAdapter } from "./adapter.ts";
 import type { RunArtifacts } from "./artifacts.ts";
 import { Child } from "./child.ts";
-import { returnFreedMemory } from "./libc.ts";
+import { returnFreedMemory } from "./memory.ts";
+import { explainEarlyEnd, waitForLocks } from "./overlap.ts";
 import { reapOrphans } from "./reaper.ts";
 import { putOnPath } from "./search-path.ts";
 
@@ -64,7 +65,11 @@ class Run {
   #child?: Child;
   /** The signal that asked for the end of the run. */
   #stoppedBy?: NodeJS.Signals;
+  #endReason = new WeightliftError("CANCELLED", "The command ended before the download did.");
   #complete = false;
+  #failed = false;
+  /** Whether any process has connected to the session. */
+  #joined = false;
 
   constructor(input: JobInput, options: RunOptions) {
     this.#session = new OwnSession(input, { retry: false });
@@ -73,8 +78,9 @@ class Run {
     this.#emit = display.emit;
     this.#adapter = options.openAdapter?.(this.#session, display.emit);
     this.#warn = (message) => display.emit({ event: "warning", message });
-    nextNotice(this.#session, "complete").then(() => {
-      this.#complete = true;
+    this.#session.watch(({ event }) => {
+      this.#complete ||= event === "complete";
+      this.#failed ||= event === "failed";
     });
     // The delay lets the download's threads exit first. The timer does not keep a short run alive.
     nextNotice(this.#session, "idle").then(() => setTimeout(returnFreedMemory, TRIM_AFTER_MS).unref());
@@ -99,7 +105,10 @@ class Run {
       );
       if (!this.#stoppedBy) await this.#artifacts.restore();
     }
-    const failed = loaded.event === "failed" || !this.#options.overlap ? await downloaded : 0;
+    const overlaps = loaded.event === "loaded" && this.#options.overlap;
+    if (overlaps) await waitForLocks(this.#session, this.#warn);
+    // An adapted command starts even after a failure, since it reports that where it waits.
+    const failed = !overlaps || (this.#failed && !this.#adapter) ? await downloaded : 0;
     if (this.#stoppedBy) return statusAfter(this.#stoppedBy);
     if (failed) return failed;
 
@@ -116,6 +125,11 @@ class Run {
     const { status, error } = await child.ended;
     this.#child = undefined;
     if (error) fail(error, this.#options);
+    const joined = this.#joined || this.#adapter?.joined;
+    const early = error || joined || this.#stoppedBy ? undefined : await explainEarlyEnd(this.#session);
+    // A command that succeeds may have missed a file too.
+    if (early && status === 0) this.#warn(`${early.message} ${early.hint}`);
+    else if (early) this.#endReason = early;
     if (downloadFailure || status !== 0) return downloadFailure || status;
     await this.#artifacts?.saveTheRest();
     if (this.#stoppedBy === "SIGTERM" || this.#stoppedBy === "SIGINT") return 0;
@@ -144,7 +158,7 @@ class Run {
 
   async close(): Promise<void> {
     await this.#artifacts?.stop();
-    await this.#session.close(new WeightliftError("CANCELLED", "The command ended before the download did."));
+    await this.#session.close(this.#endReason);
     await this.#adapter?.close();
     for (const cleanUp of this.#cleanUps.reverse()) cleanUp();
   }
@@ -153,8 +167,11 @@ class Run {
   async #serve(): Promise<string | undefined> {
     try {
       const path = makeSocketPath();
+      const onJoin = (): void => {
+        this.#joined = true;
+      };
       this.#cleanUps.push(() => removeSocketPath(path));
-      this.#cleanUps.push(await serveSession(this.#session, path));
+      this.#cleanUps.push(await serveSession(this.#session, path, onJoin));
       return path;
     } catch (error) {
       if (this.#options.overlap) throw error;

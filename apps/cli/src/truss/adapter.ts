@@ -14,6 +14,7 @@ import { formatStats, STATS_PATH, writeStats } from "./stats.ts";
 export class TrussAdapter implements CommandAdapter {
   /** A download can fail long before the server has come to its wait. The server then reports it, and exits. */
   readonly terminateAfterMs = 30_000;
+  joined = false;
   readonly #session: Session;
   readonly #input: JobInput;
   readonly #further: FurtherPulls;
@@ -37,6 +38,7 @@ export class TrussAdapter implements CommandAdapter {
     // The server reads this copy, since the file in /tmp may be read-only, or be replaced by another run's.
     const stats = join(dirname(socket), "stats.json");
     const answer = async (call: Call): Promise<void> => {
+      this.joined = true;
       await this.#answer(call);
       if (this.#stats) writeStats(stats, this.#stats);
     };

@@ -23,6 +23,8 @@ export interface AttemptData {
 /** The calls that the thread of an attempt serves. */
 export interface AttemptApi {
   waitFor(path: string): Promise<string>;
+  locked(): Promise<string | undefined>;
+  lockWasAwaited(): boolean;
   files(): Promise<FileList>;
   order(paths: string[]): void;
   /** Cancels the pull and releases its holds, after which the thread exits. */
@@ -65,6 +67,21 @@ export class PullAttempt {
     return this.#ask(
       () => this.#rpc.call("waitFor", path),
       (completion) => findCompletedPath(completion, path),
+    );
+  }
+
+  locked(): Promise<string | undefined> {
+    return this.#ask(
+      () => this.#rpc.call("locked"),
+      () => undefined,
+    );
+  }
+
+  /** It gives true once the pull is complete, when that can no longer be told. */
+  lockWasAwaited(): Promise<boolean> {
+    return this.#ask(
+      () => this.#rpc.call("lockWasAwaited"),
+      () => true,
     );
   }
 

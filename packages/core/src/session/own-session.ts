@@ -42,6 +42,16 @@ export class OwnSession implements ServedSession {
     return this.#wait((attempt) => attempt.waitFor(path));
   }
 
+  /** Waits until other tools would wait for the files that are on their way; see `Pull.locked`. It never rejects. */
+  locked(): Promise<string | undefined> {
+    return this.#attempt.locked().catch(() => undefined);
+  }
+
+  /** Whether the pull is still running, and no other tool has been seen to wait for any of its locks. */
+  async isUnawaited(): Promise<boolean> {
+    return !(await this.#attempt.lockWasAwaited().catch(() => true));
+  }
+
   files(): Promise<FileList> {
     return this.#wait((attempt) => attempt.files());
   }
