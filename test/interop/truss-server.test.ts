@@ -195,9 +195,9 @@ describe.skipIf(lacksImages("Truss's server"))("Truss's server under run --truss
     const server = await start(config, modelReading({ late: [] }), {}, { env: hub.env });
     const [, message] = await server.printed(/^error: (.*absent.*)$/m);
     server.startPython();
-    const { code, stdout, stderr } = await server.result;
+    const { code, stderr } = await server.result;
     expect(code).toBe(4);
-    const report = (stdout + stderr).split("Exception while loading model")[1];
+    const report = JSON.parse(/\{"asctime.*Exception while loading model.*\}/.exec(stderr)?.[0] ?? "{}").exc_info;
     expect(report).toMatch(/model\.py.{1,20}line \d+, in load/);
     expect(report).toContain(`RuntimeError: Error occurred while fetching data: ${message}`);
     expect(JSON.parse(readFileSync(server.image.path(STATS), "utf8"))).toMatchObject({ success: false });
