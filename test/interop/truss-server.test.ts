@@ -119,7 +119,7 @@ describe.skipIf(lacksImages("Truss's server"))("Truss's server under run --truss
     return { hub, repo: hub.addRepo("org/name", FILES) };
   }
 
-  test("downloads the manifest before Python starts, in place of Baseten's package, and keeps the metrics", async () => {
+  test("downloads the manifest before Python starts, in place of Baseten's package, with metrics", async () => {
     const { hub, repo } = await origin();
     const held = hub.traffic.hold(WEIGHTS, 1000);
     const server = await start(
@@ -189,7 +189,7 @@ describe.skipIf(lacksImages("Truss's server"))("Truss's server under run --truss
     expect(await server.predict()).toEqual({ early: [] });
   });
 
-  test("raises a failure from before its start in the model's wait, and the run exits with the failure's code", async () => {
+  test("raises an earlier failure in the model's wait, and the run exits with the failure's code", async () => {
     const { hub } = await origin();
     const config = { model_cache: [{ ...VOLUME, revision: "absent" }] };
     const server = await start(config, modelReading({ late: [] }), {}, { env: hub.env });

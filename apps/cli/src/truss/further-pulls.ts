@@ -20,7 +20,7 @@ export class FurtherPulls {
     if (folder === absolutePath(this.#input.to ?? ".")) return;
     await this.#pull({ ...this.#input, to: folder, toMovesOnly: "pointers" }, (bytesDownloaded) => {
       if (bytesDownloaded === 0) return;
-      const message = `Files were downloaded again, because the command wants them in ${folder}, not ${this.#input.to}.`;
+      const message = `Files were downloaded again: the command wants them in ${folder}, not ${this.#input.to}.`;
       this.#emit({ event: "warning", message: `${message} Start in the server's folder, or give --to.` });
     });
   }
