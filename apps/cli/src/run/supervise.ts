@@ -16,6 +16,7 @@ import {
 import { fail, type OutputOptions, printJson } from "../output/print.ts";
 import { type Display, showEvents } from "../output/show-events.ts";
 import { statusAfter, stoppedBySignal } from "../signals.ts";
+import type { CommandAdapter, OpenAdapter } from "./adapter.ts";
 import type { RunArtifacts } from "./artifacts.ts";
 import { Child } from "./child.ts";
 import { returnFreedMemory } from "./memory.ts";
@@ -25,6 +26,7 @@ import { putOnPath } from "./search-path.ts";
 
 export interface RunOptions extends OutputOptions {
   overlap?: boolean;
+  openAdapter?: OpenAdapter;
 }
 
 const STOPPING: NodeJS.Signals[] = ["SIGTERM", "SIGINT", "SIGHUP", "SIGQUIT"];
@@ -56,6 +58,7 @@ class Run {
   readonly #options: RunOptions;
   readonly #warn: (message: string) => void;
   readonly #emit: Emit;
+  readonly #adapter?: CommandAdapter;
   #artifacts?: RunArtifacts;
   readonly #cleanUps: (() => void)[] = [];
   /** The command, while it runs. */
@@ -73,6 +76,7 @@ class Run {
     this.#options = options;
     const display = showSession(this.#session, options);
     this.#emit = display.emit;
+    this.#adapter = options.openAdapter?.(this.#session, display.emit);
     this.#warn = (message) => display.emit({ event: "warning", message });
     this.#session.watch(({ event }) => {
       this.#complete ||= event === "complete";
@@ -92,6 +96,7 @@ class Run {
       (error) => EXIT_CODES[toWeightliftError(error).code],
     );
     const loaded = await nextNotice(this.#session, "loaded", "failed");
+    if (loaded.event === "loaded") await this.#adapter?.prepare(env);
     if (loaded.event === "loaded" && loaded.artifacts.length > 0) {
       this.#artifacts = new (await import("./artifacts.ts")).RunArtifacts(
         loaded.artifacts,
@@ -102,7 +107,8 @@ class Run {
     }
     const overlaps = loaded.event === "loaded" && this.#options.overlap;
     if (overlaps) await waitForLocks(this.#session, this.#warn);
-    const failed = !overlaps || this.#failed ? await downloaded : 0;
+    // An adapted command starts even after a failure, since it reports that where it waits.
+    const failed = !overlaps || (this.#failed && !this.#adapter) ? await downloaded : 0;
     if (this.#stoppedBy) return statusAfter(this.#stoppedBy);
     if (failed) return failed;
 
@@ -114,12 +120,13 @@ class Run {
       // SIGTERM cancels the download, and then the command's own status counts.
       if (!status || status === EXIT_CODES.CANCELLED) return;
       downloadFailure = status;
-      return endChild(child);
+      return endChild(child, this.#adapter?.terminateAfterMs);
     });
     const { status, error } = await child.ended;
     this.#child = undefined;
     if (error) fail(error, this.#options);
-    const early = error || this.#joined || this.#stoppedBy ? undefined : await explainEarlyEnd(this.#session);
+    const joined = this.#joined || this.#adapter?.joined;
+    const early = error || joined || this.#stoppedBy ? undefined : await explainEarlyEnd(this.#session);
     // A command that succeeds may have missed a file too.
     if (early && status === 0) this.#warn(`${early.message} ${early.hint}`);
     else if (early) this.#endReason = early;
@@ -152,6 +159,7 @@ class Run {
   async close(): Promise<void> {
     await this.#artifacts?.stop();
     await this.#session.close(this.#endReason);
+    await this.#adapter?.close();
     for (const cleanUp of this.#cleanUps.reverse()) cleanUp();
   }
 
@@ -172,8 +180,8 @@ class Run {
   }
 }
 
-async function endChild(child: Child): Promise<void> {
-  await sleep(TERMINATE_AFTER_MS, undefined, { ref: false });
+async function endChild(child: Child, afterMs = TERMINATE_AFTER_MS): Promise<void> {
+  await sleep(afterMs, undefined, { ref: false });
   child.signal("SIGTERM");
   await sleep(KILL_AFTER_MS, undefined, { ref: false });
   child.signal("SIGKILL");
