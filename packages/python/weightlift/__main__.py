@@ -32,7 +32,7 @@ Starts a download, imports modules meanwhile, waits for every file, and then run
 Every setting of `weightlift pull`, such as --cache-dir DIR, works here too.
 
 Example:
-  python -m weightlift --config config.yaml --import vllm -m vllm.entrypoints.openai.api_server --model /models/llama
+  python -m weightlift --config config.yaml --import vllm -m vllm.entrypoints.cli.main serve /models/llama
 """
 SEE_HELP = "See python -m weightlift --help."
 SHORT = {"-c": "--config", "-q": "--quiet", "-h": "--help"}
