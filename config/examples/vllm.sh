@@ -1,9 +1,12 @@
 #!/bin/sh
-# An entrypoint for a vLLM image: the weights download while torch and vLLM import.
+# An entrypoint for a vLLM image: vLLM starts while the weights download, and loads each shard as it arrives.
 #   MODEL=hf://Qwen/Qwen3-8B ./vllm.sh --max-model-len 8192
 set -eu
 folder=${MODEL_DIR:-/models/model}
 
-exec python3 -m weightlift --source "${MODEL:?name a source, such as hf://org/name}" --to "$folder" --preset vllm \
-  --import torch --import vllm.engine.arg_utils \
-  -m vllm.entrypoints.openai.api_server --model "$folder" "$@"
+# Without the plugin vLLM would not wait for its files, so it then starts after the download.
+overlap=
+if python3 -m weightlift.engines vllm; then overlap=--overlap; fi
+
+exec weightlift run "${MODEL:?name a source, such as hf://org/name}" --to "$folder" --preset vllm $overlap \
+  -- python3 -m vllm.entrypoints.cli.main serve "$folder" "$@"

@@ -31,19 +31,24 @@ async function digestsOnDisk(folder: string, paths: string[]): Promise<Map<strin
   return new Map(lines.map((line) => [line.slice(66), line.slice(0, 64)]));
 }
 
-function modelOf(paths: string[], size: number, shownSize: string): Model {
-  const files = Object.fromEntries(paths.map((path) => [path, virtualContent(size, path)]));
+export function modelOfFiles(files: Record<string, Content>, description: string): Model {
+  const paths = Object.keys(files);
   const expected = paths.map((path) => digestOf(files[path]));
   return {
     files,
-    bytes: paths.length * size,
-    description: `${paths.length.toLocaleString("en")} × ${shownSize}`,
+    bytes: paths.reduce((sum, path) => sum + files[path].size, 0),
+    description,
     async check(folder) {
       const found = await digestsOnDisk(folder, paths);
       const wrong = paths.find((path, index) => found.get(path) !== expected[index]);
       if (wrong) throw new Error(`${wrong} has the wrong SHA-256`);
     },
   };
+}
+
+function modelOf(paths: string[], size: number, shownSize: string): Model {
+  const files = Object.fromEntries(paths.map((path) => [path, virtualContent(size, path)]));
+  return modelOfFiles(files, `${paths.length.toLocaleString("en")} × ${shownSize}`);
 }
 
 const numbers = (count: number) => Array.from({ length: count }, (_, n) => String(n + 1).padStart(5, "0"));

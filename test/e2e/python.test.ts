@@ -10,11 +10,11 @@ describe.skipIf(lacks("python3", "the Python client's checks"))("the Python clie
   beforeAll(async () => {
     bin = await pythonTools("python-checks", ["ruff==0.17.8", "mypy==2.5.0", "pytest==9.2.0"]);
   });
-  const examples = "../../config/examples";
+  const others = ["../../config/examples", "../../test/engines/plugin"];
 
   test.each([
-    ["ruff", "check", "--config=pyproject.toml", ".", examples],
-    ["ruff", "format", "--check", "--config=pyproject.toml", ".", examples],
+    ["ruff", "check", "--config=pyproject.toml", ".", ...others],
+    ["ruff", "format", "--check", "--config=pyproject.toml", ".", ...others],
     ["mypy", "--strict"],
     ["pytest", "-q"],
   ])("passes %s %s", { timeout: 600_000 }, async (tool, ...args) => {

@@ -14,6 +14,10 @@ resolver = LazyDataResolver(source=sys.argv[1], to=sys.argv[2])
 print(resolver.wait_for("config.json"))
 print(resolver.block_until_download_complete(), resolver.report.files)`;
 
+const LOAD_PLUGINS = `import importlib.metadata, weightlift.engines._vllm, weightlift.engines._sglang
+for entry in sorted(importlib.metadata.distribution("weightlift").entry_points, key=lambda entry: entry.group):
+    print(entry.group, entry.name, entry.load()())`;
+
 describe.skipIf(lacks("python3", "the wheel's tests"))("the wheel, in a new environment with no Node on PATH", () => {
   const origins = suiteOrigins();
   const folder = suiteFolder();
@@ -43,6 +47,12 @@ describe.skipIf(lacks("python3", "the wheel's tests"))("the wheel, in a new envi
   testCommands(origins, () => {
     const bin = join(folder(), "venv/bin");
     return { bin, path: [bin], folders: [folder(), pythonHome] };
+  });
+
+  test("it registers the plugin for vLLM and SGLang, which does nothing outside a run", async () => {
+    const { code, stdout, stderr } = await startProcess([python(), "-c", LOAD_PLUGINS]).result;
+    expect(code, stderr).toBe(0);
+    expect(stdout).toBe("sglang.srt.plugins weightlift None\nvllm.general_plugins weightlift None\n");
   });
 
   test("it has the npm package's version, names its platform, and carries the licences", async () => {

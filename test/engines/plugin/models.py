@@ -111,24 +111,28 @@ def write_llamas() -> None:
 
     # Of two tensors with one name, the one that is read later counts.
     shards = llama()
-    shards[-1]["model.embed_tokens.weight"] = random(WORDS, WIDTH)
+    shards[-1]["model.layers.0.input_layernorm.weight"] = random(WIDTH)
     write_shards(start("repeated", LLAMA), shards)
 
     folder = start("both-formats", LLAMA)
     write_shards(folder, llama())
     write_shards(folder, [merged(llama())], "pytorch_model")
 
-    *halves, last = llama()
-    shards = [*halves, {name: torch.randn(tensor.shape) for name, tensor in last.items()}]
-    write_shards(start("no-dtype", {key: value for key, value in LLAMA.items() if key != "dtype"}), shards)
+    no_dtype = {key: value for key, value in LLAMA.items() if key != "dtype"}
     halves = [{name: tensor.half() for name, tensor in shard.items()} for shard in llama()]
-    write_shards(start("no-dtype-half", {key: value for key, value in LLAMA.items() if key != "dtype"}), halves)
+    write_shards(start("no-dtype-half", no_dtype), halves)
+    floats = {name: tensor.float() for name, tensor in halves[-1].items()}
+    write_shards(start("no-dtype", no_dtype), [*halves[:-1], floats])
 
 
 def write_mistral() -> None:
     """Both layouts, as in Mistral's own repos, but with other weights in each, to tell which was loaded."""
     folder = start("mistral", {**LLAMA, "architectures": ["MistralForCausalLM"], "model_type": "mistral"})
     write_shards(folder, [merged(llama())])
+    write_json(folder / "params.json", MISTRAL)
+    write_shards(folder, mistral(), "consolidated")
+
+    folder = start("mistral-only", {**LLAMA, "architectures": ["MistralForCausalLM"], "model_type": "mistral"})
     write_json(folder / "params.json", MISTRAL)
     write_shards(folder, mistral(), "consolidated")
 

@@ -6,34 +6,12 @@ Triton, the binding of memory and the repacking of weights. Then it reports the 
 
 from __future__ import annotations
 
-import hashlib
-import json
 import os
 import signal
-import sys
 from unittest import mock
 
 import torch
-
-
-def digests(tensors: dict[str, torch.Tensor]) -> dict[str, str]:
-    """A large tensor is sampled, so that a benchmark does not time the hashing."""
-    found = {}
-    for name, tensor in tensors.items():
-        data = tensor.detach().contiguous().reshape(-1).view(torch.uint8)
-        sample = data[:: len(data) // 2**14 | 1] if len(data) > 2**20 else data
-        found[name] = f"{tensor.dtype} {list(tensor.shape)} {hashlib.sha256(sample.numpy().tobytes()).hexdigest()}"
-    return found
-
-
-def parameters(model: torch.nn.Module) -> dict[str, str]:
-    return digests(dict(model.named_parameters(remove_duplicate=False)))
-
-
-def report(**event: object) -> None:
-    """Writes past `sys.stdout`, to which vLLM adds a prefix."""
-    sys.stdout.flush()
-    os.write(1, f"\n{json.dumps(event)}\n".encode())
+from reporting import parameters, report, weights_in
 
 
 def leave_out_kernels() -> None:
@@ -48,25 +26,29 @@ def leave_out_kernels() -> None:
             check(config)
 
     CpuPlatform.check_and_update_config = staticmethod(check_as_with_triton)
-    CpuPlatform.uses_standalone_cpu_model_runner = staticmethod(lambda: True)
     torch.ops._C.init_cpu_memory_env = lambda _nodes: None
     utils.dispatch_cpu_unquantized_gemm = lambda *_args, **_options: None
 
 
 def register() -> None:
+    from vllm.config import VllmConfig
     from vllm.model_executor.model_loader.base_loader import BaseModelLoader
+    from vllm.platforms.cpu import CpuPlatform
 
     leave_out_kernels()
+    CpuPlatform.uses_standalone_cpu_model_runner = staticmethod(lambda: True)
     load_model = BaseModelLoader.load_model
     server = int(os.environ.setdefault("PROBE_SERVER_PID", str(os.getpid())))
     if server == os.getpid():
         signal.signal(signal.SIGUSR1, lambda *_: os._exit(0))
 
-    def load_and_stop(self: BaseModelLoader, *args: object, **options: object) -> None:
-        report(tensors=parameters(load_model(self, *args, **options)), in_worker=os.getpid() != server)
-        os.kill(server, signal.SIGUSR1)
-        if os.getppid() not in (server, 1):
+    def load_and_stop(self: BaseModelLoader, vllm_config: VllmConfig, **options: object) -> None:
+        report(building=weights_in(vllm_config.model_config.model), inWorker=os.getpid() != server)
+        report(tensors=parameters(load_model(self, vllm_config, **options)))
+        # vLLM may ignore SIGTERM while it starts. The worker's parent is the engine core.
+        if os.getppid() != server:
             os.kill(os.getppid(), signal.SIGKILL)
+        os.kill(server, signal.SIGUSR1)
         os._exit(0)
 
     BaseModelLoader.load_model = load_and_stop

@@ -130,8 +130,8 @@ def _guard_building(download: Download, loader: ShardLoader, tying: Tying) -> No
         model = model_config.model
         if download.has(model):
             module = (model_class or architecture(model_config)[0]).__module__
-            runs_repo_code = model_config.trust_remote_code and model_config.using_transformers_backend()
-            if runs_repo_code or not module.startswith("vllm."):
+            has_code = model_config.trust_remote_code and getattr(model_config.hf_config, "auto_map", None)
+            if (has_code and model_config.using_transformers_backend()) or not module.startswith("vllm."):
                 download.wait_for_model(model)
             download.wait_for(loader.side_files(model, vllm_config.load_config))
         tying.decide(vllm_config.model_config)

@@ -1,0 +1,88 @@
+"""Makes SGLang wait for a model's shards only when it loads them, or reads their headers for a config.
+
+The hooks are set directly, and not through SGLang's registry, which only logs a hook that it could not set.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from ._checkpoint import at_top, is_mistral
+from ._download import Download
+from ._hooks import around, before, find
+
+LOADER = "sglang.srt.model_loader.loader"
+
+# These take a missing shard for an answer about the model's quantisation.
+HEADER_READERS = (
+    "sglang.srt.configs.deepseek_v4:try_detect_fp4_experts",
+    "sglang.srt.configs.quant_utils:has_fp8_weights_in_checkpoint",
+    "sglang.srt.model_loader.weight_utils:inspect_safetensors_tensor_names",
+)
+
+# With any other value, weights are read by other code than the hooks cover, or in a process that loads no plugins.
+PLAIN_SETTINGS = {
+    "load_format": ("auto", "safetensors"),
+    "model_impl": ("auto", "sglang"),
+    "speculative_algorithm": (None,),
+    "encoder_only": (False,),
+    "weight_cache_mode": ("off",),
+    "enable_elastic_expert_backup": (False,),
+    "model_checksum": (None,),
+}
+
+
+def install(download: Download) -> None:
+    def load(model_config: Any) -> None:
+        if model_config is not None:
+            download.wait_for_model(model_config.model_path)
+
+    before("sglang.srt.server_args:ServerArgs.resolve_once", "self", lambda args: _look_at(download, args))
+    for reader in HEADER_READERS:
+        before(reader, "model_path", download.wait_for_model)
+    before("sglang.srt.arg_groups.model_hook:_probe_wo_a_weight_dtype", "model_config", load)
+    before(f"{LOADER}:get_model_loader", "model_config", load)
+    # LoRA adapters and further sources of a model come this way.
+    before(f"{LOADER}:DefaultModelLoader._prepare_weights", "model_name_or_path", download.wait_for_model)
+    if "sglang.cli.serve_backends" in sys.modules:
+        _guard_other_backends(download)
+
+
+def _look_at(download: Download, args: Any) -> None:
+    """Before the arguments are resolved, waits for all of the model but its ordinary shards."""
+    model = args.model_path
+    if args.use_ray:
+        download.wait_for_everything("SGLang's workers may run where they cannot wait for it")
+    for each in filter(None, (model, args.tokenizer_path, args.speculative_draft_model_path)):
+        download.wait_for_config(each, find("huggingface_hub:constants").HF_HUB_OFFLINE)
+    if not any(download.has(each) for each in (model, args.speculative_draft_model_path) if each):
+        return
+    for name, plain in PLAIN_SETTINGS.items():
+        if getattr(args, name) not in plain:
+            download.wait_for_everything(f"the plugin does not know how SGLang loads with this {name}")
+    if sys.platform != "linux":
+        download.wait_for_everything("the plugin does not know how SGLang loads on this system")
+    pending = download.pending_in(model)
+    # SGLang tells Mistral's layout by which shards are there, and by which are not.
+    shards = [] if is_mistral(list(download.planned_in(model))) else at_top(list(pending), "model*.safetensors")
+    download.wait_for(path for name, path in pending.items() if name not in shards)
+    cached = download.in_hub_cache(model)
+    if is_mistral(cached):
+        download.wait_for(cached)
+    download.wait_for(path for path in cached if not path.endswith(".safetensors"))
+
+
+def _guard_other_backends(download: Download) -> None:
+    """`sglang serve` may hand over to another server, such as the one for diffusion models."""
+
+    def choose(original: Callable[..., Any], /, *args: Any) -> Any:
+        backend = original(*args)
+        if backend.name != "llm":
+            download.wait_for_everything(f"the plugin does not know SGLang's {backend.name} backend")
+        return backend
+
+    around("sglang.cli.serve_backends:ServeBackendRegistry.auto_detect", choose)
+    if any(word.startswith("--model-type") for word in sys.argv):
+        download.wait_for_everything("the plugin does not know which backend --model-type chooses")
