@@ -14,6 +14,7 @@ const SHARDS = [8, 9, 10, 11].map((number) => `model-${number}.safetensors`);
 const NO_TOKENIZER = { skip_tokenizer_init: true };
 
 const LOADER = "_vllm_loader:ShardLoader.install";
+const BUILDING = "_vllm:_guard_building";
 const HEADERS = "_vllm:_guard_headers";
 
 interface Trap {
@@ -35,12 +36,12 @@ const TRAPS: Trap[] = [
   { model: "own-head-no-index", has: "the same with no index", first: [SHARDS[0]], guard: HEADERS },
   { model: "no-dtype", has: "float32 in its last shard", first: [SHARDS[0]], guard: HEADERS },
   { model: "no-dtype-half", has: "float16 throughout", guard: HEADERS },
-  { model: "mistral", has: "both layouts", first: ["model.safetensors"], guard: "_vllm:_guard_listings" },
+  { model: "mistral", has: "both layouts", first: ["model.safetensors"], guard: "_vllm:_guard_listings", loud: true },
   { model: "both-formats", has: "a .bin file that comes first", first: ["pytorch_model.bin"], guard: LOADER },
-  { model: "bin", has: "only .bin files", first: ["pytorch_model-8.bin"], guard: LOADER, loud: true },
+  { model: "bin", has: "only .bin files", first: ["pytorch_model-8.bin"], guard: `${LOADER} ${BUILDING}`, loud: true },
   { model: "gptq", has: "one quantised layer", first: [SHARDS[0]], guard: HEADERS, loud: true },
   { model: "awq", has: "one quantised layer", first: [SHARDS[0]], guard: HEADERS, loud: true },
-  { model: "embedder", has: "a Dense layer", args: { runner: "pooling" }, guard: "_vllm:_guard_building" },
+  { model: "embedder", has: "a Dense layer", args: { runner: "pooling" }, guard: BUILDING },
 ];
 
 describe(`vLLM ${VLLM_VERSION}, with files that arrive only when it waits for them`, () => {

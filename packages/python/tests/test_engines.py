@@ -32,7 +32,17 @@ def run(hub, monkeypatch):
 
     def start(*arguments):
         hub.order("hold")
-        command = ["weightlift", "run", "-q", *arguments, "--overlap", "--", "sh", "-c", "echo $WEIGHTLIFT_SESSION; cat"]
+        command = [
+            "weightlift",
+            "run",
+            "-q",
+            *arguments,
+            "--overlap",
+            "--",
+            "sh",
+            "-c",
+            "echo $WEIGHTLIFT_SESSION; cat",
+        ]
         processes.append(subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True))
         monkeypatch.setenv("WEIGHTLIFT_SESSION", processes[-1].stdout.readline().strip())
         return os.environ["WEIGHTLIFT_SESSION"]
@@ -65,7 +75,9 @@ def pretend_engine(monkeypatch, name, version):
 
 
 def test_outside_a_run_it_imports_nothing_more():
-    script = "import sys, weightlift.engines as e; m = set(sys.modules); e.vllm(); e.sglang(); print(set(sys.modules) - m)"
+    script = (
+        "import sys, weightlift.engines as e; m = set(sys.modules); e.vllm(); e.sglang(); print(set(sys.modules) - m)"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 
@@ -128,7 +140,9 @@ def test_a_name_in_the_hub_cache_waits_for_its_ref_only_when_offline(run, asked,
 
 @pytest.mark.parametrize("engine", ["vllm", "sglang"])
 @pytest.mark.parametrize(("is_tested", "reason"), [(False, "has not been tested with"), (True, "does not fit")])
-def test_an_engine_that_is_not_known_gets_everything_first(run, asked, hub, monkeypatch, capsys, engine, is_tested, reason):
+def test_an_engine_that_is_not_known_gets_everything_first(
+    run, asked, hub, monkeypatch, capsys, engine, is_tested, reason
+):
     run()
     pretend_engine(monkeypatch, engine, f"{engines.TESTED_VERSIONS[engine][-1]}+cpu" if is_tested else "99.0")
     getattr(engines, engine)()

@@ -33,9 +33,9 @@ def weights_in(folder: str) -> list[str]:
     return sorted(name for name in names if name.endswith((".safetensors", ".bin")))
 
 
-def take_out(guard: str | None) -> None:
-    """Makes a function of the plugin do nothing."""
-    if guard:
+def take_out(guards: str) -> None:
+    """Makes these functions of the plugin do nothing."""
+    for guard in guards.split():
         module, _, name = guard.partition(":")
         *owner, function = name.split(".")
         setattr(pkgutil.resolve_name(f"weightlift.engines.{module}:{'.'.join(owner)}"), function, lambda *_: None)

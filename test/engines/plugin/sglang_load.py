@@ -30,7 +30,7 @@ torch.use_deterministic_algorithms(True)
 def main(argument: str) -> None:
     options = json.loads(argument)
     sglang.__version__ = options.get("version", sglang.__version__)
-    take_out(options.get("without"))
+    take_out(options.get("without", ""))
     load_plugins()
     flags = ["--model-path", options["model"], "--device", "cpu", "--host", "127.0.0.1", *options.get("flags", [])]
     args = prepare_server_args(flags)

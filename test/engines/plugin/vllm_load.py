@@ -3,7 +3,7 @@
 The argument is JSON: the arguments of `EngineArgs`, and beside them
     adapter   the path of a LoRA adapter to load too
     version   the version that vLLM is to claim
-    without   a guard of the plugin to take out, as `module:name`, to show that a test depends on it
+    without   guards of the plugin to take out, each as `module:name`, to show that a test depends on them
 """
 
 from __future__ import annotations
@@ -72,7 +72,7 @@ def main(argument: str) -> None:
     options = json.loads(argument)
     adapter = options.pop("adapter", None)
     vllm.__version__ = options.pop("version", vllm.__version__)
-    take_out(options.pop("without", None))
+    take_out(options.pop("without", ""))
     config = pickle.loads(pickle.dumps(EngineArgs(enforce_eager=True, **options).create_engine_config()))
     with set_current_vllm_config(config), tempfile.TemporaryDirectory() as folder:
         init_distributed_environment(1, 0, f"file://{folder}/store", 0, "gloo")

@@ -6,6 +6,7 @@ import type { Emit, JobInput } from "@weightlift/core";
 import { EXIT_CODES, errorFrom, toWeightliftError, WeightliftError } from "@weightlift/core";
 import type { Session } from "@weightlift/core/session";
 import {
+  COMPLETE_VARIABLE,
   makeSocketPath,
   nextNotice,
   OwnSession,
@@ -106,7 +107,7 @@ class Run {
     if (this.#stoppedBy) return statusAfter(this.#stoppedBy);
     if (failed) return failed;
 
-    const child = new Child(words, env, this.#warn);
+    const child = new Child(words, overlaps ? env : { ...env, [COMPLETE_VARIABLE]: socket }, this.#warn);
     this.#child = child;
     this.#artifacts?.saveWhenReady();
     let downloadFailure = 0;

@@ -2,7 +2,7 @@
 
 export { JoinedSession } from "./joined-session.ts";
 export { OwnSession } from "./own-session.ts";
-export { SESSION_PROTOCOL_VERSION, SESSION_VARIABLE } from "./protocol.ts";
+export { COMPLETE_VARIABLE, SESSION_PROTOCOL_VERSION, SESSION_VARIABLE } from "./protocol.ts";
 export { serveSession } from "./serve-session.ts";
 export {
   type Completion,

@@ -10,6 +10,12 @@ export const SESSION_PROTOCOL_VERSION = 1;
 /** The environment variable that holds the socket's path. */
 export const SESSION_VARIABLE = "WEIGHTLIFT_SESSION";
 
+/**
+ * Holds the same path if the download ended before the command began. The plugin for engines then asks nothing, so the
+ * command may change to a user who cannot open the socket.
+ */
+export const COMPLETE_VARIABLE = "_WEIGHTLIFT_COMPLETE";
+
 /** A session that does not know a question answers with `INVALID_INPUT`. */
 export type SessionQuery =
   | { ask: "complete" }
