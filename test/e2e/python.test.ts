@@ -10,12 +10,12 @@ describe.skipIf(lacks("python3", "the Python client's checks"))("the Python clie
   beforeAll(async () => {
     bin = await pythonTools("python-checks", ["ruff==0.17.8", "mypy==2.5.0", "pytest==9.2.0"]);
   });
-  const examples = "../../config/examples";
   const trussModules = "../../apps/cli/src/truss/python";
+  const others = ["../../config/examples", trussModules, "../../test/engines"];
 
   test.each([
-    ["ruff", "check", "--config=pyproject.toml", ".", examples, trussModules],
-    ["ruff", "format", "--check", "--config=pyproject.toml", ".", examples, trussModules],
+    ["ruff", "check", "--config=pyproject.toml", ".", ...others],
+    ["ruff", "format", "--check", "--config=pyproject.toml", ".", ...others],
     ["mypy", "--strict"],
     ["mypy", "--strict", trussModules],
     ["pytest", "-q"],
