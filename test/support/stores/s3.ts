@@ -20,7 +20,7 @@ export async function startS3(): Promise<Server> {
 }
 
 /** A new bucket behind a front of its own. */
-export async function s3Store(server: Server) {
+export async function s3Store(server: Server, Bucket = bucketName()) {
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = "true";
   const client = new (requireSdk("@aws-sdk/client-s3").S3)({
     endpoint: server.url,
@@ -28,7 +28,6 @@ export async function s3Store(server: Server) {
     credentials: S3_KEYS,
     forcePathStyle: true,
   });
-  const Bucket = bucketName();
   await client.createBucket({ Bucket });
   const front = await testFront(server.url);
   return {
