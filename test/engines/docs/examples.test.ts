@@ -18,7 +18,7 @@ async function run(example: Example): Promise<void> {
   if (example.beside) await machine.start(snippetAt(example.beside).text).printed(example.beside.ready);
 
   const { language, text } = snippetAt(example);
-  const lines = text.split("\n").filter((line) => line !== example.without);
+  const lines = text.split("\n").filter((line) => !(example.without && line.includes(example.without)));
   machine.write({ [`example.${language}`]: lines.join("\n") });
   const { code, stdout, stderr } = await machine.start(example.command ?? COMMANDS[language]).result;
   expect(code, stdout + stderr).toBe(0);

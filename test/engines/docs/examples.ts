@@ -21,7 +21,7 @@ interface Steps extends Place {
   reads?: Record<string, Place>;
   /** A snippet that keeps running in another terminal, and what it prints once it is ready. */
   beside?: Place & { ready: RegExp };
-  /** A line that is left out, because it starts the tests. */
+  /** Lines with this text cannot run, and are left out. */
   without?: string;
   /** What runs a snippet that is no program. It is saved as `example.LANGUAGE`. */
   command?: string;
@@ -51,7 +51,7 @@ export const RUN: Example[] = [
     file: "README.md",
     has: "npm start",
     given: [clone()],
-    without: "npm test",
+    without: "npm test", // It starts the tests.
     prints: /^\/example\/home\/.cache\/huggingface\/hub\/.*\/snapshots\/\w{40}$/m,
     check: "test -s ~/.cache/huggingface/hub/*/snapshots/*/model.safetensors",
   },
@@ -203,7 +203,7 @@ export const RUN: Example[] = [
   },
 ];
 
-/** `npm test` runs these, in the file `by`, in the test whose name has the words `test`. */
+/** Other tests run these: in the file `by`, in the test whose name has the words `test`. */
 export const RUN_ELSEWHERE: (Place & { by: string; test: string })[] = [
   { file: "config/examples/node-server/", by: "test/interop/real-runtime.test.ts", test: "the Node example" },
   { file: "config/examples/truss/", by: "test/interop/real-runtime.test.ts", test: "the Truss example" },
