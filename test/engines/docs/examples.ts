@@ -196,7 +196,7 @@ export const RUN: Example[] = [
   },
   {
     file: "docs/sdk.md",
-    has: "from weightlift import",
+    has: "resolver.wait_for",
     given: [installed],
     prints: /models\/minilm\/tokenizer\.json$/m,
     check: ONNX_MODEL,
