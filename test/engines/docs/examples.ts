@@ -134,6 +134,14 @@ export const RUN: Example[] = [
     check: "until weightlift ls --store store | grep Xenova; do sleep 1; done",
   },
 
+  {
+    file: "docs/engines.md",
+    has: "# by name",
+    given: [installed, vllmThatOnlyLoads, hubHas("Qwen/Qwen3-8B")],
+    without: "sglang serve", // It needs a GPU.
+    prints: /vLLM loaded \w+ from \S*Qwen3-8B.*vLLM loaded \w+ from \/models\/qwen/s,
+  },
+
   { file: "docs/entrypoint.md", has: "-- ls models", given: [installed], prints: /^tokenizer\.json$/m },
   {
     file: "docs/entrypoint.md",
@@ -201,21 +209,24 @@ export const RUN: Example[] = [
     prints: /models\/minilm\/tokenizer\.json$/m,
     check: ONNX_MODEL,
   },
+  { file: "docs/sdk.md", has: "on_progress=", given: [installed], prints: /^([1-9]\d*) of \1$/m },
 ];
 
 /** Other tests run these: in the file `by`, in the test whose name has the words `test`. */
 export const RUN_ELSEWHERE: (Place & { by: string; test: string })[] = [
   { file: "config/examples/node-server/", by: "test/interop/real-runtime.test.ts", test: "the Node example" },
   { file: "config/examples/truss/", by: "test/interop/real-runtime.test.ts", test: "the Truss example" },
+  { file: "config/examples/vllm.sh", by: "test/engines/vllm-serve.test.ts", test: "vllm.sh starts vLLM" },
   // These use stand-ins for the cluster and for the engines.
   { file: "config/examples/kubernetes/", by: "test/interop/helm.test.ts", test: "runs as rendered" },
   { file: "config/examples/sglang.sh", by: "test/e2e/entrypoint-examples.test.ts", test: "starts its engine" },
   { file: "config/examples/tei.sh", by: "test/e2e/entrypoint-examples.test.ts", test: "starts its engine" },
-  { file: "config/examples/vllm.sh", by: "test/e2e/entrypoint-examples.test.ts", test: "starts its engine" },
 ];
 
 export const NOT_RUN: (Place & { because: string })[] = [
   { file: "docs/architecture.md", has: "interface Provider", because: "it is an outline of types, and no program" },
+  { file: "docs/engines.md", has: "npm run test:engines", because: "it starts the tests" },
+  { file: "docs/from-truss.md", has: "ENTRYPOINT", because: "it needs a Docker engine" },
   { file: "docs/install.md", has: "docker build", because: "it needs a Docker engine" },
   { file: "docs/install.md", has: "COPY --from", because: "it needs a Docker engine" },
   { file: "docs/install.md", has: "npm test", because: "it starts the tests" },
