@@ -60,7 +60,7 @@ export const RUN: Example[] = [
     has: "vllm serve",
     given: [installed, vllmThatOnlyLoads, hubHas("Qwen/Qwen3-8B"), bucket],
     reads: { "config.yaml": LLAMA_CONFIG },
-    prints: /vLLM loaded .*models--Qwen--Qwen3-8B.*vLLM loaded \w+ from \/app\/model_cache\/llama/s,
+    prints: /vLLM loaded \w+ from Qwen\/Qwen3-8B.*vLLM loaded \w+ from \/app\/model_cache\/llama/s,
     check: "cmp /models/llama/model.safetensors /app/model_cache/llama/model.safetensors",
   },
 
