@@ -45,6 +45,8 @@ export class Readiness {
   readonly #listWaiters = new Set<{ resolve(list: FileList): void; reject(error: unknown): void }>();
   /** The position of each file that has been asked for in an order. */
   #positions = new Map<string, number>();
+  /** The files and folders that somebody has been told about, and may have read. */
+  readonly #given = new Set<string>();
   #failure?: unknown;
 
   /** `roots` has each declaration's destination. `reorder` is called when the rank of a file has changed. */
@@ -109,6 +111,8 @@ export class Readiness {
   expect(index: number, source: string, ids: Expected["ids"], base?: string): Expected {
     for (const other of this.#models.filter((_model, at) => at !== index))
       if (other) refuseClash(other, { source, ids });
+    const earlier = this.#models[index];
+    if (earlier) this.#refuseChange(earlier, ids);
     const files = new Map([...ids.keys()].map((path) => [path, false]));
     const model = { base, source, ids, files, wanted: new Set<string>() };
     this.#models[index] = model;
@@ -134,11 +138,26 @@ export class Readiness {
     this.#listWaiters.clear();
   }
 
+  /** A pull that begins again may find another version. Whoever has read from the first would end up with a mixture. */
+  #refuseChange({ source, ids: before }: Expected, after: Expected["ids"]): void {
+    const changed = [...before.keys(), ...after.keys()].find((path) => {
+      const isSame = before.has(path) === after.has(path) && before.get(path) === after.get(path);
+      return !isSame && [...this.#given].some((given) => isWithin(given, path));
+    });
+    if (changed === undefined) return;
+    const message = printable(`${source} changed after a program had begun to read it: ${changed} is not as it was.`);
+    throw new WeightliftError("INTEGRITY", message, {
+      hint: "Start the program again once nothing is writing to the source, so that it reads one version only.",
+    });
+  }
+
   #answerListWaiters(): void {
     const models = this.#models.flatMap((model) => (model?.updating === undefined ? [] : model));
     if (this.#listWaiters.size === 0 || models.length < this.#models.length) return;
     const files = models.flatMap((model) => [...model.files].map(([path, ready]) => ({ path, ready })));
     const list = { files, updating: models.some(({ updating }) => updating) };
+    // An engine chooses its layout and its shards by this list, so from now on no file may change.
+    if (!list.updating) this.#given.add("/");
     for (const waiter of this.#listWaiters) waiter.resolve(list);
     this.#listWaiters.clear();
   }
@@ -147,12 +166,11 @@ export class Readiness {
     waiter.match = undefined;
     for (const base of [this.#baseDir, ...this.snapshots]) {
       const path = resolve(base, waiter.typed);
-      const isBelow = (other: string): boolean => other === path || other.startsWith(path === "/" ? path : `${path}/`);
       const missing = new Set<string>();
       let found = false;
       for (const { files, wanted } of this.#models.flatMap((model) => model ?? [])) {
         for (const [file, placed] of files) {
-          if (!isBelow(file)) continue;
+          if (!isWithin(path, file)) continue;
           found = true;
           if (!placed) for (const set of [missing, wanted]) set.add(file);
         }
@@ -160,7 +178,7 @@ export class Readiness {
       if (!found) continue;
       if (missing.size > 0) this.#reorder();
       // A folder is ready only when every model that goes into it is known.
-      if (this.#roots.some((root, index) => !this.#models[index] && isBelow(root))) return;
+      if (this.#roots.some((root, index) => !this.#models[index] && isWithin(path, root))) return;
       waiter.match = { path, missing };
       this.#answerIfReady(waiter);
       return;
@@ -174,6 +192,12 @@ export class Readiness {
   #answerIfReady(waiter: Waiter): void {
     if (waiter.match?.missing.size !== 0) return;
     this.#waiters.delete(waiter);
+    this.#given.add(waiter.match.path);
     waiter.resolve(waiter.match.path);
   }
+}
+
+/** Whether `path` is `outer` or lies below it. */
+function isWithin(outer: string, path: string): boolean {
+  return path === outer || path.startsWith(outer === "/" ? outer : `${outer}/`);
 }
