@@ -33,8 +33,18 @@ describe("SGLang, with files that arrive only when it waits for them", () => {
     ["mistral", "consolidated-8.safetensors", "_sglang:_look_at"],
   ])("does not get those of %s after %s without %s", async (model, first, without) => {
     const result = await overlapped(model, { without }, { first: [first] });
-    expect(result.questions).toContainEqual(expect.objectContaining({ ask: "files" }));
+    expect([result.code, weightsAtBuilding(result)], result.stderr).toEqual([0, [first]]);
     expect(tensorsOf(result)).not.toEqual(await plain(model));
+  });
+
+  test("is refused where it has looked at a half-filled folder before it loads plugins", async () => {
+    const result = await overlapped(
+      "mistral",
+      { as_library: true },
+      { first: ["config.json", "params.json", "consolidated-8.safetensors"] },
+    );
+    expect([result.code, tensorsOf(result)]).toEqual([1, undefined]);
+    expect(result.stderr).toContain("Call sglang.srt.plugins.load_plugins() first");
   });
 
   test.each<[Arguments, string]>([

@@ -63,7 +63,7 @@ describe(`vLLM ${VLLM_VERSION}, with files that arrive only when it waits for th
     ["tied-single", {}],
     ["own-head-single", {}],
     ["bin", {}],
-    ["untied", { load_format: "weightlift" }],
+    ["untied", { load_format: "safetensors" }],
     ["untied", { model_loader_extra_config: { enable_multithread_load: true } }],
   ])("%s with %j needs no weights until the model is built", async (model, args) => {
     const result = await overlapped(model, args);

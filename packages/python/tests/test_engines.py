@@ -81,19 +81,6 @@ def test_outside_a_run_it_imports_nothing_more():
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 
-def test_load_format_weightlift_is_the_default_format_outside_a_run_too(monkeypatch):
-    class EngineArgs:
-        def __init__(self, load_format):
-            self.load_format = load_format
-
-        def create_load_config(self):
-            return self.load_format
-
-    monkeypatch.setitem(sys.modules, "vllm.engine.arg_utils", types.SimpleNamespace(EngineArgs=EngineArgs))
-    engines.vllm()
-    assert [EngineArgs(each).create_load_config() for each in ("weightlift", "pt")] == ["auto", "pt"]
-
-
 def test_small_files_come_without_the_weights_which_are_listed_all_the_same(run, asked):
     download = Download(run())
     download.wait_for_small_files()
@@ -111,6 +98,14 @@ def test_a_model_is_found_by_any_path_to_it(run, asked, hub, model):
     download = Download(run())
     download.wait_for_small_files()
     download.wait_for_model(model)
+    assert hub.is_copied_to("cache/m")
+
+
+def test_a_file_that_is_a_link_into_the_store_has_the_other_parts_waited_for(run, asked, hub):
+    download = Download(run("--store", "store", "--link", "symlink"))
+    download.wait_for_small_files()
+    assert Path("cache/m/config.json").is_symlink()
+    download.wait_for_model("cache/m/config.json")
     assert hub.is_copied_to("cache/m")
 
 

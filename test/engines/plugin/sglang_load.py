@@ -1,6 +1,7 @@
 """Resolves SGLang's arguments and loads a model in one process, as its launcher and a scheduler do between them.
 
-The argument is JSON: the `model`, further `flags` of the server, and `version` and `without` as in vllm_load.py.
+The argument is JSON: the `model`, further `flags` of the server, and `version` and `without` as in vllm_load.py. With
+`as_library`, plugins load only after the arguments are resolved, as they do in `launch_server()`.
 """
 
 from __future__ import annotations
@@ -31,10 +32,13 @@ def main(argument: str) -> None:
     options = json.loads(argument)
     sglang.__version__ = options.get("version", sglang.__version__)
     take_out(options.get("without", ""))
-    load_plugins()
+    if not options.get("as_library"):
+        load_plugins()
     flags = ["--model-path", options["model"], "--device", "cpu", "--host", "127.0.0.1", *options.get("flags", [])]
     args = prepare_server_args(flags)
     args.resolve_once()
+    load_plugins()
+    args.check_server_args()
     runtime_context.publish(args, role="scheduler", ranks=runtime_context.SpawnRanks(world_rank=0, gpu_id=0))
     model_config = ModelConfig.from_server_args(args)
     with tempfile.TemporaryDirectory() as folder:

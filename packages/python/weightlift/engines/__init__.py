@@ -8,7 +8,6 @@ from __future__ import annotations
 import importlib
 import os
 import sys
-from typing import Any
 
 from .._errors import WeightliftError
 from .._protocol import SESSION_VARIABLE
@@ -18,27 +17,11 @@ TESTED_VERSIONS = {"vllm": ("0.33.0", "0.34.0", "0.35.0"), "sglang": ("1.0.1",)}
 
 
 def vllm() -> None:
-    _accept_load_format()
     _join("vllm")
 
 
 def sglang() -> None:
     _join("sglang")
-
-
-def _accept_load_format() -> None:
-    """Makes `--load-format weightlift` another name for vLLM's default format."""
-    arguments = getattr(sys.modules.get("vllm.engine.arg_utils"), "EngineArgs", None)
-    create = getattr(arguments, "create_load_config", None)
-    if arguments is None or create is None:
-        return
-
-    def create_load_config(self: Any, *args: Any, **kwargs: Any) -> Any:
-        if self.load_format == "weightlift":
-            self.load_format = "auto"
-        return create(self, *args, **kwargs)
-
-    arguments.create_load_config = create_load_config
 
 
 def _join(engine: str) -> None:

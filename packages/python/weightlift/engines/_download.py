@@ -114,7 +114,7 @@ class Download:
             self.wait_for_everything("the weightlift command is older than the plugin")
             return []
         if reply["updating"]:
-            self.wait_for_everything("a folder is being updated to another revision")
+            self.wait_for_everything("files in the folder are being replaced")
             return []
         return list(reply["files"])
 
@@ -123,9 +123,12 @@ class Download:
 
     def _paths_at(self, path: str) -> list[str]:
         """The files below a folder. For a file, all in its folder: it may be the first of several parts."""
-        folder, name = os.path.split(os.path.realpath(path))
-        beside = self.planned_in(folder)
-        return list((beside if name in beside else self.planned_in(path)).values())
+        # A file that has arrived may be a link into a store, so its own name is tried before its real path.
+        for folder, name in map(os.path.split, (os.path.abspath(path), os.path.realpath(path))):
+            beside = self.planned_in(folder)
+            if name in beside:
+                return list(beside.values())
+        return list(self.planned_in(path).values())
 
     def _linked_from(self, folder: str) -> list[str]:
         """The files of the download that symbolic links directly in `folder` lead to."""

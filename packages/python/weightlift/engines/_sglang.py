@@ -5,6 +5,7 @@ The hooks are set directly, and not through SGLang's registry, which only logs a
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +14,7 @@ from ._checkpoint import at_top, is_mistral
 from ._download import Download
 from ._hooks import around, before, find
 
+ARGUMENTS = "sglang.srt.server_args:ServerArgs"
 LOADER = "sglang.srt.model_loader.loader"
 
 # These take a missing shard for an answer about the model's quantisation.
@@ -21,6 +23,9 @@ HEADER_READERS = (
     "sglang.srt.configs.quant_utils:has_fp8_weights_in_checkpoint",
     "sglang.srt.model_loader.weight_utils:inspect_safetensors_tensor_names",
 )
+
+# Says that the plugin saw the arguments before they were resolved, which may have been in a parent process.
+IN_TIME_VARIABLE = "_WEIGHTLIFT_SGLANG_IN_TIME"
 
 # With any other value, weights are read by other code than the hooks cover, or in a process that loads no plugins.
 PLAIN_SETTINGS = {
@@ -31,6 +36,8 @@ PLAIN_SETTINGS = {
     "weight_cache_mode": ("off",),
     "enable_elastic_expert_backup": (False,),
     "model_checksum": (None,),
+    # SGLang's ranks must finish loading within 480 s of each other, and each node has a download of its own.
+    "nnodes": (1,),
 }
 
 
@@ -39,7 +46,8 @@ def install(download: Download) -> None:
         if model_config is not None:
             download.wait_for_model(model_config.model_path)
 
-    before("sglang.srt.server_args:ServerArgs.resolve_once", "self", lambda args: _look_at(download, args))
+    before(f"{ARGUMENTS}.resolve_once", "self", lambda args: _look_at(download, args))
+    _guard_late_plugins(download)
     for reader in HEADER_READERS:
         before(reader, "model_path", download.wait_for_model)
     before("sglang.srt.arg_groups.model_hook:_probe_wo_a_weight_dtype", "model_config", load)
@@ -72,6 +80,24 @@ def _look_at(download: Download, args: Any) -> None:
     if is_mistral(cached):
         download.wait_for(cached)
     download.wait_for(path for path in cached if not path.endswith(".safetensors"))
+
+
+def _guard_late_plugins(download: Download) -> None:
+    """Called as a library, `launch_server` chooses a layout from the files that are there, and then loads plugins."""
+
+    def note(args: Any) -> None:
+        if not getattr(args, "_resolution_finished", False):
+            os.environ[IN_TIME_VARIABLE] = "1"
+
+    def check(args: Any) -> None:
+        if IN_TIME_VARIABLE not in os.environ and download.pending_in(args.model_path):
+            raise SystemExit(
+                f"weightlift: SGLang looked at {args.model_path} before it loaded the plugin, with files missing. "
+                "Call sglang.srt.plugins.load_plugins() first, or leave out --overlap."
+            )
+
+    before(f"{ARGUMENTS}.resolve_once", "self", note)
+    before(f"{ARGUMENTS}.check_server_args", "self", check)
 
 
 def _guard_other_backends(download: Download) -> None:
