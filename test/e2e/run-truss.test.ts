@@ -182,6 +182,7 @@ except Exception as error:
     [{}, ["--", "echo"], /no config\.yaml in \/app, and none of \/bptr/],
     [{ "app/config.yaml": "model_cache: 1" }, ["--", "echo"], /model_cache/],
     [{ [MANIFEST]: "{}" }, ["--set", "a=b", "--", "echo"], /--set changes a config, but the input is \/static-bptr/],
+    [{ ...NO_MODELS, [MANIFEST]: "{}" }, ["--config", "config.yaml", "--", "echo"], /keeps \/static-bptr.* from being/],
     [NO_MODELS, ["--", "python3", "-uI", "main.py"], /With -I, Python does not load/],
     [NO_MODELS, ["--", "python3.11", "-W", "error", "-S", "main.py"], /With -S/],
   ])("in an image with %j, %j is refused and nothing starts", async (tree, args, said) => {

@@ -214,6 +214,29 @@ describe.skipIf(lacksImages("Truss's server"))("Truss's server under run --truss
     expect(existsSync(server.image.path("app/data/m"))).toBe(false);
   });
 
+  test("has the locked weights at its manifest path ready before it imports a model that never waits", async () => {
+    const { hub } = await origin();
+    const config = { weights: [{ source: "hf://org/name", mount_location: "/mounted" }] };
+    const cwd = writeTree(scratch(), { "config.yaml": JSON.stringify(config) });
+    const tree = { [MANIFEST]: (await weightlift(["lock"], { cwd, env: hub.env })).stdout };
+    const held = hub.traffic.hold(WEIGHTS, 1000);
+    const server = await start(config, modelReading({ early: [`/mounted/${WEIGHTS}`] }), tree, { env: hub.env });
+    server.startPython();
+    await server.printed(/Executing model\.load\(\)/);
+    await eventually(async () => expect(await server.status()).toBe(503));
+    held.release();
+    expect(await server.predict()).toEqual({ early: [DIGEST] });
+  });
+
+  test("ends the run with an error when its model fails to load during the download", async () => {
+    const { hub } = await origin();
+    hub.traffic.hold(WEIGHTS, 1000);
+    const server = await start({ model_cache: [VOLUME] }, "import absent_package", {}, { env: hub.env });
+    server.startPython();
+    const { code, stderr } = await server.result;
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/absent_package.*ended before the download did/s)]);
+  });
+
   test("serves the example", async () => {
     const folder = scratch();
     const made = await startProcess([python, "-c", WRITE_EMBEDDER], { cwd: folder }).result;

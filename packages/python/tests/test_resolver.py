@@ -174,3 +174,10 @@ def test_lazy_data_resolve_puts_a_lock_where_it_says(hub, project, monkeypatch, 
     assert weightlift.lazy_data_resolve(download_dir) == "data"
     assert hub.is_copied_to("cache/m")
     assert not (project / "data").exists()
+
+
+def test_lazy_data_resolve_moves_the_lock_of_a_lone_source_to_a_given_folder(hub, monkeypatch):
+    subprocess.run(["weightlift", "lock", "org/name", "--to", "own", "--quiet", "--out", "lock.json"], check=True)
+    monkeypatch.setattr("weightlift._truss.TRUSS_MANIFESTS", ("lock.json",))
+    assert weightlift.lazy_data_resolve("given") == "given"
+    assert hub.is_copied_to("given")

@@ -134,6 +134,8 @@ class Run {
     if (downloadFailure || status !== 0) return downloadFailure || status;
     await this.#artifacts?.saveTheRest();
     if (this.#stoppedBy === "SIGTERM" || this.#stoppedBy === "SIGINT") return 0;
+    // Truss's server exits with 0 when its model fails to load. Finishing the download would make it look alive.
+    if (this.#adapter?.joined && !this.#complete) return EXIT_CODES.UNAVAILABLE;
 
     // The command has exited cleanly. Exit 0 also promises that every file is in place.
     const late = await downloaded;

@@ -2,12 +2,14 @@
 import { rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Declaration, Emit, JobInput, PullEvent } from "@weightlift/core";
+import { invalid } from "@weightlift/core";
 import type { Session, SessionNotice } from "@weightlift/core/session";
 import { makeSocketPath } from "@weightlift/core/session";
 import type { CommandAdapter } from "../run/adapter.ts";
 import { type Call, serveCalls } from "./calls.ts";
 import { expectedEarly } from "./expected-early.ts";
 import { FurtherPulls } from "./further-pulls.ts";
+import { existingManifests } from "./manifests.ts";
 import { putOnPythonPath, type RunFacts } from "./python-path.ts";
 import { formatStats, STATS_PATH, writeStats } from "./stats.ts";
 
@@ -34,6 +36,7 @@ export class TrussAdapter implements CommandAdapter {
   }
 
   async prepare(env: NodeJS.ProcessEnv): Promise<void> {
+    this.#refuseHiddenManifest();
     const socket = join(this.#temporaryFolder(), "truss");
     // The server reads this copy, since the file in /tmp may be read-only, or be replaced by another run's.
     const stats = join(dirname(socket), "stats.json");
@@ -64,6 +67,14 @@ export class TrussAdapter implements CommandAdapter {
       this.#stats = formatStats(this.#events.splice(0), outcome);
       writeStats(STATS_PATH, this.#stats);
     }
+  }
+
+  /** The server would take the end of an empty download for the arrival of the manifest's files. */
+  #refuseHiddenManifest(): void {
+    const hidden = existingManifests().find((path) => !this.#input.manifest?.includes(path));
+    if (!hidden || this.#declarations.length > 0) return;
+    const hint = "Leave out the input, and give any settings as flags or variables.";
+    throw invalid(`The input declares no files, and it keeps ${hidden} from being read.`, hint);
   }
 
   #waiter(): RunFacts["waiter"] {

@@ -1,6 +1,5 @@
 import { sep } from "node:path";
 import type { Declaration, JobInput } from "@weightlift/core";
-import { MANIFESTS } from "./manifests.ts";
 
 /**
  * Picks what a model expects on disk before it is imported. Truss's server downloads only volumes and pointers. It
@@ -9,12 +8,10 @@ import { MANIFESTS } from "./manifests.ts";
  */
 export function expectedEarly(declarations: Declaration[], input: JobInput, baseDir: string): Declaration[] {
   if (input.source !== undefined) return [];
-  const mustWait = input.manifest?.some((path) => MANIFESTS.includes(path));
   return declarations.filter(({ selection, destination, pinned }) => {
     if (!pinned) return selection.dialect !== "truss";
-    // A lock does not say which list a model came from. A folder counts as a volume if it lies below `cache_dir`, or
-    // if Truss makes the model wait anyway because it finds the lock.
+    // A lock does not say which list a model came from. A folder counts as a volume if it lies below `cache_dir`.
     const isFolder = destination.layout === "folder" && !destination.orFile;
-    return !(isFolder && (mustWait || destination.path.startsWith(baseDir + sep)));
+    return !(isFolder && destination.path.startsWith(baseDir + sep));
   });
 }
