@@ -68,7 +68,7 @@ async function enter(entry: Entrant | EntrantOf, beside: Build | undefined): Pro
 export async function race(entries: (Entrant | EntrantOf)[], rules: Rules): Promise<Standing[]> {
   const groups: Runner[][] = [];
   for (const entry of entries) groups.push(await enter(entry, rules.beside));
-  const rounds = Math.ceil(rules.rounds * (rules.repeat ?? 1));
+  const rounds = rules.rounds * (rules.repeat ?? 1);
   for (let round = 0; round < rounds; round++) {
     for (const turn of groups.keys()) {
       // Each round starts one further on, and two builds swap places, so that nobody is always first.

@@ -34,7 +34,7 @@ export interface Bench {
 export interface RaceOptions {
   /** A peer that takes longer is stopped and not run again. weightlift gets five times as long. The default is 120. */
   cutoffSeconds?: number;
-  /** Rounds for each one that was asked for: runs of a few milliseconds need more, and runs of minutes fewer. */
+  /** Rounds for each one that was asked for: runs of a few milliseconds need more. */
   repeat?: number;
 }
 

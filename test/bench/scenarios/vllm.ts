@@ -98,8 +98,7 @@ export default async function vllm(bench: Bench): Promise<Outcome> {
         ),
       byFolder,
     ],
-    // A start takes most of a minute, so there is one round for every three that were asked for.
-    { cutoffSeconds: CUTOFF_SECONDS, repeat: 1 / 3 },
+    { cutoffSeconds: CUTOFF_SECONDS },
   );
 
   const [start, download, , , named, inFolder] = standings;
@@ -111,7 +110,7 @@ export default async function vllm(bench: Bench): Promise<Outcome> {
     standings,
     targets: [target("name", named), target("folder", inFolder)],
     notes: [
-      "This is the real command with its front end, engine core and worker, on the CPU, with an empty vLLM cache. PyPI's build has no CPU kernels, so a test plugin skips the repacking for them and stops the server once the weights are loaded. Every run's tensors are compared with a warm start's, by a sample of each. Only the run by folder has weightlift's plugin.",
+      "This is the real command with its front end, engine core and worker, on the CPU, with an empty vLLM cache. PyPI's build has no CPU kernels, so a test plugin skips the repacking for them and stops the server once the weights are loaded. Every run's tensors are compared with a warm start's, by a sample of each. Only the run by folder has weightlift's plugin. CPU time and memory leave out vLLM's engine core and worker, which are killed.",
     ],
   };
 }
