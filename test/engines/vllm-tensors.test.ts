@@ -124,7 +124,7 @@ describe(`vLLM ${VLLM_VERSION}, with files that arrive only when it waits for th
     const result = await runOnDemand(hub, [repo.source, "--to", to], command({ model: to }), options);
     expectTensors(result, await plain("", { model: writeTree(scratch(), next) }));
     expect(tensorsOf(result)).not.toEqual(await plain("untied"));
-    expect(result.stderr).toContain("a folder is being updated");
+    expect(result.stderr).toContain("files in the folder are being replaced");
   });
 
   test("a shard that fails its checksum ends the start with no model", async () => {

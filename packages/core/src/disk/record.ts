@@ -11,7 +11,7 @@ export interface PlacedFile extends PlannedFile {
   seal: FileStamp;
   /** The file was there with the right bytes before we came, so we never remove it. */
   adopted?: boolean;
-  /** Only in a journal: the file is a symbolic link to a blob that its store may yet delete, so it is copied if kept. */
+  /** Only in a journal: a symbolic link to a blob that its store may yet delete, so it is copied if kept. */
   unheld?: true;
 }
 

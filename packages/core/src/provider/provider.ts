@@ -33,7 +33,7 @@ export interface Provider {
   inspect?(file: PlannedFile, signal: AbortSignal): Promise<PlannedFile>;
   /** Whether another process is bringing the file to this provider, so that no later one will be asked for it. */
   expects?(file: PlannedFile): boolean;
-  /** Waits until another process has brought the file to this provider. It is called outside the bound on open files. */
+  /** Waits until another process has brought the file to this provider. The wait takes no file slot. */
   waitFor?(file: PlannedFile, options: GetOptions): Promise<void>;
   /** Wraps the download of a file, so that only one machine fetches it. Only the first provider with this is used. */
   coordinate?(file: PlannedFile, options: GetOptions, work: () => Promise<PlacedAt>): Promise<PlacedAt>;

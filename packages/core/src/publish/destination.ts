@@ -18,7 +18,7 @@ export interface Destination {
   findFiles?(plan: Plan, stat: Stat): Promise<PlannedFile[]>;
   /** Set where the destination is a content store itself. It then goes first in the chain, and links to no cache. */
   readonly provider?: Provider;
-  /** Its transactions lock the files that are on their way, so that other tools wait for them; see `Reporter.locked`. */
+  /** Its transactions lock the files that are on their way, so that other tools wait; see `Reporter.locked`. */
   readonly locksFiles?: boolean;
 }
 

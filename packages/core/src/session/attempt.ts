@@ -111,7 +111,7 @@ export class PullAttempt {
     this.#end(reason);
   }
 
-  /** Asks the thread. It may have exited, or may exit before it replies, and the pull's outcome then gives the answer. */
+  /** Asks the thread. If it has exited, or exits before it replies, the pull's outcome gives the answer. */
   async #ask<T>(call: () => Promise<T>, fromCompletion: (completion: Completion) => T): Promise<T> {
     if (this.failure) throw this.failure;
     if (this.#completion) return fromCompletion(this.#completion);
