@@ -21,13 +21,18 @@ export const transformers4 = () =>
     "gguf=0.17.1",
   ]);
 
+export const NEWEST_VLLM = "0.35.0";
+
 /** vLLM brings transformers 5 and a recent huggingface_hub. */
-export const vllm = () => pythonTools("vllm", ["vllm==0.35.0"]);
+export const vllm = () => pythonTools("vllm", [`vllm==${NEWEST_VLLM}`]);
+
+/** With these vLLM runs on the CPU, and its processes talk over loopback. */
+export const VLLM_ON_CPU = { VLLM_TARGET_DEVICE: "cpu", VLLM_HOST_IP: "127.0.0.1", GLOO_SOCKET_IFNAME: "lo" };
 
 export const llamaCpp = () => condaTools("llama-cpp", ["llama.cpp=9222=cpu*"]);
 
 /** The engines send no telemetry, and write nothing into their installs. */
-export const QUIET: Env = {
+export const QUIET = {
   HF_HUB_DISABLE_TELEMETRY: "1",
   VLLM_NO_USAGE_STATS: "1",
   DO_NOT_TRACK: "1",

@@ -10,6 +10,7 @@ import type { Logged } from "../support/origin/traffic.ts";
 import { freePort } from "../support/ports.ts";
 import { testFront } from "../support/stores/front.ts";
 import { CHAT_MODEL, llamaCpp, QUIET, realFiles, transformers4 } from "./installs.ts";
+import { isOurs } from "./plugin/on-demand.ts";
 
 const NAME = "org/smol-GGUF";
 const FILE = "smol-Q8_0.gguf";
@@ -72,7 +73,7 @@ test.for([
 
 test("llama-server -hf ignores huggingface_hub's lock, and its download and ours leave a sound cache", async () => {
   const { hub, files, source, env } = await ggufRepo();
-  const byPull = (request: Logged) => request.download && /weightlift/.test(request.headers["user-agent"] ?? "");
+  const byPull = (request: Logged) => request.download && isOurs(request);
   const hold = hub.traffic.hold(byPull);
   const pull = startWeightlift(["pull", source], { env });
   await hold.reached;

@@ -67,6 +67,13 @@ const FILES = { "config.json": "{}", [WEIGHTS]: noise(3 * MiB) };
 const DIGEST = sha256(FILES[WEIGHTS]);
 const VOLUME = { repo_id: "org/name", revision: "main", use_volume: true, volume_folder: "m" };
 const IN_VOLUME = `/app/model_cache/m/${WEIGHTS}`;
+const MOUNT = { source: "hf://org/name", mount_location: "/mounted" };
+
+/** The lock of a config, at Truss's manifest path. */
+async function lockAsManifest(config: object, env: Env): Promise<Tree> {
+  const cwd = writeTree(scratch(), { "config.yaml": JSON.stringify(config) });
+  return { [MANIFEST]: (await weightlift(["lock"], { cwd, env })).stdout };
+}
 
 describe.skipIf(lacksImages("Truss's server"))("Truss's server under run --truss", { timeout: 300_000 }, () => {
   let builder: string;
@@ -166,16 +173,19 @@ describe.skipIf(lacksImages("Truss's server"))("Truss's server under run --truss
   });
 
   test.each([
-    ["weights", { weights: [{ source: "hf://org/name", mount_location: "/mounted" }] }, `/mounted/${WEIGHTS}`],
+    ["weights", { weights: [MOUNT] }, `/mounted/${WEIGHTS}`, false],
+    ["the locked weights at its manifest path", { weights: [MOUNT] }, `/mounted/${WEIGHTS}`, true],
     [
       "an entry without a volume",
       { model_cache: [{ repo_id: "org/name", use_volume: false }] },
       `/root/.cache/huggingface/hub/models--org--name/snapshots/*/${WEIGHTS}`,
+      false,
     ],
-  ])("has %s ready before it imports a model that never waits", async (_, config, path) => {
+  ])("has %s ready before it imports a model that never waits", async (_, config, path, locked) => {
     const { hub } = await origin();
+    const tree = locked ? await lockAsManifest(config, hub.env) : {};
     const held = hub.traffic.hold(WEIGHTS, 1000);
-    const server = await start(config, modelReading({ early: [path] }), {}, { env: hub.env });
+    const server = await start(config, modelReading({ early: [path] }), tree, { env: hub.env });
     server.startPython();
     await server.printed(/Executing model\.load\(\)/);
     await eventually(async () => expect(await server.status()).toBe(503));
@@ -205,27 +215,12 @@ describe.skipIf(lacksImages("Truss's server"))("Truss's server under run --truss
 
   test("takes a lock for its manifest, and the files go where the lock says", async () => {
     const { hub } = await origin();
-    const cwd = writeTree(scratch(), { "config.yaml": JSON.stringify({ model_cache: [VOLUME] }) });
-    const tree = { [MANIFEST]: (await weightlift(["lock"], { cwd, env: hub.env })).stdout };
+    const tree = await lockAsManifest({ model_cache: [VOLUME] }, hub.env);
     const server = await start({ model_name: "locked" }, modelReading({ late: [IN_VOLUME] }), tree, { env: hub.env });
     server.startPython();
     expect(await server.predict()).toEqual({ early: [], returned: "data", late: [DIGEST] });
     expect(digestsIn(server.image.path("app/model_cache/m"))).toEqual(digestsOf(FILES));
     expect(existsSync(server.image.path("app/data/m"))).toBe(false);
-  });
-
-  test("has the locked weights at its manifest path ready before it imports a model that never waits", async () => {
-    const { hub } = await origin();
-    const config = { weights: [{ source: "hf://org/name", mount_location: "/mounted" }] };
-    const cwd = writeTree(scratch(), { "config.yaml": JSON.stringify(config) });
-    const tree = { [MANIFEST]: (await weightlift(["lock"], { cwd, env: hub.env })).stdout };
-    const held = hub.traffic.hold(WEIGHTS, 1000);
-    const server = await start(config, modelReading({ early: [`/mounted/${WEIGHTS}`] }), tree, { env: hub.env });
-    server.startPython();
-    await server.printed(/Executing model\.load\(\)/);
-    await eventually(async () => expect(await server.status()).toBe(503));
-    held.release();
-    expect(await server.predict()).toEqual({ early: [DIGEST] });
   });
 
   test("ends the run with an error when its model fails to load during the download", async () => {

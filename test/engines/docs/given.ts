@@ -8,7 +8,7 @@ import { testHub } from "../../support/hub/test-hub.ts";
 import { installInto, PYTHON_PACKAGE } from "../../support/server-start.ts";
 import { S3_KEYS, s3Store, startS3 } from "../../support/stores/s3.ts";
 import { goTool, ROOT } from "../../support/tools.ts";
-import { CHAT_MODEL, realFiles, vllm } from "../installs.ts";
+import { CHAT_MODEL, realFiles, VLLM_ON_CPU, vllm } from "../installs.ts";
 import { HOME, type Machine, WORK } from "./machine.ts";
 
 export type Given = (machine: Machine) => unknown;
@@ -48,11 +48,6 @@ export const files =
   (machine) =>
     machine.write(tree);
 
-export const variables =
-  (env: Record<string, string>): Given =>
-  (machine) =>
-    Object.assign(machine.env, env);
-
 let chatModel: Promise<Tree> | undefined;
 const smallModel = () => (chatModel ??= realFiles(CHAT_MODEL));
 
@@ -90,8 +85,7 @@ export const vllmThatOnlyLoads: Given = async (machine) => {
   chmodSync(machine.path("/engine/vllm"), 0o755);
   machine.addToPath("/engine");
   // vLLM wants Triton even on a CPU, and accepts one without a driver only if the list of GPUs is empty.
-  Object.assign(machine.env, { VLLM_TARGET_DEVICE: "cpu", CUDA_VISIBLE_DEVICES: "" });
-  Object.assign(machine.env, { VLLM_HOST_IP: "127.0.0.1", GLOO_SOCKET_IFNAME: "lo" });
+  Object.assign(machine.env, VLLM_ON_CPU, { CUDA_VISIBLE_DEVICES: "" });
 };
 
 /** Helm is installed, and the chart is at config/helm. */

@@ -3,8 +3,8 @@ import { cpSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { promisify } from "node:util";
 import { pythonTools, ROOT } from "../../support/tools.ts";
+import { NEWEST_VLLM, QUIET, VLLM_ON_CPU, vllm } from "../installs.ts";
 
-const NEWEST_VLLM = "0.35.0";
 /** `TEST_VLLM_VERSION=0.34.0` lays that release of vLLM over the dependencies of the newest. */
 export const VLLM_VERSION = process.env.TEST_VLLM_VERSION ?? NEWEST_VLLM;
 export const SCRIPTS = import.meta.dirname;
@@ -22,17 +22,8 @@ async function packagesAlone(name: string, requirements: string[]): Promise<stri
 }
 
 async function over(...folders: string[]): Promise<Engine> {
-  const env = {
-    PYTHONPATH: [SCRIPTS, ...folders].join(":"),
-    PYTHONDONTWRITEBYTECODE: "1",
-    VLLM_TARGET_DEVICE: "cpu",
-    VLLM_HOST_IP: "127.0.0.1",
-    GLOO_SOCKET_IFNAME: "lo",
-    VLLM_NO_USAGE_STATS: "1",
-    HF_HUB_DISABLE_TELEMETRY: "1",
-    DO_NOT_TRACK: "1",
-  };
-  return { python: join(await pythonTools("vllm", [`vllm==${NEWEST_VLLM}`]), "python"), env };
+  const env = { ...QUIET, ...VLLM_ON_CPU, PYTHONPATH: [SCRIPTS, ...folders].join(":") };
+  return { python: join(await vllm(), "python"), env };
 }
 
 export async function installVllm(): Promise<Engine> {

@@ -142,7 +142,7 @@ export class Readiness {
   #refuseChange({ source, ids: before }: Expected, after: Expected["ids"]): void {
     const changed = [...before.keys(), ...after.keys()].find((path) => {
       const isSame = before.has(path) === after.has(path) && before.get(path) === after.get(path);
-      return !isSame && [...this.#given].some((given) => isWithin(given, path));
+      return !isSame && [...this.#given].some((given) => covers(given, path));
     });
     if (changed === undefined) return;
     const message = printable(`${source} changed after a program had begun to read it: ${changed} is not as it was.`);
@@ -170,7 +170,7 @@ export class Readiness {
       let found = false;
       for (const { files, wanted } of this.#models.flatMap((model) => model ?? [])) {
         for (const [file, placed] of files) {
-          if (!isWithin(path, file)) continue;
+          if (!covers(path, file)) continue;
           found = true;
           if (!placed) for (const set of [missing, wanted]) set.add(file);
         }
@@ -178,7 +178,7 @@ export class Readiness {
       if (!found) continue;
       if (missing.size > 0) this.#reorder();
       // A folder is ready only when every model that goes into it is known.
-      if (this.#roots.some((root, index) => !this.#models[index] && isWithin(path, root))) return;
+      if (this.#roots.some((root, index) => !this.#models[index] && covers(path, root))) return;
       waiter.match = { path, missing };
       this.#answerIfReady(waiter);
       return;
@@ -197,7 +197,7 @@ export class Readiness {
   }
 }
 
-/** Whether `path` is `outer` or lies below it. */
-function isWithin(outer: string, path: string): boolean {
+/** Like `isWithin`, but for normalised paths only. Each wait calls it for every file, and parsing them is slow. */
+function covers(outer: string, path: string): boolean {
   return path === outer || path.startsWith(outer === "/" ? outer : `${outer}/`);
 }

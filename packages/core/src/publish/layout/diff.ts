@@ -39,27 +39,17 @@ export function diff(layout: Layout, plan: Plan, stat: Stat): Diff {
     const last = known.get(at);
     const recorded = file.id !== undefined && last?.id === file.id ? last : undefined;
     const outdated = last !== undefined && !recorded && isUntouched(at, last.seal, stat);
-    if (recorded?.unheld) {
-      // The link's blob may be collected at any time, so the file is linked anew, or copied while it is still there.
-      const { unheld: _unheld, ...placed } = recorded;
-      return {
-        file,
-        at,
-        occupied: there !== undefined,
-        mayMatch: false,
-        recorded: placed,
-        duplicate: { at, file: placed },
-      };
-    }
-    const mayMatch = there?.isFile() === true && there.size === (recorded?.seal.bytes ?? file.size) && !outdated;
+    // The blob behind an unheld link may be collected at any time, so the link serves only as something to copy from.
+    const unheld = recorded?.unheld && { at, file: recorded };
+    const fits = there?.isFile() === true && there.size === (recorded?.seal.bytes ?? file.size);
     const same = file.id === undefined ? undefined : byContent.get(file.id);
     return {
       file,
       at,
       occupied: there !== undefined,
-      mayMatch,
+      mayMatch: fits && !outdated && !unheld,
       recorded,
-      duplicate: same?.at === at ? undefined : same,
+      duplicate: unheld ?? (same?.at === at ? undefined : same),
     };
   });
   const wanted = new Set(files.map(({ at }) => at));
