@@ -50,6 +50,10 @@ export class ThreadPool<To, From> {
     this.start(index).postMessage(message);
   }
 
+  sendIfRunning(index: number, message: To): void {
+    this.#threads.get(index)?.postMessage(message);
+  }
+
   stop(): void {
     for (const thread of this.#threads.values()) void thread.terminate();
     this.#threads.clear();

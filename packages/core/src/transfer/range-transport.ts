@@ -20,6 +20,8 @@ export interface RangeTransport {
   threadOf(slot: number): number;
   /** Opens a slot's connection before its first range. This is only a hint, so a failure is not reported. */
   dialAhead(slot: number, origin: string): void;
+  /** Closes the connections of an idle slot. It connects again when it is next used. */
+  disconnect(slot: number): void;
   /** Starts a range on an idle slot. */
   fetch(range: RangeRequest, listener: RangeListener): ActiveRange;
   /** Ends the threads and their connections while no range is active. The slots stay valid, and reconnect on use. */

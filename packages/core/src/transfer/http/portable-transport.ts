@@ -19,6 +19,7 @@ export interface TransferThreadData {
 export type TransferCommand =
   | { type: "fetch"; id: number; range: RangeRequest }
   | { type: "dialAhead"; slot: number; origin: string }
+  | { type: "disconnect"; slot: number }
   | { type: "cut"; id: number; at: number }
   | { type: "pause"; id: number };
 
@@ -71,6 +72,10 @@ export class PortableTransport implements RangeTransport {
 
   dialAhead(slot: number, origin: string): void {
     this.#threads.send(this.threadOf(slot), { type: "dialAhead", slot, origin });
+  }
+
+  disconnect(slot: number): void {
+    this.#threads.sendIfRunning(this.threadOf(slot), { type: "disconnect", slot });
   }
 
   fetch(range: RangeRequest, listener: RangeListener): ActiveRange {

@@ -65,6 +65,7 @@ function tick(): void {
 parentPort?.on("message", (command: TransferCommand) => {
   if (command.type === "fetch") return startRange(command.id, command.range);
   if (command.type === "dialAhead") return connectionsOf(command.slot).dialAhead(command.origin);
+  if (command.type === "disconnect") return slots.get(command.slot)?.close();
   if (command.type === "pause") return fetchers.get(command.id)?.pause();
   const end = fetchers.get(command.id)?.cut(command.at);
   if (end !== undefined) emit({ type: "cut", id: command.id, end });
