@@ -14,6 +14,19 @@ export default defineConfig({
           globalSetup: "test/support/go-programs.ts",
         },
       },
+      // The system tests use the native transport. These, of faults and of what every source must do, run on both.
+      {
+        extends: true,
+        test: {
+          name: "portable",
+          include: [
+            "test/e2e/reliability/*.test.ts",
+            "test/e2e/daemon/dragonfly.test.ts",
+            "test/interop/{sources,odd-servers,source-changes,unsure-sources,s3-late-checksum,url}.test.ts",
+          ],
+          env: { WEIGHTLIFT_TRANSPORT: "portable" },
+        },
+      },
       // Only `npm run test:engines` runs these. They install gigabytes, and one engine keeps a small machine busy.
       {
         extends: true,

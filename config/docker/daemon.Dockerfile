@@ -2,7 +2,13 @@
 # This file has not been built: the project's tests have no Docker engine. From the project's root:
 #   docker build -f config/docker/daemon.Dockerfile -t weightlift:0.1.0 .
 
-FROM node:24-bookworm-slim AS build
+FROM rust:1-slim-bookworm AS rust
+
+# Not the slim image: the native transport needs a C compiler as well as Rust.
+FROM node:24-bookworm AS build
+COPY --from=rust /usr/local/rustup /usr/local/rustup
+COPY --from=rust /usr/local/cargo /usr/local/cargo
+ENV RUSTUP_HOME=/usr/local/rustup CARGO_HOME=/usr/local/cargo PATH=/usr/local/cargo/bin:$PATH
 WORKDIR /src
 COPY . .
 RUN npm run pack:executable -- --out /out && /out/weightlift --licenses > /LICENSES.txt

@@ -28,27 +28,43 @@ export function notice(title, text) {
   return `\n${"=".repeat(80)}\n${title}\n\n${text.replaceAll("\r\n", "\n").trim()}\n`;
 }
 
+/** @typedef {[title: string, text: string]} Licence */
+
 /**
- * @param {string} folder
- * @returns {[title: string, text: string]}
+ * @param {string} folder A package's folder.
+ * @param {{ name: string, version: string, license?: string, credits: (string | undefined)[] }} manifest
+ * @returns {Licence}
  */
-function licenceOf(folder) {
-  const { name, version, license, author, repository } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+export function licenceIn(folder, { name, version, license, credits }) {
   const texts = readdirSync(folder, { withFileTypes: true })
     .filter((entry) => entry.isFile() && LICENCE_FILE.test(entry.name))
     .map((entry) => readFileSync(join(folder, entry.name), "utf8"));
   if (!license && texts.length === 0) throw new Error(`${name} ${version} states no licence, so it cannot be bundled.`);
-  const credits = [author?.name ?? author, repository?.url ?? repository].filter(Boolean);
-  const text = texts.join("\n") || ["The package names its licence and has no copy of it.", ...credits].join("\n");
-  return [`${name} ${version} (${license ?? "see below"})`, text];
+  const noCopy = ["The package names its licence and has no copy of it.", ...credits.filter(Boolean)];
+  return [`${name} ${version} (${license ?? "see below"})`, texts.join("\n") || noCopy.join("\n")];
 }
 
 /**
- * @param {string[]} folders
+ * @param {string} folder
+ * @returns {Licence}
+ */
+function licenceOfNpmPackage(folder) {
+  const { name, version, license, author, repository } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+  return licenceIn(folder, {
+    name,
+    version,
+    license,
+    credits: [author?.name ?? author, repository?.url ?? repository],
+  });
+}
+
+/**
+ * @param {string[]} folders The folders of npm packages.
+ * @param {Licence[]} others
  * @returns {string}
  */
-export function noticesFor(folders) {
-  const licences = [...new Map([...new Set(folders)].map(licenceOf))].sort(([a], [b]) => (a < b ? -1 : 1));
-  const notices = licences.map(([title, text]) => notice(title, text));
+export function noticesFor(folders, others) {
+  const all = new Map([...[...new Set(folders)].map(licenceOfNpmPackage), ...others]);
+  const notices = [...all].sort(([a], [b]) => (a < b ? -1 : 1)).map(([title, text]) => notice(title, text));
   return `weightlift contains the following software, each under its own licence.\n${notices.join("")}`;
 }

@@ -16,6 +16,7 @@ export function cleanEnv(env: Env = {}): Env {
     HF_ENDPOINT: "http://127.0.0.1:1",
     AWS_EC2_METADATA_DISABLED: "true",
     METADATA_SERVER_DETECTION: "none",
+    WEIGHTLIFT_TRANSPORT: process.env.WEIGHTLIFT_TRANSPORT,
     ...env,
   };
 }

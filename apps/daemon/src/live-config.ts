@@ -7,7 +7,7 @@ import type { Metrics } from "./metrics.ts";
 const POLL_EVERY_MS = 500;
 
 /** The store and the engine are made from these settings at start, so a change to them needs a restart. */
-const FIXED = ["store", "connections", "limitRate"] as const;
+const FIXED = ["store", "transport", "connections", "limitRate"] as const;
 
 /** The daemon's config, which is reloaded when its files change. While they are invalid, the last valid one stays. */
 export class LiveConfig {

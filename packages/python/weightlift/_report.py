@@ -12,9 +12,7 @@ class ModelReport(NamedTuple):
     path: str
 
 
-class Report(NamedTuple):
-    """What a finished download did."""
-
+class _ReportFields(NamedTuple):
     models: list[ModelReport]
     files: int
     bytes_total: int
@@ -25,6 +23,14 @@ class Report(NamedTuple):
     seconds_blocked: float
     """The part of `seconds` that this resolver's callers waited for. The rest was hidden behind other work."""
     checked_by_size_only: list[str]
+
+
+class Report(_ReportFields):
+    """What a finished download did."""
+
+    # It is no field of the tuple, whose length programs rely on when they unpack it.
+    transport: str | None = None
+    """`"native"` or `"portable"`, whichever moved most of the downloaded bytes. It is `None` if there were none."""
 
 
 class Completion:
@@ -56,7 +62,7 @@ class Completion:
             blocked += max(0.0, min(end, self.ended_at) - max(start, reached))
             reached = max(reached, end)
         data = self._report
-        return Report(
+        report = Report(
             models=[ModelReport(model["source"], model["revision"], model["path"]) for model in data["models"]],
             files=data["files"],
             bytes_total=data["bytesTotal"],
@@ -67,3 +73,5 @@ class Completion:
             seconds_blocked=min(blocked, data["seconds"]),
             checked_by_size_only=list(data["checkedBySizeOnly"]),
         )
+        report.transport = data.get("transport")
+        return report

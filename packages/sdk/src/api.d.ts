@@ -38,6 +38,8 @@ export interface Settings {
   daemon?: string;
   /** `"size"` skips hashing. */
   verify?: "checksum" | "size";
+  /** What moves the bytes. `"auto"`, the default, is `"native"` where its addon loads. */
+  transport?: "auto" | "native" | "portable";
   /** Upper bound on open connections. */
   connections?: number;
   /** Upper bound on bandwidth: bytes a second, or a text such as `"500MB/s"`. */
@@ -111,6 +113,8 @@ export interface Report {
   secondsBlocked: number;
   /** Absolute paths of the files that were checked by size and version only, not by a checksum. */
   checkedBySizeOnly: string[];
+  /** The transport that moved most of the downloaded bytes. It is absent if there were none. */
+  transport?: "native" | "portable";
 }
 
 export interface Progress {

@@ -7,7 +7,7 @@ import { untilInterrupted } from "../signals.ts";
 
 const SETTINGS: SettingName[] = [
   ...(["store", "sharedCache", "secretsDir", "dataDir", "verify", "connections", "limitRate", "retryFor"] as const),
-  ...(["timeout", "offline", "sync", "requesterPays", "maxAge", "keepRevisions", "maxSize"] as const),
+  ...(["transport", "timeout", "offline", "sync", "requesterPays", "maxAge", "keepRevisions", "maxSize"] as const),
 ];
 
 const EXAMPLES = `

@@ -148,9 +148,9 @@ export class Jobs {
       log[state === "failed" ? "error" : "info"]({ ...fieldsOf(job), error }, `job ${state}`);
       return;
     }
-    const { models, files, bytesTotal, bytesDownloaded, seconds } = report;
+    const { models, files, bytesTotal, bytesDownloaded, seconds, transport } = report;
     const fields = { ...fieldsOf(job), revision: models[0]?.revision, files, bytesTotal, bytesDownloaded, seconds };
-    log[trigger === "refresh" && bytesDownloaded === 0 ? "debug" : "info"](fields, "job done");
+    log[trigger === "refresh" && bytesDownloaded === 0 ? "debug" : "info"]({ ...fields, transport }, "job done");
   }
 
   #rerank(): void {

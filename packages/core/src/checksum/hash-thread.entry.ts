@@ -3,9 +3,10 @@ import { readSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { parentPort } from "node:worker_threads";
 import type { Checksum } from "../model/index.ts";
-import { toWeightliftError, WeightliftError } from "../model/index.ts";
+import { toWeightliftError } from "../model/index.ts";
 import { rpcServer } from "../runtime/index.ts";
 import { startDigest } from "./digest.ts";
+import { droppedFileError, shortenedFileError } from "./hash-errors.ts";
 import type { HashThreadApi } from "./hashers.ts";
 
 /** A file yields after this many reads, so that the thread's other files and its messages get their turn. */
@@ -25,7 +26,7 @@ async function hashFile(id: number, fd: number, size: number, checksum: Checksum
   files.set(id, file);
   const digest = await startDigest(checksum, size);
   for (let at = 0, reads = 1; at < size; reads++) {
-    if (!files.has(id)) throw new WeightliftError("CANCELLED", "The file was dropped while it was being hashed.");
+    if (!files.has(id)) throw droppedFileError();
     if (at === file.front) {
       await new Promise<void>((resolve) => {
         file.wake = resolve;
@@ -33,7 +34,7 @@ async function hashFile(id: number, fd: number, size: number, checksum: Checksum
       continue;
     }
     const length = readSync(fd, buffer, 0, Math.min(buffer.length, file.front - at), at);
-    if (length === 0) throw new WeightliftError("DISK", "A file became shorter while it was being hashed.");
+    if (length === 0) throw shortenedFileError();
     digest.update(buffer.subarray(0, length));
     at += length;
     if (reads % READS_PER_TURN === 0) await nextTurn();

@@ -6,7 +6,7 @@ import type { RpcReply, RpcRequest } from "../runtime/index.ts";
 import { RpcClient, ThreadPool, untilAborted } from "../runtime/index.ts";
 import { startDigest } from "./digest.ts";
 
-export const HASH_THREADS = Math.min(8, availableParallelism());
+const HASH_THREADS = Math.min(8, availableParallelism());
 /** Up to this size, hashing a file takes less time than starting a thread. */
 const MAX_INLINE_BYTES = 1024 * 1024;
 
@@ -22,12 +22,21 @@ export interface HashThreadApi {
 
 /** A file that is being hashed as its bytes become final. */
 export interface HashJob {
+  /** Names a job of a `FastHasher` to the ranges that pass it their bytes. */
+  id?: number;
   /** Says that the file's bytes are final up to `front`. */
   advance(front: number): void;
   /** Resolves to the digest once the front has reached the file's end. */
   hex: Promise<string>;
   /** Cancels the job, unless it has finished. */
   drop(): void;
+}
+
+/** A hasher for some of the algorithms, which is used in place of our threads. The addon offers one. */
+export interface FastHasher {
+  filesAtOnce: number;
+  computes(checksum: Checksum): boolean;
+  follow(fd: number, size: number, checksum: Checksum): HashJob;
 }
 
 interface JobLoad {
@@ -54,10 +63,26 @@ export class Hashers {
     onMessage: (thread, reply) => this.#clients.get(thread)?.receive(reply),
     onCrash: (thread, error) => this.#clients.get(thread)?.failAll(error),
   });
+  readonly #fast: FastHasher | undefined;
   #nextId = 0;
+
+  constructor(fast?: FastHasher) {
+    this.#fast = fast;
+  }
+
+  /** How many files can be hashed at the same time. */
+  get filesAtOnce(): number {
+    return this.#fast?.filesAtOnce ?? HASH_THREADS;
+  }
+
+  /** Whether the ranges of a file can pass their bytes to its job, so that they need not be read back. */
+  takesBytesInFlight(checksum: Checksum): boolean {
+    return this.#fast?.computes(checksum) === true;
+  }
 
   /** Starts to hash an open file that is still being written. */
   follow(fd: number, size: number, checksum: Checksum): HashJob {
+    if (this.#fast?.computes(checksum)) return this.#fast.follow(fd, size, checksum);
     const id = this.#nextId++;
     const job = { thread: leastBusyThread(this.#jobs, HASH_THREADS), bytesLeft: size };
     const client = this.#clientOf(job.thread);

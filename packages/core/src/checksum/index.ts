@@ -1,4 +1,5 @@
 // Every digest, and the threads that hash files.
 
 export { type Digest, startDigest } from "./digest.ts";
-export { HASH_THREADS, Hashers, type HashJob } from "./hashers.ts";
+export { droppedFileError, shortenedFileError } from "./hash-errors.ts";
+export { type FastHasher, Hashers, type HashJob } from "./hashers.ts";

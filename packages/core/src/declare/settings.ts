@@ -88,6 +88,11 @@ export const SETTINGS: { [Name in SettingName]: Setting<Settings[Name]> } = {
   sharedCache: { ...FOLDER, meaning: "a store on a network volume, read before the origin and filled after it" },
   daemon: { ...DAEMON, meaning: "the node's daemon, which downloads for this process" },
   verify: { ...oneOf("checksum", "size"), default: "checksum", meaning: "size skips hashing" },
+  transport: {
+    ...oneOf("auto", "native", "portable"),
+    default: "auto",
+    meaning: "what moves the bytes; auto is native where its addon loads",
+  },
   connections: { ...count(1, 4096), meaning: "upper bound on open connections, which otherwise adapt" },
   limitRate: { placeholder: "rate", parse: parseRate, meaning: "upper bound on bandwidth, such as 500MB/s" },
   retryFor: { ...WAIT, default: "5m", meaning: "how long a source may go without progress before the run fails" },

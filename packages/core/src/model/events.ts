@@ -1,3 +1,4 @@
+import type { TransportName } from "./settings.ts";
 export interface ModelReport {
   /** The source as a URI, without credentials. */
   source: string;
@@ -20,6 +21,8 @@ export interface Report {
   seconds: number;
   /** Absolute paths of the files that were checked by size and version only, not by a checksum. */
   checkedBySizeOnly: string[];
+  /** The transport that moved most of the downloaded bytes. It is absent if there were none. */
+  transport?: TransportName;
 }
 
 export interface ModelProgress {

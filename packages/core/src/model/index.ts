@@ -31,7 +31,7 @@ export type { Emit, ModelProgress, ModelReport, Progress, PullEvent, Report, Tie
 export { formatBytes, formatCount, formatList, formatSeconds, printable } from "./format.ts";
 export { bytesOf, isCommit, type Plan, type PlannedFile } from "./plan.ts";
 export { type Priority, RANKS, rankInOrder } from "./priority.ts";
-export type { Settings } from "./settings.ts";
+export type { Settings, TransportName } from "./settings.ts";
 export type { Listing, SourceFile } from "./source-file.ts";
 export { nearest, suggest } from "./suggest.ts";
 export { USER_AGENT, VERSION } from "./version.ts";

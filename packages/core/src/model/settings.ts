@@ -1,3 +1,6 @@
+/** The code that moves a download's bytes: the addon in Rust, or Node alone. */
+export type TransportName = "native" | "portable";
+
 /** The settings with their defaults filled in: sizes in bytes, times in milliseconds, paths absolute. */
 export interface Settings {
   cacheDir: string;
@@ -8,6 +11,8 @@ export interface Settings {
   sharedCache?: string;
   daemon?: string;
   verify: "checksum" | "size";
+  /** `auto` is the native transport where its addon loads, and otherwise the portable one. */
+  transport: "auto" | TransportName;
   connections?: number;
   /** The limit on bandwidth, in bytes a second. */
   limitRate?: number;

@@ -1,6 +1,6 @@
 // This file is loaded on demand, because undici is slow to load.
 import { Agent, Client, type Dispatcher, Pool, ProxyAgent } from "undici";
-import { isTransientStatus, proxyRefusal, TransientError } from "./faults.ts";
+import { proxyRefusal, tunnelRefusal } from "./faults.ts";
 import { MAX_HEADER_BYTES } from "./headers.ts";
 import { proxyFor } from "./proxy.ts";
 import { secureContext } from "./trust.ts";
@@ -48,8 +48,7 @@ class TunnelPool extends Pool {
     const { statusCode, socket } = tunnel;
     if (statusCode === 200) return tunnel;
     socket.on("error", () => {}).destroy();
-    if (isTransientStatus(statusCode)) throw new TransientError(`the proxy answered HTTP ${statusCode}`);
-    throw proxyRefusal(statusCode);
+    throw tunnelRefusal(statusCode);
   }
 }
 

@@ -60,6 +60,11 @@ export function proxyRefusal(status: number): WeightliftError {
   );
 }
 
+/** Makes the error for a proxy that has answered `CONNECT` with another status than 200. */
+export function tunnelRefusal(status: number): TransientError | WeightliftError {
+  return isTransientStatus(status) ? new TransientError(`the proxy answered HTTP ${status}`) : proxyRefusal(status);
+}
+
 const NETWORK_CODE =
   /^(E(CONN\w+|PIPE|TIMEDOUT|HOST\w+|NET\w+|NOTFOUND|AI_\w+|ADDR\w+|PROTO|MFILE|NFILE|NOBUFS)|UND_ERR_(?!INVALID_ARG)\w+|HPE_\w+|ERR_SSL_\w+|ERR_SOCKET_\w+|ERR_STREAM_PREMATURE_CLOSE|Z_\w+)$/;
 const CERTIFICATE_CODE = /CERT|UNABLE_TO_(VERIFY|GET_ISSUER)|INVALID_CA/;

@@ -10,11 +10,12 @@ export {
   proxyRefusal,
   TransientError,
   tooManyHeaders,
+  tunnelRefusal,
 } from "./faults.ts";
 export { bareEtag, flattenHeaders, MAX_HEADER_BYTES } from "./headers.ts";
 export { proxyFor, withDragonflyHeaders } from "./proxy.ts";
 export { allowedSilenceMs, announceRetry, retry, retryLimitError } from "./retry.ts";
-export { secureContext } from "./trust.ts";
+export { secureContext, trustedCertificates } from "./trust.ts";
 export {
   escapePath,
   followRedirect,

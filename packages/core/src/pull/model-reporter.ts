@@ -26,7 +26,7 @@ export class ModelReporter implements Reporter {
     this.#index = index;
   }
 
-  readonly countBytes: CountBytes = (bytes, how) => this.#tally.countBytes(bytes, how);
+  readonly countBytes: CountBytes = (bytes, how, transport) => this.#tally.countBytes(bytes, how, transport);
 
   readonly bytesDone = (): number => this.#tally.bytesDone;
 

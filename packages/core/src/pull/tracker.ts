@@ -1,4 +1,4 @@
-import type { Emit, ModelProgress, ModelReport, Progress, Report, Tier } from "../model/index.ts";
+import type { Emit, ModelProgress, ModelReport, Progress, Report, Tier, TransportName } from "../model/index.ts";
 
 const PROGRESS_EVERY_MS = 200;
 const RATE_OVER_MS = 3000;
@@ -10,6 +10,8 @@ export class ModelTally implements ModelProgress {
   filesDone = 0;
   filesTotal = 0;
   bytesDownloaded = 0;
+  /** How many of those the addon has moved. */
+  bytesNative = 0;
   bytesReused = 0;
   /** Bytes that another process has downloaded for this pull. They count in the rate, but not in the report. */
   bytesElsewhere = 0;
@@ -36,7 +38,8 @@ export class ModelTally implements ModelProgress {
   }
 
   /** Counts bytes that have arrived. A negative count takes back bytes that have been thrown away. */
-  countBytes(bytes: number, how: "downloaded" | "reused"): void {
+  countBytes(bytes: number, how: "downloaded" | "reused", transport?: TransportName): void {
+    if (transport === "native") this.bytesNative += bytes;
     this.#bytesCounted += bytes;
     if (how === "reused") this.bytesReused += bytes;
     else if (bytes > 0) this.bytesDownloaded += bytes;
@@ -86,19 +89,22 @@ export class Tracker {
 
   report(): Report {
     this.#emitProgress();
+    const bytesDownloaded = this.#sum("bytesDownloaded");
+    const transport = 2 * this.#sum("bytesNative") >= bytesDownloaded ? "native" : "portable";
     return {
       models: this.#models.flatMap(({ report }) => report ?? []),
       files: this.#sum("filesDone"),
       bytesTotal: this.#sum("bytesTotal"),
-      bytesDownloaded: this.#sum("bytesDownloaded"),
+      bytesDownloaded,
       bytesReused: this.#sum("bytesReused"),
       retries: this.#retries,
       seconds: Math.round(performance.now() - this.#began) / 1000,
       checkedBySizeOnly: this.#models.flatMap((model) => model.checkedBySizeOnly),
+      ...(bytesDownloaded > 0 && { transport }),
     };
   }
 
-  #sum(figure: Exclude<keyof ModelProgress, "source"> | "bytesDownloaded" | "bytesReused" | "bytesElsewhere"): number {
+  #sum(figure: Extract<keyof ModelTally, `bytes${string}` | `files${string}`>): number {
     return this.#models.reduce((sum, model) => sum + model[figure], 0);
   }
 

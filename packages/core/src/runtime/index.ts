@@ -28,6 +28,6 @@ export {
   rpcServer,
 } from "./rpc.ts";
 export { PrioritySemaphore, smallFirst } from "./semaphore.ts";
-export { ThreadPool } from "./thread-pool.ts";
+export { ThreadPool, threadFailure } from "./thread-pool.ts";
 export { startQuietThread } from "./threads.ts";
 export { Watchdog } from "./watchdog.ts";

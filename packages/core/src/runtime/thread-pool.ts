@@ -11,6 +11,10 @@ interface Listeners<From> {
   onCrash(index: number, error: WeightliftError): void;
 }
 
+export function threadFailure(cause: unknown): WeightliftError {
+  return new WeightliftError("UNAVAILABLE", `A thread of the download failed: ${messageOf(cause)}.`, { cause });
+}
+
 /** Numbered threads of one script, each started when it is first needed. */
 export class ThreadPool<To, From> {
   readonly #script: string;
@@ -40,8 +44,7 @@ export class ThreadPool<To, From> {
     thread.on("exit", () => {
       if (this.#threads.get(index) !== thread) return;
       this.#threads.delete(index);
-      const message = `A thread of the download failed: ${messageOf(cause)}.`;
-      this.#listeners.onCrash(index, new WeightliftError("UNAVAILABLE", message, { cause }));
+      this.#listeners.onCrash(index, threadFailure(cause));
     });
     return thread;
   }

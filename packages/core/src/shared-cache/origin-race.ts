@@ -51,10 +51,10 @@ export class OriginRace {
     };
     if (this.#running++ === 0) this.#watch(lose);
     const counted = { downloaded: 0, reused: 0 };
-    const countBytes: CountBytes = (bytes, how) => {
+    const countBytes: CountBytes = (bytes, how, transport) => {
       counted[how] += bytes;
       this.#received += bytes;
-      options.countBytes(bytes, how);
+      options.countBytes(bytes, how, transport);
     };
     try {
       return await download({ ...options, signal, countBytes });

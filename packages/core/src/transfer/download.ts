@@ -1,6 +1,6 @@
 import type { Hashers, HashJob } from "../checksum/index.ts";
 import type { RangeSet } from "../disk/index.ts";
-import type { Checksum } from "../model/index.ts";
+import type { Checksum, TransportName } from "../model/index.ts";
 import { toWeightliftError, unpackError } from "../model/index.ts";
 import { TransientError } from "../net/index.ts";
 import { untilAborted } from "../runtime/index.ts";
@@ -110,6 +110,7 @@ export class Download {
     const [start, end] = taken;
     const whole = start === 0 && end === this.#size;
     const hashInTransport = whole && !this.splittable && (end <= MAX_UNSPLIT_BYTES || file.size === undefined);
+    if (this.#checksum && this.#hashers.takesBytesInFlight(this.#checksum)) this.#advanceHashing();
     this.activeRanges++;
     return {
       slot,
@@ -123,16 +124,18 @@ export class Download {
       acceptWhole: whole || this.oneStream,
       storedEncoding: file.encoding,
       checksum: hashInTransport ? this.#checksum : undefined,
+      hashJob: this.#hashJob?.id,
       silenceMs: this.#retryState.silenceMs,
     };
   }
 
   /** Records that a range has written the bytes from `start` to `end`. */
-  onWritten(range: RangeRequest, start: number, end: number, now: number): void {
+  onWritten(range: RangeRequest, start: number, end: number, transport: TransportName, now: number): void {
     const { sink } = this.task;
     this.#requestCache.recordServed(range.request);
     if (range.ranged && !this.oneStream) this.#rangeSupport = "served";
     sink.wrote(start, end);
+    this.task.countDownloaded(end - start, transport);
     this.#advanceHashing();
     // Fetching bytes again that a restart threw away does not count as progress.
     const bytes = sink.have.bytes;
@@ -245,7 +248,10 @@ export class Download {
     }
   }
 
-  /** Hashing begins only with the first bytes, so that starting its thread does not delay the first connections. */
+  /**
+   * Hashing begins with the first range where ranges can pass their bytes on, and otherwise with the first bytes, so
+   * that starting a thread does not delay the first connections.
+   */
   #advanceHashing(): void {
     const { sink, file } = this.task;
     if (!this.#checksum || file.size === undefined || file.size <= MAX_UNSPLIT_BYTES) return;
@@ -264,10 +270,9 @@ export class Download {
       return;
     }
     if (this.#restartAt !== undefined) {
-      if (this.#restartAt < sink.have.front) {
-        this.#hashJob?.drop();
-        this.#hashJob = undefined;
-      }
+      // The job may have been given bytes from beyond the front, which are about to be written again.
+      this.#hashJob?.drop();
+      this.#hashJob = undefined;
       sink.rewind(Math.min(this.#restartAt, sink.have.front));
       this.pending = sink.have.gaps(this.#size);
       this.#restartAt = undefined;

@@ -1,8 +1,8 @@
 import { Hashers } from "../checksum/index.ts";
 import { Flusher } from "../disk/index.ts";
-import type { Settings } from "../model/index.ts";
 import { descriptorShare, PrioritySemaphore, smallFirst } from "../runtime/index.ts";
-import { PortableTransport } from "./http/portable-transport.ts";
+import type { TransportSettings } from "./choose-transport.ts";
+import { chooseTransport } from "./choose-transport.ts";
 import { Scheduler } from "./scheduler.ts";
 
 const CAPACITY = 1024 ** 3;
@@ -11,13 +11,15 @@ const CAPACITY = 1024 ** 3;
 export class Engine {
   /** Bounds the files that are open at once. */
   readonly fileSlots = new PrioritySemaphore(smallFirst(CAPACITY), Math.ceil(CAPACITY / descriptorShare()));
-  readonly hashers = new Hashers();
+  readonly hashers: Hashers;
   readonly flusher: Flusher = new Flusher(() => this.scheduler.msLeft);
   readonly scheduler: Scheduler;
 
-  constructor(settings: Pick<Settings, "connections" | "limitRate">) {
+  constructor(settings: TransportSettings) {
+    const { transport, hasher } = chooseTransport(settings);
+    this.hashers = new Hashers(hasher);
     this.scheduler = new Scheduler(settings, {
-      transport: new PortableTransport(settings),
+      transport,
       hashers: this.hashers,
       waitingBytes: () => this.fileSlots.waitingBytes,
       flusher: this.flusher,

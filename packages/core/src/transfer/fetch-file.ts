@@ -1,7 +1,7 @@
 import { ftruncateSync, rmSync } from "node:fs";
 import type { FileStamp, PartialFile, Partials, Sink, Verification } from "../disk/index.ts";
 import { BOOT, copyWhatFits, FINGERPRINT, stampNew, survivingRanges } from "../disk/index.ts";
-import type { Checksum, Emit, PlannedFile, Priority, Settings } from "../model/index.ts";
+import type { Checksum, Emit, PlannedFile, Priority, Settings, TransportName } from "../model/index.ts";
 import { WeightliftError } from "../model/index.ts";
 import { isVersioned } from "../plan/index.ts";
 import { untilAborted } from "../runtime/index.ts";
@@ -40,7 +40,7 @@ export interface Fetched {
 }
 
 /** Is called as bytes arrive, and with a negative count when they are thrown away. */
-export type CountBytes = (bytes: number, how: "downloaded" | "reused") => void;
+export type CountBytes = (bytes: number, how: "downloaded" | "reused", transport?: TransportName) => void;
 
 export interface FetchContext {
   source: LazySource;
@@ -161,9 +161,13 @@ function taskFor(
   const { settings, signal, emit } = context;
   const contentId = isVersioned(file) ? file.id : undefined;
   const sink = countingSink(partial, context.countBytes);
-  return { name: file.path, file, contentId, source, sink, priority, signal, emit, retryFor: settings.retryFor };
+  return {
+    ...{ name: file.path, file, contentId, source, sink, priority, signal, emit, retryFor: settings.retryFor },
+    countDownloaded: (bytes, transport) => context.countBytes(bytes, "downloaded", transport),
+  };
 }
 
+/** Counts the bytes that the file has from an earlier run, and takes back those that are thrown away. */
 function countingSink(partial: PartialFile, countBytes: CountBytes): Sink {
   let reused = partial.have.bytes;
   countBytes(reused, "reused");
@@ -172,10 +176,7 @@ function countingSink(partial: PartialFile, countBytes: CountBytes): Sink {
     get have() {
       return partial.have;
     },
-    wrote(start, end) {
-      partial.wrote(start, end);
-      countBytes(end - start, "downloaded");
-    },
+    wrote: (start, end) => partial.wrote(start, end),
     rewind(offset) {
       const before = partial.have.bytes;
       partial.rewind(offset);

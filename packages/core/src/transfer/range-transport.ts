@@ -1,5 +1,5 @@
 // The boundary between the scheduler, which makes every decision, and the byte loop, which only moves bytes.
-import type { Checksum, PackedError } from "../model/index.ts";
+import type { Checksum, PackedError, TransportName } from "../model/index.ts";
 import type { FileRequest, Refusal } from "../sources/index.ts";
 
 /**
@@ -49,12 +49,16 @@ export interface RangeRequest {
   storedEncoding?: string;
   /** Asks for the bytes to be hashed as they arrive. It is set only on a range that covers its whole file. */
   checksum?: Checksum;
+  /** The `id` of the file's hash job, to which a transport may pass the bytes that it writes. */
+  hashJob?: number;
   /** How long the connection may deliver almost nothing before it counts as stalled. */
   silenceMs: number;
 }
 
-/** A range that is being fetched. Both methods do nothing once it has ended. */
+/** A range that is being fetched. Its methods do nothing once it has ended. */
 export interface ActiveRange {
+  /** The transport that moves its bytes. That is settled before the first of them is written. */
+  readonly transport: TransportName;
   /**
    * Asks for the range to end at `at`, or at the offset that it has reached if that is further. The transport may
    * still write the later bytes until it calls `onCut` or `onEnd`.

@@ -1,5 +1,4 @@
 import type { Hashers } from "../checksum/index.ts";
-import { HASH_THREADS } from "../checksum/index.ts";
 import type { Flusher } from "../disk/index.ts";
 import type { Settings } from "../model/index.ts";
 import { ConnectionSlots, INITIAL_SLOTS } from "./connection-slots.ts";
@@ -152,7 +151,9 @@ export class Scheduler {
     const length = this.#rangeLength(pendingBytes);
     while (this.#load < this.#pool.limit && this.#ranges.size < this.#maxConnections) {
       // As many files as can be hashed at once share the connections, so each is hashed as fast as it arrives.
-      const first = split.slice(0, HASH_THREADS).filter((download) => rank(download) === rank(split[0]));
+      const first = split
+        .slice(0, this.#dependencies.hashers.filesAtOnce)
+        .filter((download) => rank(download) === rank(split[0]));
       const slot = this.#slots.peek(this.#pool.limit, now, whole.length === 0);
       if (slot === undefined) break;
       // Writes to one file wait for its lock, so threads are given different files where there are several.
@@ -205,7 +206,7 @@ export class Scheduler {
     if (reached > range.reached) {
       this.#bytes += reached - range.reached;
       health.bytes += reached - range.reached;
-      range.download.onWritten(range.request, range.reached, reached, now);
+      range.download.onWritten(range.request, range.reached, reached, range.active.transport, now);
       range.reached = reached;
     }
     // The rate is measured here and not on a timer, so that a thread without CPU is not taken for slow connections.

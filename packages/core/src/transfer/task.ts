@@ -1,5 +1,5 @@
 import type { Sink } from "../disk/index.ts";
-import type { Checksum, Emit, Priority, SourceFile } from "../model/index.ts";
+import type { Checksum, Emit, Priority, SourceFile, TransportName } from "../model/index.ts";
 import type { Source } from "../sources/index.ts";
 
 /** One file for the scheduler to download. */
@@ -11,6 +11,8 @@ export interface DownloadTask {
   contentId?: string;
   source: Source;
   sink: Sink;
+  /** Is called for the bytes that the sink has just been told of. */
+  countDownloaded(bytes: number, transport: TransportName): void;
   priority: Priority;
   /** Says which digest to compute; the caller compares the values. The download does not wait for a promised one. */
   checksum?: Checksum | Promise<Checksum>;

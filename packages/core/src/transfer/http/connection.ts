@@ -1,15 +1,14 @@
 import type { Socket } from "node:net";
-import { WeightliftError } from "../../model/index.ts";
 import type { HttpTarget } from "../../net/index.ts";
 import { TransientError } from "../../net/index.ts";
+import { MAX_UNUSED_MS } from "./connection-limits.ts";
 import { dialSocket } from "./dial.ts";
 import type { HttpExchange, ReplyReceiver } from "./exchange.ts";
+import { formatRequest } from "./range-request.ts";
 import { ReplyParser } from "./reply-parser.ts";
 
 /** Aligned writes of this size cost the kernel least. Larger ones need larger runs of fresh memory. */
 const BUFFER_BYTES = 128 * 1024;
-/** A connection that was dialled ahead is closed after this long, before a server or firewall would drop it. */
-const MAX_UNUSED_MS = 4000;
 
 /** The server had closed a kept-alive connection. That says nothing about the request, which is sent again. */
 export class StaleConnectionError extends TransientError {}
@@ -53,7 +52,7 @@ export class DirectConnection {
   }
 
   get(target: HttpTarget, headers: Record<string, string>, receiver: ReplyReceiver): HttpExchange {
-    const request = formatRequest(target, headers);
+    const request = formatRequest("GET", target.path, { host: target.host, ...headers });
     const parser = new ReplyParser({
       head: (head, plain) => receiver.head(head, plain),
       body: (bytes) => void (this.#current === current && receiver.body(bytes)),
@@ -123,17 +122,4 @@ export class DirectConnection {
     this.close();
     current?.receiver.fail(this.#hasIdled && !current.answered ? new StaleConnectionError(error.message) : error);
   }
-}
-
-function formatRequest(target: HttpTarget, headers: Record<string, string>): string {
-  let text = `GET ${target.path} HTTP/1.1\r\n`;
-  for (const [name, value] of Object.entries({ host: target.host, ...headers })) {
-    if (!/^[\w-]+$/.test(name) || /[^\t\x20-\x7e\x80-\xff]/.test(value)) {
-      throw new WeightliftError("INVALID_INPUT", `The ${name} header holds a character that HTTP does not allow.`, {
-        hint: "Check the credentials for a stray line break.",
-      });
-    }
-    text += `${name}: ${value}\r\n`;
-  }
-  return `${text}\r\n`;
 }

@@ -2,7 +2,10 @@ import { availableParallelism } from "node:os";
 import type { Settings, WeightliftError } from "../../model/index.ts";
 import { ThreadPool } from "../../runtime/index.ts";
 import type { ActiveRange, RangeListener, RangeOutcome, RangeRequest, RangeTransport } from "../range-transport.ts";
-import type { SharedRateLimit } from "./rate-limit.ts";
+import { SlotThreads } from "../slot-threads.ts";
+import { originsPerSlot } from "./connection-limits.ts";
+import type { SharedRateLimit, Throttle } from "./rate-limit.ts";
+import { throttleFor } from "./rate-limit.ts";
 
 const MIN_THREADS = 2;
 const MAX_THREADS = Math.min(8, availableParallelism());
@@ -11,13 +14,12 @@ const SLOTS_PER_THREAD = 8;
 
 export interface TransferThreadData {
   rateLimit?: SharedRateLimit;
-  /** Makes a slot close its connection to one origin before it dials another, so that it never has two. */
-  oneConnection: boolean;
+  originsPerSlot: number;
 }
 
 /** Each command carries the method of the same name of `RangeTransport` or `ActiveRange` to a thread. */
 export type TransferCommand =
-  | { type: "fetch"; id: number; range: RangeRequest }
+  | { type: "fetch"; id: number; range: RangeRequest; viaUndici: boolean }
   | { type: "dialAhead"; slot: number; origin: string }
   | { type: "disconnect"; slot: number }
   | { type: "cut"; id: number; at: number }
@@ -35,15 +37,17 @@ export type TransferEvent =
 /** The transport that needs only Node. It runs the byte loop in worker threads: see `transfer-thread.entry.ts`. */
 export class PortableTransport implements RangeTransport {
   readonly #threads: ThreadPool<TransferCommand, TransferEvent>;
-  readonly #threadOfSlot: number[] = [];
+  readonly #slots = new SlotThreads();
+  readonly #throttle: Throttle | undefined;
   readonly #active = new Map<number, { thread: number; listener: RangeListener }>();
   #nextId = 0;
 
   constructor({ connections, limitRate }: Pick<Settings, "connections" | "limitRate">) {
     const data: TransferThreadData = {
       rateLimit: limitRate === undefined ? undefined : { rate: limitRate, clock: new SharedArrayBuffer(8) },
-      oneConnection: connections !== undefined,
+      originsPerSlot: originsPerSlot(connections),
     };
+    this.#throttle = throttleFor(data.rateLimit);
     this.#threads = new ThreadPool("transfer-thread", data, {
       onMessage: (_thread, event) => this.#onEvent(event),
       onCrash: (thread, error) => this.#onCrash(thread, error),
@@ -59,15 +63,11 @@ export class PortableTransport implements RangeTransport {
   }
 
   addSlot(poolSize: number): number {
-    const slotCounts = Array.from(
-      { length: this.threadsFor(poolSize) },
-      (_, thread) => this.#threadOfSlot.filter((each) => each === thread).length,
-    );
-    return this.#threadOfSlot.push(slotCounts.indexOf(Math.min(...slotCounts))) - 1;
+    return this.#slots.add(this.threadsFor(poolSize));
   }
 
   threadOf(slot: number): number {
-    return this.#threadOfSlot[slot] ?? 0;
+    return this.#slots.threadOf(slot);
   }
 
   dialAhead(slot: number, origin: string): void {
@@ -78,17 +78,24 @@ export class PortableTransport implements RangeTransport {
     this.#threads.sendIfRunning(this.threadOf(slot), { type: "disconnect", slot });
   }
 
-  fetch(range: RangeRequest, listener: RangeListener): ActiveRange {
+  /** `viaUndici` says that a direct connection could not read the reply, so that none is tried. */
+  fetch(range: RangeRequest, listener: RangeListener, viaUndici = false): ActiveRange {
     const id = this.#nextId++;
     const thread = this.threadOf(range.slot);
     this.#active.set(id, { thread, listener });
-    this.#threads.send(thread, { type: "fetch", id, range });
+    this.#threads.send(thread, { type: "fetch", id, range, viaUndici });
     // A command for a range that has ended would start its thread again, if that has been stopped.
     const send = (command: TransferCommand): void => void (this.#active.has(id) && this.#threads.send(thread, command));
     return {
+      transport: "portable",
       cut: (at) => send({ type: "cut", id, at }),
       pause: () => send({ type: "pause", id }),
     };
+  }
+
+  /** Counts bytes that were read elsewhere against the rate limit. */
+  charge(bytes: number): void {
+    this.#throttle?.(bytes);
   }
 
   stop(): void {

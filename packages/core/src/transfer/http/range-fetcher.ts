@@ -2,42 +2,26 @@ import { writeSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Digest } from "../../checksum/index.ts";
 import { startDigest } from "../../checksum/index.ts";
-import { formatSeconds, packError, USER_AGENT } from "../../model/index.ts";
 import type { Hop, HttpTarget } from "../../net/index.ts";
-import {
-  classifyFault,
-  faultOfReply,
-  followRedirect,
-  isRedirect,
-  isTransientStatus,
-  proxyFor,
-  proxyRefusal,
-  splitUrl,
-  TransientError,
-  withDragonflyHeaders,
-} from "../../net/index.ts";
+import { followRedirect, isRedirect, proxyFor, splitUrl, withDragonflyHeaders } from "../../net/index.ts";
 import type { RangeOutcome, RangeRequest } from "../range-transport.ts";
 import type { DirectConnection } from "./connection.ts";
 import { StaleConnectionError } from "./connection.ts";
+import { Detours } from "./detours.ts";
 import type { HttpExchange, ReplyHead, ReplyReceiver } from "./exchange.ts";
+import { MAX_REFUSAL_BYTES, outcomeOfError, outcomeOfStall, outcomeOfStatus, spoilsConnections } from "./outcomes.ts";
+import { firstHop } from "./range-request.ts";
 import type { Throttle } from "./rate-limit.ts";
 import type { SlotConnections } from "./slot-connections.ts";
 import type { BodyPlacement } from "./validate-reply.ts";
 import { isRecoded, validateReply } from "./validate-reply.ts";
 
-/** The most that is read of the body of a refusal or redirect. */
-const MAX_REFUSAL_BYTES = 8192;
 const PAUSE_MS = 250;
 /** A connection that delivers less than this within the allowed silence counts as stalled. */
 const MIN_PROGRESS_BYTES = 4096;
 
-/**
- * Until when an origin is reached through undici, because a direct connection could not read one of its replies.
- * Requests for ranges and for whole files have separate entries.
- */
-const undiciUntil = new Map<string, number>();
-/** An entry expires, so that one odd page does not send a whole download the slow way. */
-const UNDICI_FALLBACK_MS = 30_000;
+/** The origins that are reached through undici for now. */
+const detours = new Detours();
 
 /** Fetches one range: follows its redirects, checks the reply, and writes each byte once at its offset. */
 export class RangeFetcher {
@@ -82,20 +66,15 @@ export class RangeFetcher {
     return this.#connection?.answered === false;
   }
 
-  start(): void {
-    const { request, start, end, size, checksum, storedEncoding } = this.#range;
-    const headers = { "user-agent": USER_AGENT, "accept-encoding": storedEncoding ?? "identity", ...request.headers };
-    const hop = {
-      url: request.url,
-      headers: this.#range.ranged ? { ...headers, range: `bytes=${start}-${end - 1}` } : headers,
-    };
+  start(viaUndici: boolean): void {
+    const { size, checksum } = this.#range;
     this.#failOnError(async () => {
       if (checksum) this.#digest = await startDigest(checksum, size ?? 0);
       // Under a rate limit, what earlier ranges have read is paid for first.
       const owedMs = this.#arrived(0);
       if (owedMs > 0) await sleep(owedMs);
       if (owedMs > 0) this.#began = performance.now();
-      await this.#send(hop);
+      await this.#send(firstHop(this.#range), viaUndici);
     });
   }
 
@@ -104,13 +83,11 @@ export class RangeFetcher {
     if (this.reached === this.#reachedAtTick) this.#exchange?.flush();
     this.#reachedAtTick = this.reached;
     if (now > this.#pausedUntil) this.#throttle = this.#rateLimit;
-    const { silenceMs, request } = this.#range;
     if (this.#bytesRead >= MIN_PROGRESS_BYTES) {
       this.#bytesRead = 0;
       this.#aliveAt = Math.max(now, this.#aliveAt);
-    } else if (now - this.#aliveAt > silenceMs) {
-      const message = `the connection to ${splitUrl(request.url).host} stalled for ${formatSeconds(silenceMs / 1000)}`;
-      this.#finish({ kind: "fault", message, cause: "silence" });
+    } else if (now - this.#aliveAt > this.#range.silenceMs) {
+      this.#finish(outcomeOfStall(this.#range));
     }
   }
 
@@ -130,8 +107,7 @@ export class RangeFetcher {
 
   async #send(hop: Hop, forceUndici = false): Promise<void> {
     const target = splitUrl(hop.url);
-    const readable = (undiciUntil.get(`${this.#range.ranged} ${target.origin}`) ?? 0) < performance.now();
-    const direct = !forceUndici && readable && !proxyFor(target);
+    const direct = !forceUndici && !detours.has(target.origin, this.#range) && !proxyFor(target);
     const undici = direct ? undefined : await this.#slot.undici();
     if (!this.#onEnd) return;
     const receiver = this.#receiver(hop, target, direct);
@@ -153,12 +129,9 @@ export class RangeFetcher {
       head: (head, plain) => {
         const { status, headers } = head;
         const success = status === 200 || status === 206;
-        if (isTransientStatus(status)) {
-          const { message, waitMs } = faultOfReply(target.host, status, headers);
-          const cause = status === 429 || status === 503 ? "overload" : undefined;
-          this.#finish({ kind: "fault", message, waitMs, cause });
-        } else if (status === 407) {
-          this.#fail(proxyRefusal(status));
+        const outcome = outcomeOfStatus(target.host, head);
+        if (outcome) {
+          this.#finish(outcome);
         } else if (isRedirect(status) && headers.location) {
           const next = followRedirect(hop, headers.location, ++this.#redirects);
           receiver.end = () => this.#failOnError(() => this.#send(next));
@@ -166,8 +139,7 @@ export class RangeFetcher {
           this.#exchange?.abort();
           receiver.end();
         } else if (direct && (!plain || isRecoded(head, this.#range))) {
-          if (success)
-            undiciUntil.set(`${this.#range.ranged} ${target.origin}`, performance.now() + UNDICI_FALLBACK_MS);
+          if (success) detours.add(target.origin, this.#range);
           this.#exchange?.abort();
           this.#failOnError(() => this.#send(hop, true));
         } else if (success) {
@@ -243,9 +215,7 @@ export class RangeFetcher {
   }
 
   #fail(error: unknown): void {
-    const fault = classifyFault(error);
-    if (fault instanceof TransientError) this.#finish({ kind: "fault", message: fault.message, waitMs: fault.waitMs });
-    else this.#finish({ kind: "failed", error: packError(fault ?? error) });
+    this.#finish(outcomeOfError(error));
   }
 
   #finish(outcome: RangeOutcome): void {
@@ -253,7 +223,7 @@ export class RangeFetcher {
     this.#onEnd = undefined;
     this.#exchange?.abort();
     this.#exchange = undefined;
-    if (onEnd && outcome.kind === "fault" && outcome.waitMs === undefined) this.#slot.close();
+    if (onEnd && spoilsConnections(outcome)) this.#slot.close();
     onEnd?.(outcome);
   }
 }

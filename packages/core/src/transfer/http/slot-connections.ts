@@ -3,17 +3,14 @@ import { proxyFor, splitUrl } from "../../net/index.ts";
 import { DirectConnection } from "./connection.ts";
 import type { UndiciConnection } from "./undici-connection.ts";
 
-/** Two origins are enough for a hub and its CDN. */
-const MAX_ORIGINS = 2;
-
 /** The connections that one slot keeps alive between its ranges: one for each origin that a redirect passes through. */
 export class SlotConnections {
   readonly #maxOrigins: number;
   readonly #connections = new Map<string, DirectConnection>();
   #undici?: UndiciConnection;
 
-  constructor(oneConnection: boolean) {
-    this.#maxOrigins = oneConnection ? 1 : MAX_ORIGINS;
+  constructor(maxOrigins: number) {
+    this.#maxOrigins = maxOrigins;
   }
 
   /** Returns a connection to the target, and closes the least recently used one if there is no room for it. */

@@ -12,7 +12,7 @@ const TICK_MS = 50;
 /** Above this utilization of its event loop, the thread is too busy to keep up with its sockets. */
 const BUSY_UTILIZATION = 0.9;
 
-const { rateLimit, oneConnection }: TransferThreadData = workerData;
+const { rateLimit, originsPerSlot }: TransferThreadData = workerData;
 const throttle = throttleFor(rateLimit);
 const slots = new Map<number, SlotConnections>();
 const fetchers = new Map<number, RangeFetcher>();
@@ -31,12 +31,12 @@ function emit(event: TransferEvent): void {
 }
 
 function connectionsOf(slot: number): SlotConnections {
-  const connections = slots.get(slot) ?? new SlotConnections(oneConnection);
+  const connections = slots.get(slot) ?? new SlotConnections(originsPerSlot);
   slots.set(slot, connections);
   return connections;
 }
 
-function startRange(id: number, range: RangeRequest): void {
+function startRange(id: number, range: RangeRequest, viaUndici: boolean): void {
   const fetcher = new RangeFetcher(range, connectionsOf(range.slot), throttle, (outcome) => {
     fetchers.delete(id);
     const { reached, answerMs = 0, unanswered } = fetcher;
@@ -45,7 +45,7 @@ function startRange(id: number, range: RangeRequest): void {
   fetchers.set(id, fetcher);
   // Sockets are read between a timer and its immediate, so a long write elsewhere is not taken for their silence.
   ticker ??= setInterval(() => setImmediate(tick), TICK_MS);
-  fetcher.start();
+  fetcher.start(viaUndici);
 }
 
 function tick(): void {
@@ -63,7 +63,7 @@ function tick(): void {
 }
 
 parentPort?.on("message", (command: TransferCommand) => {
-  if (command.type === "fetch") return startRange(command.id, command.range);
+  if (command.type === "fetch") return startRange(command.id, command.range, command.viaUndici);
   if (command.type === "dialAhead") return connectionsOf(command.slot).dialAhead(command.origin);
   if (command.type === "disconnect") return slots.get(command.slot)?.close();
   if (command.type === "pause") return fetchers.get(command.id)?.pause();

@@ -11,15 +11,20 @@ export interface BodyPlacement {
   hasContentRange?: boolean;
 }
 
+/** Whether the server sends the file's stored bytes, so that a `Content-Encoding` is only a label. */
+export function isStoredAsSent({ request, storedEncoding }: RangeRequest): boolean {
+  return Boolean(request.asStored || storedEncoding);
+}
+
 /** Whether the body was compressed on its way to us, so that its length and offsets are not the file's. */
 export function isRecoded({ headers }: ReplyHead, range: RangeRequest): boolean {
-  if (range.request.asStored || range.storedEncoding) return false;
+  if (isStoredAsSent(range)) return false;
   return /^(x-gzip|gzip|deflate|br)$/i.test(headers["content-encoding"] ?? "");
 }
 
 /**
  * Decides whether a 200 or 206 carries the bytes that were asked for. It returns where they belong, or else the outcome
- * that ends the range. No other check stands between a reply and the file.
+ * that ends the range. No other check stands between a reply and the file. The addon has its own, in `placement.rs`.
  */
 export function validateReply(head: ReplyHead, range: RangeRequest): BodyPlacement | RangeOutcome {
   const { status, headers } = head;
