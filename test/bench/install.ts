@@ -1,10 +1,12 @@
 import { join } from "node:path";
+import { installTinyproxy } from "../support/proxy.ts";
 import { condaTools, debianTools, goTool, pythonTools } from "../support/tools.ts";
 
 /** Each installs a tool if it is missing, and gives the path of its program. */
 export const install = {
   time: async () => join(await debianTools("time", ["time"]), "usr/bin/time"),
   nginx: async () => join(await debianTools("nginx", ["nginx"]), "usr/sbin/nginx"),
+  tinyproxy: installTinyproxy,
   hf: async () => join(await pythonTools("huggingface-hub", ["huggingface_hub==2.8.*"]), "hf"),
   hfTransfer: async () => join(await pythonTools("hf-transfer", ["hf_transfer==0.1.9", "huggingface_hub<1"]), "hf"),
   trussPython: async () => join(await pythonTools("truss-transfer", ["truss-transfer==0.0.44"]), "python"),

@@ -1,10 +1,7 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { join } from "node:path";
 import { beforeAll, describe, expect } from "vitest";
-import { MiB, writeTree } from "../../support/files.ts";
-import { freePort } from "../../support/ports.ts";
-import { debianTools, lacks } from "../../support/tools.ts";
+import { MiB } from "../../support/files.ts";
+import { installTinyproxy, startTinyproxy } from "../../support/proxy.ts";
+import { lacks } from "../../support/tools.ts";
 import { FILES, type Stage, scenario, stalledAt, until } from "./stage.ts";
 
 const PASSWORD = "open-sesame";
@@ -16,33 +13,11 @@ const UNTRUSTING = {
 };
 
 describe.skipIf(lacks("apt-get", "the tests of proxies"))("through tinyproxy", () => {
-  let program: string;
-  beforeAll(async () => {
-    program = join(await debianTools("tinyproxy", ["tinyproxy-bin"]), "usr", "bin", "tinyproxy");
-  });
+  beforeAll(async () => void (await installTinyproxy()));
 
   async function startProxy(stage: Stage) {
-    const port = await freePort();
-    const config = `Listen 127.0.0.1\nPort ${port}\nLogLevel Info\nMaxClients 100\nTimeout 600\nBasicAuth user ${PASSWORD}\n`;
-    const path = join(writeTree(stage.folder(), { config }), "config");
-    const proxy = {
-      log: "",
-      url: (password = PASSWORD) => `http://user:${password}@127.0.0.1:${port}`,
-      stop: async () => {},
-      async start() {
-        proxy.log = "";
-        const child = spawn(program, ["-d", "-c", path]);
-        const closed = once(child, "close");
-        child.stdout.on("data", (text) => {
-          proxy.log += text;
-        });
-        // Once it has resolved, the log is whole.
-        proxy.stop = async () => void (await Promise.all([child.kill("SIGKILL"), closed]));
-        await until(() => proxy.log.includes("Accepting connections"));
-      },
-    };
+    const proxy = await startTinyproxy(stage.folder(), { password: PASSWORD });
     stage.defer(() => proxy.stop());
-    await proxy.start();
     return proxy;
   }
 
