@@ -5,6 +5,7 @@ import { RateLimit } from "./rate-limit.ts";
 import { type Repo, STRANGER_TOKEN, type StoredFile, TOKEN } from "./repo.ts";
 import type { Switches } from "./switches.ts";
 import { parseTarget, type Target } from "./target.ts";
+import { tokenReply } from "./xet.ts";
 
 function refuse(status: number, message: string, code?: string, headers: Headers = {}): Reply {
   return jsonReply(status, { error: message }, { "x-error-message": message, "x-error-code": code, ...headers });
@@ -31,7 +32,9 @@ export class Api {
   answer(request: Incoming): Reply {
     const { pathname } = request.url;
     const target = pathname.startsWith(this.prefix) ? parseTarget(pathname.slice(this.prefix.length)) : undefined;
-    if (!target) return refuse(404, "Sorry, we can't find the page you are looking for.");
+    if (!target || (target.route === "xet-token" && this.switches.xet !== "served")) {
+      return refuse(404, "Sorry, we can't find the page you are looking for.");
+    }
     const forFile = target.route.startsWith("resolve");
     const reply = this.#rateLimit.apply(forFile ? "resolvers" : "api", () => this.#route(request, target, forFile));
     const headers = { ...reply.headers, "x-request-id": `Root=1-stand-in-${++this.#requests}` };
@@ -58,7 +61,7 @@ export class Api {
     }
     if (repo.options.disabled) return refuse(403, "Access to this resource is disabled.");
     const barred = Boolean(repo.options.gated) && !repo.admits(token);
-    if (barred && (forFile || target.route === "auth-check")) {
+    if (barred && (forFile || target.route === "auth-check" || target.route === "xet-token")) {
       const why = token ? "you are not in the authorized list" : "you must be authenticated to access it";
       return refuse(token ? 403 : 401, `Access to ${repo.type} ${repo.id} is restricted and ${why}.`, "GatedRepo");
     }
@@ -67,12 +70,13 @@ export class Api {
     const sha = repo.resolve(target.revision);
     const files = repo.commits.get(sha ?? "");
     if (!sha || !files) return refuse(404, `Invalid rev id: ${encodeURI(target.revision)}`, "RevisionNotFound");
+    if (target.route === "xet-token") return tokenReply(request.url.origin);
     if (forFile) {
       const file = files.get(target.path);
       if (!file) return refuse(404, "Entry not found", "EntryNotFound", { "x-repo-commit": sha });
       return this.#file(request, target, repo, sha, file);
     }
-    const entries = entriesOf(files, { masked: repo.options.masked ?? barred, xet: this.switches.xet ?? false });
+    const entries = entriesOf(files, { masked: repo.options.masked ?? barred, xet: Boolean(this.switches.xet) });
     if (target.route === "info") return jsonReply(200, infoOf(repo, sha, entries, request.url.searchParams));
     if (target.route === "tree") return this.#page(request.url, target.path, entries);
     const paths = request.headers["content-type"]?.includes("json")

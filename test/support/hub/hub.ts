@@ -30,6 +30,7 @@ import { Api } from "./api.ts";
 import { Cdn } from "./cdn.ts";
 import { type Files, Repo, type RepoOptions } from "./repo.ts";
 import type { Switches } from "./switches.ts";
+import { Cas } from "./xet.ts";
 
 export { SIGNATURE_MARK } from "./cdn.ts";
 export { type Files, type Repo, STRANGER_TOKEN, TOKEN } from "./repo.ts";
@@ -60,12 +61,12 @@ export interface Hub {
   link: Link;
   /**
    * The log, waits, holds and faults of both origins, "hub" and "cdn". The routes are "info", "tree", "paths-info",
-   * "auth-check", "resolve", "resolve-cache" and "cdn".
+   * "auth-check", "resolve", "resolve-cache" and "cdn", and for Xet "xet-token", "reconstruction" and "xorb".
    */
   traffic: Traffic;
   /** Adds a repo with these files on `main`. */
   addRepo(id: string, files: Files, options?: RepoOptions): Repo;
-  /** Sends downloads of LFS files to another server. The last segment of each path is the file's `xetHash`. */
+  /** Sends downloads of LFS files to another server. Each path ends with a file's `xetHash` or a xorb's hash. */
   redirectTo(cdnUrl: string): void;
   /** Every URL signed so far gets 403 from now on. */
   expireUrls(): void;
@@ -82,9 +83,10 @@ export async function startHub(options: HubOptions = {}): Promise<Hub> {
   const shared = { certificate, skipAbandoned, link: new Link(shape), traffic: new Traffic() };
   const cdn = new Cdn(switches);
   const api = new Api(switches, cdn, prefix);
+  const cas = new Cas(api.repos, cdn);
   const origins = {
-    hub: await startOrigin((request) => api.answer(request), { ...shared, name: "hub" }),
-    cdn: await startOrigin((request) => cdn.answer(request), { ...shared, name: "cdn" }),
+    hub: await startOrigin((request) => cas.reconstruction(request) ?? api.answer(request), { ...shared, name: "hub" }),
+    cdn: await startOrigin((request) => cas.xorb(request) ?? cdn.answer(request), { ...shared, name: "cdn" }),
   };
   cdn.url = origins.cdn.url;
   const url = origins.hub.url + prefix;

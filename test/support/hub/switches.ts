@@ -14,8 +14,8 @@ export interface Switches extends Serving {
   cdnRefusesTokens?: boolean;
   /** Like a company's cache: it never redirects, and sends `ETag` and `X-Repo-Commit` on HEAD only. */
   mirror?: boolean;
-  /** Announce Xet hashes. Python then needs `HF_HUB_DISABLE_XET=1`, as the protocol itself is not served. */
-  xet?: boolean;
+  /** Announce Xet hashes. Python then needs `HF_HUB_DISABLE_XET=1`, unless "served" adds the protocol (xet.ts). */
+  xet?: boolean | "served";
   /** Requests allowed in a fixed window (default 300 s), which begins with its first request. */
   rateLimit?: { api?: number; resolvers?: number; windowSeconds?: number };
 }

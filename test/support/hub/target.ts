@@ -1,6 +1,6 @@
 import type { RepoType } from "./repo.ts";
 
-export type Route = "info" | "tree" | "paths-info" | "auth-check" | "resolve" | "resolve-cache";
+export type Route = "info" | "tree" | "paths-info" | "auth-check" | "xet-token" | "resolve" | "resolve-cache";
 
 /** What a path on the Hub asks for. */
 export interface Target {
@@ -21,6 +21,7 @@ const ROUTES: [Route, RegExp][] = [
   ["tree", new RegExp(`^/api/${TYPE}/${ID}/tree/${REVISION}(?:/(?<path>.*))?$`)],
   ["paths-info", new RegExp(`^/api/${TYPE}/${ID}/paths-info/${REVISION}$`)],
   ["auth-check", new RegExp(`^/api/${TYPE}/${ID}/auth-check$`)],
+  ["xet-token", new RegExp(`^/api/${TYPE}/${ID}/xet-read-token/${REVISION}$`)],
   ["info", new RegExp(`^/api/${TYPE}/${ID}$`)],
   ["resolve", new RegExp(`^(?:/(?<type>dataset|space)s)?/${ID}/resolve/${REVISION}/(?<path>.+)$`)],
 ];
