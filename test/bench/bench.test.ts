@@ -5,7 +5,7 @@ import { scratch, writeTree } from "../support/files.ts";
 import { lacks } from "../support/tools.ts";
 import { type Build, buildAt, THIS_BUILD } from "./build.ts";
 import { install } from "./install.ts";
-import { smallFiles } from "./model.ts";
+import { GiB, smallFiles } from "./model.ts";
 import { race } from "./race.ts";
 import { writeDocs } from "./report/docs.ts";
 import { markdownOf } from "./report/table.ts";
@@ -13,7 +13,7 @@ import type { Entrant, Standing } from "./scenario.ts";
 import { atLeast, atMost, fastestPeer, timeRatio } from "./targets.ts";
 
 function finished(name: string, seconds: number, peer = false): Standing {
-  const median = { seconds, cpuSeconds: 1, peakMiB: 100 };
+  const median = { seconds, cpuSeconds: 1, userSeconds: 0.6, peakMiB: 100 };
   return { name, peer, median, runs: [median] };
 }
 
@@ -57,6 +57,37 @@ describe.skipIf(lacks("apt-get", "the benchmark's races"))("a race", () => {
     expect(lines).toEqual(["  1/3 slow: over 0.1 s"]);
   });
 
+  test("counts user time apart from system time, and logs it for each GiB", async () => {
+    const lines: string[] = [];
+    const [counting, copying] = await race(
+      [
+        shell("counting", "n=0; while [ $n -lt 200000 ]; do n=$((n + 1)); done", { bytes: GiB / 2 }),
+        shell("copying", "dd if=/dev/urandom of=/dev/null bs=1M count=100"),
+      ],
+      { folder: scratch(), rounds: 1, log: (line) => lines.push(line) },
+    );
+
+    const userShare = ({ runs: [run] }: Standing) => run.userSeconds / run.cpuSeconds;
+    expect(userShare(counting)).toBeGreaterThan(0.5);
+    expect(userShare(copying)).toBeLessThan(0.5);
+    expect(lines[0]).toContain(`(${(2 * counting.runs[0].userSeconds).toFixed(2)} s a GiB), system `);
+  });
+
+  test("lets a peer that is far behind sit out after two rounds, but never weightlift, and says so", async () => {
+    const standings = await race(
+      [
+        shell("weightlift", "sleep 1"),
+        shell("quick", "true", { peer: true }),
+        shell("slow", "sleep 1", { peer: true }),
+      ],
+      { folder: scratch(), rounds: 3, log() {} },
+    );
+
+    expect(standings.map(({ runs }) => runs.length)).toEqual([3, 3, 2]);
+    const page = markdownOf("a", { setup: "", machine: "", targets: [], standings });
+    expect(page).toMatch(/\| slow \|.*, only 2 runs \|.*sat out the rest\. Median of 3/s);
+  });
+
   test("runs another build in turns with this one, and everything else once a round", async () => {
     const other = buildAt(writeTree(scratch(), { "dist/weightlift.js": 'console.log("another version")' }));
     const turns: string[] = [];
@@ -78,15 +109,23 @@ describe.skipIf(lacks("apt-get", "the benchmark's races"))("a race", () => {
 });
 
 test("the report shows both builds and this one's figures over the other's, or says that it has no pair", () => {
-  const median = { seconds: 4, cpuSeconds: 0.5, peakMiB: 80 };
+  const median = { seconds: 4, cpuSeconds: 0.5, userSeconds: 0.2, peakMiB: 80 };
   const beside = { name: "weightlift (other build)", median, runs: [median] };
   const report = (standing: Standing) =>
     markdownOf("a", { setup: "", machine: "", targets: [], standings: [standing], beside: "old" });
 
   const page = report({ ...finished("weightlift", 2), beside });
   expect(page).toMatch(/\| weightlift \| 2\.00 s .*\n\| weightlift \(other build\) \| 4\.00 s /);
-  expect(page).toContain("| weightlift | 0.500× | 2.000× | 1.250× |");
+  expect(page).toContain("| weightlift | 0.500× | 2.000× | 3.000× | 1.250× |");
   expect(report(finished("peer", 2, true))).toContain("nothing is compared with old");
+});
+
+test("the report shows the user CPU time a GiB only where a large model is downloaded", () => {
+  const report = (standing: Standing) =>
+    markdownOf("a", { setup: "", machine: "", targets: [], standings: [standing] });
+
+  expect(report({ ...finished("weightlift", 2), bytes: 2 * GiB })).toMatch(/User CPU a GiB.*\| 1\.00 s \| 300 ms \|/s);
+  expect(report(finished("weightlift", 2))).not.toContain("User CPU");
 });
 
 test("a peer that was cut off counts as finishing then, and one that failed leaves the target open", () => {

@@ -1,17 +1,24 @@
 import type { Build } from "./build.ts";
+import { MiB } from "./model.ts";
 import type { Served } from "./origins/served.ts";
 import type { Command, Entrant } from "./scenario.ts";
 
-/** An entrant that downloads a served model into its `out` folder, where every file is then hashed. */
-export function downloader(served: Served, entrant: Omit<Entrant, "check">): Entrant {
+/** An entrant that downloads a served model into its `out` folder, where every file is hashed before its own check. */
+export function downloader(served: Served, entrant: Entrant): Entrant {
+  const { bytes, files } = served.model;
   return {
+    // Small files cost by their number, so a figure for each GiB would say nothing.
+    bytes: bytes >= Object.keys(files).length * MiB ? bytes : undefined,
     ...entrant,
     async command(out): Promise<Command> {
       await served.reset();
       const command = await entrant.command(out);
       return { ...command, env: { ...served.env, ...command.env } };
     },
-    check: (out) => served.model.check(out),
+    async check(out, stdout) {
+      await served.model.check(out);
+      await entrant.check?.(out, stdout);
+    },
   };
 }
 

@@ -20,7 +20,7 @@ const USAGE = `Usage: npm run bench -- [SCENARIO]... [OPTION]...
 Scenarios (all by default): ${SCENARIOS.join(", ")}
 
   --tools A,B   only the entrants whose names contain one of these
-  --rounds N    runs of each entrant (default 3)
+  --rounds N    runs of each entrant (default 3, and 5 where the CPU is the limit)
   --scale X     multiply sizes and counts, such as 0.1
   --beside DIR  also run the build of the checkout in DIR, in turns with this one, and compare them
   --no-docs     only print. The four options above imply it
@@ -54,10 +54,12 @@ function readOptions() {
 }
 
 const { values, positionals } = readOptions();
-const [rounds, scale] = [Number(values.rounds ?? 3), Number(values.scale ?? 1)];
+const [rounds, scale] = [Number(values.rounds), Number(values.scale ?? 1)];
 const unknown = positionals.find((name) => !SCENARIOS.includes(name));
 if (unknown) refuse(`There is no scenario called ${unknown}.`);
-if (!Number.isInteger(rounds) || rounds < 1) refuse("--rounds takes a whole number of 1 or more.");
+if (values.rounds !== undefined && !(Number.isInteger(rounds) && rounds >= 1)) {
+  refuse("--rounds takes a whole number of 1 or more.");
+}
 if (!Number.isFinite(scale) || scale <= 0) refuse("--scale takes a number above 0.");
 // npm runs a script in the project's root, and keeps the caller's folder in INIT_CWD.
 const beside = values.beside === undefined ? undefined : buildAt(resolve(process.env.INIT_CWD ?? "", values.beside));
@@ -72,14 +74,14 @@ async function run(name: string): Promise<Outcome | Skipped> {
   const folder = mkdtempSync(join(tmpdir(), "weightlift-bench-"));
   const removeFolder = () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   const cleanUps: (() => unknown)[] = [removeFolder];
-  const rules = { folder, rounds, beside, tools: values.tools?.split(","), log: console.error };
+  const rules = { folder, beside, tools: values.tools?.split(","), log: console.error };
   process.once("exit", removeFolder);
   try {
     return await scenario({
       folder,
       scaled: (amount) => Math.max(1, Math.round(amount * scale)),
       defer: (cleanUp) => void cleanUps.unshift(cleanUp),
-      race: (entrants, options) => race(entrants, { ...options, ...rules }),
+      race: (entrants, options) => race(entrants, { ...options, ...rules, ...(values.rounds && { rounds }) }),
     });
   } finally {
     for (const cleanUp of cleanUps) await cleanUp();

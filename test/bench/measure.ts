@@ -33,6 +33,7 @@ export async function measure(
     HF_ENDPOINT: "http://127.0.0.1:1",
     HF_HUB_DISABLE_TELEMETRY: "1",
     HF_HUB_DISABLE_UPDATE_CHECK: "1",
+    HF_XET_TELEMETRY_ENABLED: "0",
     AWS_EC2_METADATA_DISABLED: "true",
     METADATA_SERVER_DETECTION: "none",
   };
@@ -62,7 +63,12 @@ export async function measure(
     // GNU time counts in hundredths, too coarse for a warm start, so its clock serves only to leave `under` out.
     const [elapsed, user, system, peakKiB] = readFileSync(usage, "utf8").trim().split(" ").map(Number);
     return {
-      figures: { seconds: under.length ? elapsed : seconds, cpuSeconds: user + system, peakMiB: peakKiB / 1024 },
+      figures: {
+        seconds: under.length ? elapsed : seconds,
+        cpuSeconds: user + system,
+        userSeconds: user,
+        peakMiB: peakKiB / 1024,
+      },
       stdout: readFileSync(stdout, "utf8"),
     };
   } finally {

@@ -34,9 +34,14 @@ export interface Bench {
 export interface RaceOptions {
   /** A peer that takes longer is stopped and not run again. weightlift gets five times as long. The default is 120. */
   cutoffSeconds?: number;
+  /** Runs of each entrant, unless `--rounds` says otherwise. The default is 3. */
+  rounds?: number;
   /** Rounds for each one that was asked for: runs of a few milliseconds need more. */
   repeat?: number;
 }
+
+/** The rounds of a race whose times are set by the CPU, since those vary most. */
+export const CPU_BOUND_ROUNDS = 5;
 
 /** One whole process. Its environment holds `env`, `PATH` and an empty `HOME`, and nothing else of this machine's. */
 export interface Command {
@@ -52,6 +57,8 @@ export interface Entrant {
   peer?: boolean;
   /** What it checks the bytes against, for the table. */
   verifies?: string;
+  /** The size of the large model that a run downloads. With it, the table shows the user CPU time a GiB. */
+  bytes?: number;
   /** Prepares one run, untimed. `out` is a new empty folder, removed after the run. */
   command(out: string): Command | Promise<Command>;
   /** Throws unless the run left the right bytes: `(out) => model.check(out)`. Untimed. */
@@ -68,16 +75,21 @@ export type EntrantOf = (build: Build) => Entrant | Promise<Entrant>;
 
 export interface Figures {
   seconds: number;
+  /** User and system time together. */
   cpuSeconds: number;
+  /** The system time is mostly the kernel's copies, so this is the part that carries over to another machine. */
+  userSeconds: number;
   peakMiB: number;
 }
 
-export interface Standing extends Pick<Entrant, "name" | "peer" | "verifies"> {
+export interface Standing extends Pick<Entrant, "name" | "peer" | "verifies" | "bytes"> {
   /** Missing if it was left out, failed or was cut off. */
   median?: Figures;
   runs: Figures[];
   /** It was stopped after this many seconds. */
   over?: number;
+  /** A peer that was so far behind after the first rounds that it was left out of the rest. */
+  satOut?: boolean;
   failure?: string;
   cells?: Record<string, string>;
   /** How the same entrant did with the build that `--beside` names. */

@@ -1,3 +1,4 @@
+import { GiB } from "../model.ts";
 import type { Figures, Outcome, Standing } from "../scenario.ts";
 
 /** An outcome, and how it was measured. */
@@ -29,10 +30,11 @@ function table(head: string[], rows: string[][]): string {
   return [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }
 
-function rangeOf({ runs, median, over }: Standing): string {
+function rangeOf({ runs, median, over, satOut }: Standing): string {
   if (!median) return "";
   const times = runs.map(({ seconds }) => seconds);
-  return `${showSeconds(Math.min(...times))} to ${over ? `over ${over} s` : showSeconds(Math.max(...times))}`;
+  const longest = over ? `over ${over} s` : showSeconds(Math.max(...times));
+  return `${showSeconds(Math.min(...times))} to ${longest}${satOut ? `, only ${runs.length} runs` : ""}`;
 }
 
 function standingsTable(standings: Standing[], idealSeconds?: number): string {
@@ -43,6 +45,7 @@ function standingsTable(standings: Standing[], idealSeconds?: number): string {
     "Share of the link": ({ median }) =>
       median && idealSeconds ? `${((100 * idealSeconds) / median.seconds).toFixed(1)}%` : "",
     "CPU time": ({ median }) => median && showSeconds(median.cpuSeconds),
+    "User CPU a GiB": ({ median, bytes }) => (median && bytes ? showSeconds((median.userSeconds * GiB) / bytes) : ""),
     "Peak memory": ({ median }) => median && `${Math.round(median.peakMiB).toLocaleString("en")} MiB`,
     Verifies: ({ verifies }) => verifies,
   };
@@ -57,15 +60,19 @@ function standingsTable(standings: Standing[], idealSeconds?: number): string {
 function comparison(standings: Standing[], checkout: string): string {
   const pairs = standings.filter((standing) => standing.beside && tookPart(standing));
   if (pairs.length === 0) return `None of these runs can use another build, so nothing is compared with ${checkout}.`;
-  const figures: (keyof Figures)[] = ["seconds", "cpuSeconds", "peakMiB"];
+  const figures: (keyof Figures)[] = ["seconds", "cpuSeconds", "userSeconds", "peakMiB"];
+  const user = pairs.every(({ bytes }) => bytes) ? "User CPU a GiB" : "User CPU";
+  const head = ["Run", "Wall time", "CPU time", user, "Peak memory"];
   const rows = pairs.map(({ name, median, beside }) => [
     name,
     ...figures.map((key) =>
       median && beside?.median?.[key] ? `${(median[key] / beside.median[key]).toFixed(3)}×` : "no ratio",
     ),
   ]);
-  return `This build's medians over those of the other, in ${checkout}:\n\n${table(["Run", "Wall time", "CPU time", "Peak memory"], rows)}`;
+  return `This build's medians over those of the other, in ${checkout}:\n\n${table(head, rows)}`;
 }
+
+const SAT_OUT = "A peer with fewer runs took over twice as long as the fastest peer in each, and sat out the rest.";
 
 /** A scenario's result as Markdown. */
 export function markdownOf(name: string, result: Result): string {
@@ -83,7 +90,11 @@ export function markdownOf(name: string, result: Result): string {
     ran.length > 0 && standingsTable(ran, idealSeconds),
     beside && comparison(standings, beside),
     targets.length > 0 && table(["Target", "Wanted", "Measured", "Result"], verdicts),
-    [...(notes ?? []), `Median of ${rounds}, from \`npm run bench -- ${name}\` on ${machine}.`].join(" "),
+    [
+      ...(notes ?? []),
+      ...(ran.some(({ satOut }) => satOut) ? [SAT_OUT] : []),
+      `Median of ${rounds}, from \`npm run bench -- ${name}\` on ${machine}.`,
+    ].join(" "),
   ]
     .filter(Boolean)
     .join("\n\n");
