@@ -1,11 +1,14 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { scratch, writeTree } from "../support/files.ts";
 import { lacks } from "../support/tools.ts";
 import { type Build, buildAt, THIS_BUILD } from "./build.ts";
 import { install } from "./install.ts";
-import { GiB, smallFiles } from "./model.ts";
+import { GiB, largeFiles, MiB, smallFiles } from "./model.ts";
+import { serveFromHub } from "./origins/hub.ts";
+import { serveFromNginx } from "./origins/nginx.ts";
+import { hfWithXet } from "./peers.ts";
 import { race } from "./race.ts";
 import { writeDocs } from "./report/docs.ts";
 import { markdownOf } from "./report/table.ts";
@@ -104,6 +107,25 @@ describe.skipIf(lacks("apt-get", "the benchmark's races"))("a race", () => {
     expect(standings).toMatchObject([
       { cells: { Checkout: THIS_BUILD.root }, beside: { cells: { Checkout: other.root } } },
       { name: "peer", beside: undefined },
+    ]);
+  });
+});
+
+describe.skipIf(lacks("apt-get", "the races of Xet") || lacks("python3", "the races of Xet"))("hf download", () => {
+  beforeAll(async () => void (await Promise.all([install.time(), install.nginx(), install.hf()])));
+
+  test.for([
+    ["the stand-in's CDN", serveFromHub],
+    ["nginx", serveFromNginx],
+  ] as const)("gets a file of two xorbs from %s, and gets no time if it goes round Xet", async ([, serve]) => {
+    const defer = (cleanUp: () => unknown) => onTestFinished(async () => void (await cleanUp()));
+    const served = await serve({ folder: scratch(), defer }, largeFiles(1, 65 * MiB + 1));
+    const entrants = [hfWithXet(served, "Xet"), hfWithXet(served, "plain", { HF_HUB_DISABLE_XET: "1" })];
+    const standings = await race(entrants, { folder: scratch(), rounds: 1, log() {} });
+
+    expect(standings.map(({ runs, failure }) => [runs.length, failure])).toEqual([
+      [1, undefined],
+      [0, `${served.model.bytes} bytes did not come by Xet`],
     ]);
   });
 });

@@ -1,16 +1,17 @@
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { XORB_PATH } from "../support/hub/xet.ts";
 import { downloader } from "./entrants.ts";
 import { install } from "./install.ts";
-import type { ServedFromHub } from "./origins/hub.ts";
+import { checkWay, type ServedFromHub } from "./origins/hub.ts";
 import type { Served } from "./origins/served.ts";
-import type { Command, Entrant } from "./scenario.ts";
+import type { Entrant } from "./scenario.ts";
 
 export const HUB_PEER_NOTES = [
   "truss-transfer, aria2 and rclone cannot list a repo on another endpoint, so they are handed the finished list.",
-  "No peer checks a checksum. `hf download` runs without Xet, which needs Hugging Face's own servers.",
+  "No peer checks a checksum. Xet is tuned by `HF_XET_HIGH_PERFORMANCE=1`.",
 ];
-export const TUNED_TRUSS = "truss-transfer, tuned";
+export const RCLONE = "rclone";
 
 /** How many small files each peer fetches at once. For all but hf, the fastest of 64, 128 and 255. */
 const FILES_AT_ONCE = { hf: 64, aria2: 64, rclone: 128, truss: 128 };
@@ -19,8 +20,8 @@ const words = (text: string) => text.split(" ");
 const isMany = ({ model }: Served) => Object.keys(model.files).length > 16;
 const baseUrl = ({ hub, repo }: ServedFromHub) => `${hub.url}/${repo.id}/resolve/${repo.sha}/`;
 
-function peer(served: Served, name: string, command: (out: string) => Promise<Command>): Entrant {
-  return downloader(served, { name, peer: true, verifies: "no checksum", command });
+function peer(served: Served, name: string, command: Entrant["command"], check?: Entrant["check"]): Entrant {
+  return downloader(served, { name, peer: true, verifies: "no checksum", command, check });
 }
 
 function writeBeside(out: string, name: string, text: string): string {
@@ -29,12 +30,26 @@ function writeBeside(out: string, name: string, text: string): string {
   return path;
 }
 
-function hfDownload(served: ServedFromHub, name: string, program: () => Promise<string>, env = {}): Entrant {
+function hfCommand(served: ServedFromHub, program: string, out: string): string[] {
   const workers = isMany(served) ? ["--max-workers", String(FILES_AT_ONCE.hf)] : [];
+  return [program, "download", served.repo.id, "--local-dir", out, "--quiet", ...workers];
+}
+
+function hfWithoutXet(served: ServedFromHub, name: string, program: () => Promise<string>, env = {}): Entrant {
   return peer(served, name, async (out) => ({
-    argv: [await program(), "download", served.repo.id, "--local-dir", out, "--quiet", ...workers],
+    argv: hfCommand(served, await program(), out),
     env: { HF_HUB_DISABLE_XET: "1", ...env },
   }));
+}
+
+/** Its run fails if a large file came in any other way, as it does without a word where hf_xet is missing. */
+export function hfWithXet(served: ServedFromHub, name: string, env = {}): Entrant {
+  const command = async (out: string) => {
+    served.offerXet();
+    return { argv: hfCommand(served, await install.hf(), out), env };
+  };
+  const check = () => checkWay(served, served.deliveries(), "by Xet", ({ path }) => path.startsWith(XORB_PATH));
+  return peer(served, name, command, check);
 }
 
 // truss-transfer reads its manifest from a fixed path, so it gets a private root that has one.
@@ -86,30 +101,57 @@ function aria2(served: ServedFromHub): Entrant {
   });
 }
 
-function rclone(served: Served, from: (out: string) => string[]): Entrant {
+function rclone(served: Served, name: string, from: (out: string) => string[]): Entrant {
   const flags = isMany(served)
     ? `--transfers ${FILES_AT_ONCE.rclone} --checkers ${FILES_AT_ONCE.rclone}`
     : "--multi-thread-cutoff 16M --multi-thread-write-buffer-size 256K";
-  return peer(served, "rclone", async (out) => ({
+  return peer(served, name, async (out) => ({
     argv: [await install.rclone(), "copy", "--no-traverse", ...words(flags), ...from(out), out],
     // Its S3 client refuses to start with this set. It trusts SSL_CERT_FILE.
     env: { AWS_CA_BUNDLE: undefined },
   }));
 }
 
+function rcloneFromHub(served: ServedFromHub, name: string, flags: string[] = []): Entrant {
+  return rclone(served, name, (out) => {
+    const list = writeBeside(out, "list", Object.keys(served.model.files).join("\n"));
+    return [...flags, "--http-url", baseUrl(served), "--files-from-raw", list, ":http:"];
+  });
+}
+
 /** Every peer that can download from the Hub, at its best settings. */
 export function hubPeers(served: ServedFromHub): Entrant[] {
-  const list = (out: string) => writeBeside(out, "list", Object.keys(served.model.files).join("\n"));
   const tuning = isMany(served)
     ? { TRUSS_TRANSFER_NUM_WORKERS: String(FILES_AT_ONCE.truss), TRUSS_TRANSFER_USE_RANGE_DOWNLOAD: "0" }
     : { TRUSS_TRANSFER_RANGE_DOWNLOAD_WORKERS: "16", TRUSS_TRANSFER_RANGE_DOWNLOAD_WORKERS_PER_FILE: "8" };
   return [
-    hfDownload(served, "hf download", install.hf),
-    hfDownload(served, "hf_transfer", install.hfTransfer, { HF_HUB_ENABLE_HF_TRANSFER: "1" }),
+    hfWithoutXet(served, "hf download, without Xet", install.hf),
+    hfWithXet(served, "hf download, Xet as shipped"),
+    hfWithXet(served, "hf download, Xet tuned", { HF_XET_HIGH_PERFORMANCE: "1" }),
+    hfWithoutXet(served, "hf_transfer", install.hfTransfer, { HF_HUB_ENABLE_HF_TRANSFER: "1" }),
     trussTransfer(served, "truss-transfer, as shipped"),
-    trussTransfer(served, TUNED_TRUSS, tuning),
+    trussTransfer(served, "truss-transfer, tuned", tuning),
     aria2(served),
-    rclone(served, (out) => ["--http-url", baseUrl(served), "--files-from-raw", list(out), ":http:"]),
+    rcloneFromHub(served, RCLONE),
+  ];
+}
+
+/** rclone and truss-transfer with this many streams a file, and all files at once, so that the largest never waits. */
+export function peersWithStreams(served: ServedFromHub, streams: number): Entrant[] {
+  const files = Object.keys(served.model.files).length;
+  const setting = `${streams} ${streams === 1 ? "stream" : "streams"} a file`;
+  return [
+    trussTransfer(served, `truss-transfer, ${setting}`, {
+      TRUSS_TRANSFER_NUM_WORKERS: String(files),
+      TRUSS_TRANSFER_USE_RANGE_DOWNLOAD: streams === 1 ? "0" : "1",
+      TRUSS_TRANSFER_RANGE_DOWNLOAD_WORKERS: String(streams),
+      TRUSS_TRANSFER_RANGE_DOWNLOAD_WORKERS_PER_FILE: String(streams),
+    }),
+    rcloneFromHub(
+      served,
+      `rclone, ${setting}`,
+      words(`--transfers ${files} --multi-thread-streams ${streams === 1 ? 0 : streams}`),
+    ),
   ];
 }
 
@@ -121,6 +163,6 @@ export function s3Peers(served: Served): Entrant[] {
     peer(served, "s5cmd", async (out) => ({
       argv: [await install.s5cmd(), "--endpoint-url", endpoint, ...words("cp -c 4 -p 16"), `${served.source}*`, out],
     })),
-    rclone(served, () => [...words("--s3-provider Other --s3-env-auth --s3-endpoint"), endpoint, remote]),
+    rclone(served, RCLONE, () => [...words("--s3-provider Other --s3-env-auth --s3-endpoint"), endpoint, remote]),
   ];
 }
