@@ -1,11 +1,11 @@
 import type { Standing, Target } from "./scenario.ts";
 
-export type Unit = "times" | "share" | "MiB" | "s";
+export type Unit = "times" | "share" | "MiB" | "s" | "ms";
 
 function show(value: number, unit: Unit, digits: number): string {
   if (unit === "share") return `${Number((value * 100).toFixed(digits - 2))}%`;
   if (unit === "s") return `${Number(value.toFixed(digits - 1))} s`;
-  return unit === "MiB" ? `${Number(value.toFixed(digits - 2))} MiB` : `${Number(value.toFixed(digits))}×`;
+  return unit === "times" ? `${Number(value.toFixed(digits))}×` : `${Number(value.toFixed(digits - 2))} ${unit}`;
 }
 
 function judge(words: string, holds: (value: number, bound: number) => boolean) {
@@ -32,6 +32,11 @@ export function ratio(a: number | undefined, b: number | undefined): number | un
 /** The wall time of `a` over that of `b`. */
 export function timeRatio(a: Standing | undefined, b: Standing | undefined): number | undefined {
   return ratio(secondsOf(a), secondsOf(b));
+}
+
+/** The CPU time of `a` over that of `b`. */
+export function cpuRatio(a: Standing | undefined, b: Standing | undefined): number | undefined {
+  return ratio(a?.median?.cpuSeconds, b?.median?.cpuSeconds);
 }
 
 export function shareOfLink(standing: Standing, idealSeconds: number): number | undefined {

@@ -1,7 +1,7 @@
 import { weightlift } from "../entrants.ts";
 import { largeFiles, MiB, smallFiles } from "../model.ts";
 import { serveFromHub } from "../origins/hub.ts";
-import type { Bench, Outcome } from "../scenario.ts";
+import { type Bench, CPU_BOUND_ROUNDS, type Outcome } from "../scenario.ts";
 import { atMost, timeRatio } from "../targets.ts";
 
 export default async function growth(bench: Bench): Promise<Outcome> {
@@ -10,7 +10,7 @@ export default async function growth(bench: Bench): Promise<Outcome> {
   for (const model of [largeFiles(4, size), largeFiles(4, 10 * size), smallFiles(count), smallFiles(10 * count)]) {
     entrants.push(weightlift(await serveFromHub(bench, model), [], `weightlift, ${model.description}`));
   }
-  const standings = await bench.race(entrants);
+  const standings = await bench.race(entrants, { rounds: CPU_BOUND_ROUNDS });
   const [bytes, moreBytes, files, moreFiles] = standings;
   return {
     setup: "From the Hub stand-in over TLS, with no shaping, so that no waiting hides a cost that grows.",
@@ -18,6 +18,7 @@ export default async function growth(bench: Bench): Promise<Outcome> {
     targets: [
       atMost("Time for ten times the bytes", timeRatio(moreBytes, bytes), 11),
       atMost("Time for ten times the files", timeRatio(moreFiles, files), 11),
+      atMost(`Peak memory for ${(10 * count).toLocaleString("en")} files`, moreFiles.median?.peakMiB, 150, "MiB"),
     ],
   };
 }

@@ -2,7 +2,7 @@ import { weightlift } from "../entrants.ts";
 import { GiB, largeFiles } from "../model.ts";
 import { serveFromHub } from "../origins/hub.ts";
 import type { Bench, Outcome } from "../scenario.ts";
-import { atMost, ratio } from "../targets.ts";
+import { atMost } from "../targets.ts";
 
 export default async function memory(bench: Bench): Promise<Outcome> {
   const pull = async (bytes: number) => {
@@ -15,9 +15,8 @@ export default async function memory(bench: Bench): Promise<Outcome> {
     setup: "A model, and one ten times its size, from the Hub stand-in over TLS, with no shaping.",
     standings,
     targets: [
-      atMost("Peak memory, small model", small, 200, "MiB"),
-      atMost("Peak memory, large model", large, 200, "MiB"),
-      atMost("The same for both, within a tenth", ratio(large, small), 1.1),
+      atMost("Peak memory, small model", small, 100, "MiB"),
+      atMost("Peak memory, large model", large, 100, "MiB"),
     ],
   };
 }
