@@ -59,6 +59,17 @@ export function largeFiles(count: number, size: number): Model {
   return modelOf(paths, size, `${Math.round(size / MiB).toLocaleString("en")} MiB`);
 }
 
+/** As in a real repo: one large shard, some middling ones, a short last one, and a few tiny files beside them. */
+export function unevenFiles(bytes: number): Model {
+  const sizes = [0.55, 0.19, 0.14, 0.1, 0.02].map((share) => Math.ceil(share * bytes));
+  const shards = numbers(sizes.length).map((number, index) => [`model-${number}.safetensors`, sizes[index]] as const);
+  const tiny = Object.entries({ "README.md": 9000, "config.json": 700, "merges.txt": 450_000, "vocab.json": 800_000 });
+  const files = Object.fromEntries([...shards, ...tiny].map(([path, size]) => [path, virtualContent(size, path)]));
+  const shown = sizes.map((size) => Math.round(size / MiB).toLocaleString("en"));
+  const description = `${sizes.length} shards of ${shown.at(-1)} to ${shown[0]} MiB and ${tiny.length} tiny files`;
+  return modelOfFiles(files, description);
+}
+
 /** Files of 20 KB, which the Hub serves itself. */
 export function smallFiles(count: number): Model {
   const paths = numbers(count).map((number) => `part-${number}.dat`);

@@ -24,11 +24,13 @@ interface Runner {
   standing: Standing;
 }
 
+export function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
 function medianOf(runs: Figures[]): Figures {
-  const middle = (key: keyof Figures) => {
-    const sorted = runs.map((run) => run[key]).sort((a, b) => a - b);
-    return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-  };
+  const middle = (key: keyof Figures) => median(runs.map((run) => run[key]));
   return {
     seconds: middle("seconds"),
     cpuSeconds: middle("cpuSeconds"),
