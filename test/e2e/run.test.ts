@@ -1,13 +1,14 @@
 import { spawnSync } from "node:child_process";
-import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { connect } from "node:net";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { describe, expect, test } from "vitest";
 import { CLI } from "../support/cli.ts";
-import { digestsIn, scratch } from "../support/files.ts";
+import { digestsIn } from "../support/files.ts";
 import { serverProject, WEIGHTS } from "../support/server-start.ts";
 import { lacks, unable } from "../support/tools.ts";
+import { cliWithoutAddons } from "../support/transport.ts";
 
 const run = (...words: string[]) => ["weightlift", "run", ...words];
 const shell = (script: string) => ["--", "sh", "-c", script];
@@ -71,9 +72,7 @@ describe("weightlift run", () => {
 
   test.skipIf(process.platform !== "linux")("without its addons it says which death it cannot see", async () => {
     const { start } = await serverProject();
-    const dist = scratch();
-    cpSync(dirname(CLI), dist, { recursive: true, filter: (path) => !path.endsWith(".node") });
-    const command = [process.execPath, join(dist, "weightlift.js"), "run", ...node(ECHO_SIGNALS)];
+    const command = [process.execPath, cliWithoutAddons(), "run", ...node(ECHO_SIGNALS)];
     const { child, printed, result } = start(command);
     await printed(/^up/);
     child.kill("SIGTERM");

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { type Env, startProcess } from "../support/cli.ts";
 import { digestsIn, digestsOf, scratch, writeTree } from "../support/files.ts";
 import { unable } from "../support/tools.ts";
+import { TRANSPORT } from "../support/transport.ts";
 import { lacksImages, python3, trussImage } from "../support/truss-image.ts";
 import { FILES, type Origin } from "./forms.ts";
 
@@ -41,6 +42,7 @@ export function testCommands(origins: Record<string, () => Promise<Origin>>, ins
     const { code, stderr, events } = await startProcess(command, { env: { ...env, PATH: path.join(":") } }).result;
     expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
     expect(events).toContainEqual(expect.objectContaining({ event: "file", check }));
+    expect(events.at(-1).transport).toBe(TRANSPORT);
     expect(digestsIn(to)).toEqual(digestsOf(FILES));
   });
 

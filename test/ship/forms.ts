@@ -10,7 +10,7 @@ import { MiB, noise } from "../support/files.ts";
 import { testHub } from "../support/hub/test-hub.ts";
 import { s3Store, startS3 } from "../support/stores/s3.ts";
 import type { Server } from "../support/stores/server.ts";
-import { lacks, ROOT } from "../support/tools.ts";
+import { hasCommand, lacks, ROOT } from "../support/tools.ts";
 
 /** The large file is fetched in ranges, on threads. */
 export const FILES = { "config.json": "{}", "model.safetensors": noise(20 * MiB) };
@@ -21,6 +21,8 @@ export async function tool(command: string[], cwd: string): Promise<string> {
     /^(npm_(package|lifecycle|command|config_(local_prefix|loglevel))|INIT_CWD|NODE_(ENV|PATH)|GIT_(DIR|INDEX|WORK))/;
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !ofScript.test(name)));
   env.PATH = (env.PATH ?? "").replaceAll(/[^:]*node_modules\/\.bin:/g, "");
+  // An install from git builds the addon in its own clone. This spares it building the addon's dependencies again.
+  env.CARGO_TARGET_DIR ??= join(ROOT, "packages/native/target");
   return (await promisify(execFile)(command[0], command.slice(1), { cwd, env, maxBuffer: 64 * MiB })).stdout;
 }
 
@@ -67,7 +69,14 @@ export function suiteOrigins(): Record<string, () => Promise<Origin>> {
 }
 
 export function expectNotices(text: string): void {
-  for (const name of ["undici", "commander", "@smithy/core", "@node-rs/crc32", "koffi"]) {
+  for (const name of [
+    "undici",
+    "commander",
+    "@smithy/core",
+    "@node-rs/crc32",
+    "koffi",
+    ...(hasCommand("cargo") ? ["rustls", "aws-lc-sys"] : []),
+  ]) {
     expect(text).toMatch(new RegExp(`^${name} \\d.*\\n\\n(?!The package names)`, "m"));
   }
   expect(text).not.toMatch(/^(vitest|typescript|esbuild) \d/m);

@@ -6,6 +6,7 @@ import { version } from "../../package.json";
 import { startProcess } from "../support/cli.ts";
 import { digestsIn, digestsOf, scratch, writeTree } from "../support/files.ts";
 import { ROOT } from "../support/tools.ts";
+import { cliWithoutAddons, TRANSPORT } from "../support/transport.ts";
 import { testCommands } from "./commands.ts";
 import { expectNotices, FILES, pack, suiteFolder, suiteOrigins, tool } from "./forms.ts";
 import { node24 } from "./node-24.ts";
@@ -71,7 +72,11 @@ describe.each([
     const { source, env } = await origins[name]();
     const to = scratch();
     const result = await startProcess([process.execPath, project(app), source, to], { env }).result;
-    expect(result).toMatchObject({ code: 0, stderr: "", events: [{ files: 2, models: [{ path: to }] }] });
+    expect(result).toMatchObject({
+      code: 0,
+      stderr: "",
+      events: [{ files: 2, transport: TRANSPORT, models: [{ path: to }] }],
+    });
     expect(digestsIn(to)).toEqual(digestsOf(FILES));
   });
 
@@ -92,9 +97,8 @@ describe.each([
 
   test.for(Object.keys(origins))("it pulls from %s on another Node, with no addon for its platform", async (name) => {
     const { source, env, check } = await origins[name]();
-    const [dist, to] = [scratch(), scratch()];
-    cpSync(installed("dist"), dist, { recursive: true, filter: (path) => !path.endsWith(".node") });
-    const command = [await node24(), join(dist, "weightlift.js"), "pull", source, "--to", to, "--json"];
+    const [cli, to] = [cliWithoutAddons(installed("dist")), scratch()];
+    const command = [await node24(), cli, "pull", source, "--to", to, "--json"];
     const { code, stderr, events } = await startProcess(command, { env }).result;
     expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
     expect(events).toContainEqual(expect.objectContaining({ event: "file", check }));

@@ -6,6 +6,8 @@ mod events;
 mod file;
 mod hash;
 mod panics;
+#[cfg(test)]
+mod tests;
 mod transfer;
 
 pub use byte_loop::{ByteLoop, cores};

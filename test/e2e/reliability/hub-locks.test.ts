@@ -4,7 +4,6 @@ import {
   appendFileSync,
   chmodSync,
   chownSync,
-  cpSync,
   mkdirSync,
   readdirSync,
   renameSync,
@@ -15,11 +14,12 @@ import {
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { CLI, startProcess, startWeightlift, weightlift } from "../../support/cli.ts";
+import { startProcess, startWeightlift, weightlift } from "../../support/cli.ts";
 import { trickle } from "../../support/daemon.ts";
 import { digestsIn, digestsOf, MiB, noise, scratch, sha256, type Tree } from "../../support/files.ts";
 import { testHub } from "../../support/hub/test-hub.ts";
 import { lacks } from "../../support/tools.ts";
+import { cliWithoutAddons } from "../../support/transport.ts";
 
 const FILES = { "config.json": "{}", "a.safetensors": noise(MiB, "a"), "b.safetensors": noise(MiB, "b") };
 
@@ -166,10 +166,8 @@ describe.skipIf(lacks("flock", "the tests of the Hub cache's locks"))("the Hub c
 
   test("without the addons, run --overlap says that an engine may download the model again", async () => {
     const { hub, env, snapshot } = await setUp();
-    const dist = scratch();
-    cpSync(dirname(CLI), dist, { recursive: true, filter: (path) => !path.endsWith(".node") });
     const hold = hub.traffic.hold("a.safetensors");
-    const command = [process.execPath, join(dist, "weightlift.js"), "run", "org/name", "--overlap", "--", "true"];
+    const command = [process.execPath, cliWithoutAddons(), "run", "org/name", "--overlap", "--", "true"];
     const run = startProcess(command, { env });
     await run.printed(/files are locked: .* a second time/);
     hold.release();

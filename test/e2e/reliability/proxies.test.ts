@@ -2,6 +2,7 @@ import { beforeAll, describe, expect } from "vitest";
 import { MiB } from "../../support/files.ts";
 import { installTinyproxy, startTinyproxy } from "../../support/proxy.ts";
 import { lacks } from "../../support/tools.ts";
+import { TRANSPORT } from "../../support/transport.ts";
 import { FILES, type Stage, scenario, stalledAt, until } from "./stage.ts";
 
 const PASSWORD = "open-sesame";
@@ -30,7 +31,7 @@ describe.skipIf(lacks("apt-get", "the tests of proxies"))("through tinyproxy", (
       model.traffic.fault("model.bin", { cut: "close", after: MiB }, 2);
       const run = await model.pull(["--verbose"], { env: { [variable]: proxy.url() } });
       model.expectWhole(run);
-      expect(run.last.bytesDownloaded).toBe(run.last.bytesTotal);
+      expect(run.last).toMatchObject({ bytesDownloaded: run.last.bytesTotal, transport: TRANSPORT });
       await proxy.stop();
       for (const url of [model.hub.url, model.hub.cdnUrl]) expect(proxy.log).toContain(method + new URL(url).host);
       const relayed = proxy.log.match(/Request \(file descriptor/g) ?? [];
@@ -75,7 +76,9 @@ describe.skipIf(lacks("apt-get", "the tests of proxies"))("through tinyproxy", (
 for (const variable of ["NODE_EXTRA_CA_CERTS", "SSL_CERT_FILE"]) {
   scenario(`a private CA in ${variable} alone is trusted by every thread`, async (stage) => {
     const model = await stage.model(FILES, { tls: true });
-    model.expectWhole(await model.pull([], { env: { ...UNTRUSTING, [variable]: model.hub.ca } }));
+    const run = await model.pull([], { env: { ...UNTRUSTING, [variable]: model.hub.ca } });
+    model.expectWhole(run);
+    expect(run.last.transport).toBe(TRANSPORT);
   });
 }
 

@@ -95,7 +95,7 @@ fn compress<const N: usize>(states: [&mut [u32; 8]; N], blocks: [&[Block]; N]) {
         let [a, b, c, d, e, f, g, h] = *states[stream];
         (abef[stream], cdgh[stream]) = (to_lanes([f, e, b, a]), to_lanes([h, g, d, c]));
     }
-    for index in 0..blocks[0].len() {
+    for current in (0..blocks[0].len()).map(|index| blocks.map(|stream| &stream[index])) {
         let before = (abef, cdgh);
         // The last 16 words of each stream's message schedule, four to a register.
         let mut words = [[_mm_setzero_si128(); 4]; N];
@@ -104,7 +104,7 @@ fn compress<const N: usize>(states: [&mut [u32; 8]; N], blocks: [&[Block]; N]) {
             ($($step:literal)*) => {$(
                 for stream in 0..N {
                     let [oldest, older, newer, newest] = words[stream];
-                    let next = match blocks[stream][index].as_chunks().0.get($step) {
+                    let next = match current[stream].as_chunks().0.get($step) {
                         Some(bytes) => big_endian_words(bytes),
                         None => {
                             let partial = _mm_sha256msg1_epu32(oldest, older);

@@ -2,7 +2,7 @@
 
 mod connection;
 mod exchange;
-mod head;
+pub mod head;
 mod placement;
 mod range;
 mod request;
@@ -10,7 +10,7 @@ mod slot;
 mod thread;
 mod throttle;
 mod tls;
-mod writer;
+pub mod writer;
 
 pub use range::{Control, Reporter};
 pub use request::{Request, Route};

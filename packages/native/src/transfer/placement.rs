@@ -48,6 +48,5 @@ fn is_compression(encoding: &str) -> bool {
 
 /// Strips an ETag of its quotes and of the mark of a weak one.
 fn bare(tag: &str) -> &str {
-    let tag = tag.strip_prefix("W/").unwrap_or(tag);
-    tag.strip_prefix('"').and_then(|tag| tag.strip_suffix('"')).unwrap_or(tag)
+    tag.strip_prefix("W/").unwrap_or(tag).trim_matches('"')
 }
