@@ -68,6 +68,7 @@ describe.skipIf(noAddon)("a range of the native transport", () => {
       socket.end();
     });
     const near = fc.constantFrom(0, 9, 10, 10, 10, 14, 19, 19, 99, 100);
+    const total = fc.constantFrom("100", "100", "*", "101", "20");
     const lines = fc.record(
       {
         etag: fc.constantFrom('ETag: "v1"', 'ETag: W/"v1"', "etag:v1", 'ETag: "v2"', 'ETag: "v1"\r\nETag: "v2"'),
@@ -77,12 +78,10 @@ describe.skipIf(noAddon)("a range of the native transport", () => {
     );
     const reply = fc.record({
       status: fc.constantFrom(200, 206, 206, 206, 204, 404),
-      span: fc.option(fc.tuple(near, near, fc.constantFrom("100", "100", "*", "101", "20"))),
+      span: fc.option(fc.tuple(fc.oneof(fc.constant(10), near), near, total)),
       length: fc.constantFrom("right", "right", "right", "100", "9", "+10"),
       lines,
-      edit: fc.option(fc.tuple(fc.nat(70), fc.nat(1), fc.constantFrom("", "\r", "\n", ":", " ", "\0", "9")), {
-        freq: 2,
-      }),
+      edit: fc.option(fc.tuple(fc.nat(70), fc.nat(1), fc.constantFrom(..."\r\n: \t\x009")), { freq: 2 }),
       splitAt: fc.nat(120),
       wanted: fc.constantFrom(
         {},
