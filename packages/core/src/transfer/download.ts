@@ -92,6 +92,11 @@ export class Download {
     return !this.oneStream && this.#size > MAX_UNSPLIT_BYTES;
   }
 
+  /** Where the next range will be requested, once the download is ready. */
+  get url(): string {
+    return this.#requestCache.request?.url ?? "";
+  }
+
   /** Whether `nextRange` may be called now. Where only a request is missing, this asks the source for one. */
   ready(now: number): boolean {
     if (this.pending.empty || this.halted || this.#requestCache.refreshing) return false;
