@@ -1,5 +1,4 @@
-import { type Agent, Agent as PlainAgent, request } from "node:http";
-import { Agent as SecureAgent } from "node:https";
+import { request } from "node:http";
 import type { Readable } from "node:stream";
 import { promisify } from "node:util";
 import { unzip } from "node:zlib";
@@ -7,8 +6,8 @@ import { formatBytes, systemCode, USER_AGENT, WeightliftError } from "../model/i
 import type { Dispatchers } from "./dispatcher.ts";
 import { faultOfReply, isTransientStatus, proxyRefusal } from "./faults.ts";
 import { flattenHeaders, MAX_HEADER_BYTES } from "./headers.ts";
+import { agentFor, watchForQueueing } from "./keep-alive.ts";
 import { proxyFor } from "./proxy.ts";
-import { secureContext } from "./trust.ts";
 import type { Hop, HttpTarget } from "./url.ts";
 import { followRedirect, isRedirect, NEXT_ADDRESS_AFTER_MS, splitUrl } from "./url.ts";
 
@@ -52,11 +51,6 @@ interface Incoming {
   body: Readable;
 }
 
-/** An idle connection is closed after this long, before most servers would close it under a request. */
-const KEEP_ALIVE = { keepAlive: true, timeout: 4000 };
-
-let plainAgent: Agent | undefined;
-let secureAgent: Agent | undefined;
 let proxied: Promise<Dispatchers> | undefined;
 
 /**
@@ -118,15 +112,6 @@ export async function send(target: HttpTarget, outgoing: Outgoing): Promise<Inco
   return { status: reply.statusCode, headers: flattenHeaders(reply.headers), body: reply.body };
 }
 
-function agentFor(target: HttpTarget): Agent {
-  if (target.secure) {
-    secureAgent ??= new SecureAgent({ ...KEEP_ALIVE, secureContext: secureContext() });
-    return secureAgent;
-  }
-  plainAgent ??= new PlainAgent(KEEP_ALIVE);
-  return plainAgent;
-}
-
 function sendDirectly(target: HttpTarget, outgoing: Outgoing): Promise<Incoming> {
   const { hostname, port, path, host } = target;
   const { method, body, signal } = outgoing;
@@ -148,6 +133,7 @@ function sendDirectly(target: HttpTarget, outgoing: Outgoing): Promise<Incoming>
       if (stale) resolve(sendDirectly(target, outgoing));
       else reject(error);
     });
+    watchForQueueing(sent, target.origin);
     sent.end(body);
   });
 }

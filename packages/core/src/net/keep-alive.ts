@@ -1,0 +1,73 @@
+// The connections of direct API calls. A server may serve only a few connections at a time and leave the rest
+// waiting, so idle ones are closed when something seems to wait behind them.
+import { type Agent, type ClientRequest, Agent as PlainAgent } from "node:http";
+import { Agent as SecureAgent } from "node:https";
+import type { Socket } from "node:net";
+import { secureContext } from "./trust.ts";
+import type { HttpTarget } from "./url.ts";
+
+/** An idle connection is closed after this long, before most servers would close it under a request. */
+const KEEP_ALIVE = { keepAlive: true, timeout: 4000 };
+/** A call counts as queued once the server has sent nothing on its new connection for this long. */
+const QUEUED_AFTER_MS = 1000;
+/** Each connection that is closed lets one call in, whose connection then idles in its turn. */
+const CLOSE_EVERY_MS = 20;
+
+let plainAgent: Agent | undefined;
+let secureAgent: Agent | undefined;
+/** The origin of each queued call. */
+const queued = new Map<ClientRequest, string>();
+const originOfSocket = new WeakMap<Socket, string>();
+let lastCallAt = 0;
+let closer: NodeJS.Timeout | undefined;
+
+export function agentFor(target: HttpTarget): Agent {
+  if (target.secure) {
+    secureAgent ??= new SecureAgent({ ...KEEP_ALIVE, secureContext: secureContext() });
+    return secureAgent;
+  }
+  plainAgent ??= new PlainAgent(KEEP_ALIVE);
+  return plainAgent;
+}
+
+/** The origins at which a call seems to be waiting for its connection to be served. */
+export function originsOfQueuedCalls(): string[] {
+  return [...new Set(queued.values())];
+}
+
+export function closeIdleCallConnections(origin: string): void {
+  for (const agent of [plainAgent, secureAgent]) {
+    for (const socket of Object.values(agent?.freeSockets ?? {}).flat()) {
+      if (socket && originOfSocket.get(socket) === origin) socket.destroy();
+    }
+  }
+}
+
+/** Notes a call as queued for as long as it is overdue on a connection that the server has never served. */
+export function watchForQueueing(sent: ClientRequest, origin: string): void {
+  lastCallAt = performance.now();
+  if (sent.reusedSocket) return;
+  const timer = setTimeout(() => {
+    queued.set(sent, origin);
+    closer ??= setInterval(makeRoom, CLOSE_EVERY_MS).unref();
+  }, QUEUED_AFTER_MS).unref();
+  const stop = (): void => {
+    clearTimeout(timer);
+    queued.delete(sent);
+  };
+  sent.once("socket", (socket) => {
+    originOfSocket.set(socket, origin);
+    socket.once("secureConnect", stop);
+  });
+  sent.once("response", stop).once("close", stop);
+}
+
+function makeRoom(): void {
+  if (queued.size === 0) {
+    clearInterval(closer);
+    closer = undefined;
+  } else if (performance.now() - lastCallAt >= QUEUED_AFTER_MS / 2) {
+    // Calls that keep coming need the idle connections, and on a slow link each new one would look queued too.
+    for (const origin of originsOfQueuedCalls()) closeIdleCallConnections(origin);
+  }
+}
