@@ -6,19 +6,24 @@ const HEAD_START_MS = 50;
 
 /** Tracks which of a transport's connection slots are idle, and adds slots as they are needed. */
 export class ConnectionSlots {
-  readonly #transport: Pick<RangeTransport, "addSlot">;
+  readonly #transport: Pick<RangeTransport, "addSlot" | "disconnect">;
   /** A stack, because the slot that was used last is the most likely to have a live connection. */
   readonly #idle: number[] = [];
   #count = 0;
   /** When the first slot was asked for. */
   #firstAt?: number;
 
-  constructor(transport: Pick<RangeTransport, "addSlot">) {
+  constructor(transport: Pick<RangeTransport, "addSlot" | "disconnect">) {
     this.#transport = transport;
   }
 
+  /** The idle slots, with the next to be used last. */
+  get idle(): readonly number[] {
+    return this.#idle;
+  }
+
   /**
-   * Returns the slot that `acquire` would take, and adds one if none is idle. Handshakes that begin together all end
+   * Returns the slot that is best used next, and adds one if none is idle. Handshakes that begin together all end
    * late, so with `staggered` no slot is added while the first few have their head start, and the link fills sooner.
    */
   peek(poolSize: number, now: number, staggered: boolean): number | undefined {
@@ -33,8 +38,15 @@ export class ConnectionSlots {
     return Array.from({ length: count - this.#count }, () => this.#add(poolSize));
   }
 
-  acquire(): number {
-    return this.#idle.pop() ?? 0;
+  acquire(slot: number): void {
+    this.#idle.splice(this.#idle.lastIndexOf(slot), 1);
+  }
+
+  /** Closes the connections of an idle slot, which is then used last. */
+  disconnect(slot: number): void {
+    this.#transport.disconnect(slot);
+    this.acquire(slot);
+    this.#idle.unshift(slot);
   }
 
   /** A slot that got no answer is used last, because the others may have all the connections that the server allows. */

@@ -1,10 +1,12 @@
 import type { Hashers } from "../checksum/index.ts";
 import type { Flusher } from "../disk/index.ts";
 import type { Settings } from "../model/index.ts";
+import { closeIdleCallConnections, originsOfQueuedCalls } from "../net/index.ts";
 import { ConnectionSlots, INITIAL_SLOTS } from "./connection-slots.ts";
 import { Download } from "./download.ts";
 import { PoolSize } from "./pool-size.ts";
 import type { RangeOutcome, RangeTransport } from "./range-transport.ts";
+import { ServerQueues } from "./server-queues.ts";
 import type { TrackedRange } from "./stragglers.ts";
 import { findSlowRanges, findStragglerCuts, updateRangeRate } from "./stragglers.ts";
 import type { DownloadTask } from "./task.ts";
@@ -31,6 +33,7 @@ export class Scheduler {
   readonly #dependencies: SchedulerDependencies;
   readonly #transport: RangeTransport;
   readonly #slots: ConnectionSlots;
+  readonly #queues: ServerQueues;
   readonly #pool: PoolSize;
   readonly #maxConnections: number;
   readonly #limitRate: number;
@@ -52,6 +55,10 @@ export class Scheduler {
     this.#dependencies = dependencies;
     this.#transport = dependencies.transport;
     this.#slots = new ConnectionSlots(this.#transport);
+    this.#queues = new ServerQueues(this.#slots, {
+      queuedAt: originsOfQueuedCalls,
+      closeIdle: closeIdleCallConnections,
+    });
     this.#limitRate = settings.limitRate ?? Infinity;
     this.#maxConnections = settings.connections ?? Infinity;
     // Every connection fills its socket's buffer whatever the limit, so a low rate gets few of them.
@@ -85,7 +92,7 @@ export class Scheduler {
     const download = new Download(task, this.#dependencies.hashers, () => this.#dispatchSoon());
     this.#watchSignal(task.signal);
     this.#downloads.add(download);
-    this.#ticker ??= setInterval(() => this.#tick(), TICK_MS);
+    this.#startTicker().ref();
     this.#dispatchSoon();
     try {
       return await download.done;
@@ -103,6 +110,16 @@ export class Scheduler {
   /** Ends the transport's threads and connections. They start again when they are needed. */
   stop(): void {
     this.#transport.stop();
+    this.#queues.clear();
+    this.#stopTicker();
+  }
+
+  #startTicker(): NodeJS.Timeout {
+    this.#ticker ??= setInterval(() => this.#tick(), TICK_MS).unref();
+    return this.#ticker;
+  }
+
+  #stopTicker(): void {
     clearInterval(this.#ticker);
     this.#ticker = undefined;
   }
@@ -111,7 +128,11 @@ export class Scheduler {
     // The origin is a guess, which must not use up a limit that the user has set on connections.
     if (!origin || this.#maxConnections < Infinity) return;
     const added = this.#slots.growTo(Math.min(count, this.#pool.limit / TINY_WEIGHT), this.#pool.limit);
-    for (const slot of added) this.#transport.dialAhead(slot, origin);
+    for (const slot of added) {
+      this.#transport.dialAhead(slot, origin);
+      this.#queues.onDialAhead(slot, origin);
+      this.#startTicker();
+    }
   }
 
   /** One listener serves all downloads of a signal, because adding a listener takes longer the more there are. */
@@ -149,6 +170,7 @@ export class Scheduler {
     whole.sort((a, b) => rank(a) - rank(b)).reverse();
     split.sort((a, b) => rank(a) - rank(b));
     const length = this.#rangeLength(pendingBytes);
+    let heldBack = false;
     while (this.#load < this.#pool.limit && this.#ranges.size < this.#maxConnections) {
       // As many files as can be hashed at once share the connections, so each is hashed as fast as it arrives.
       const first = split
@@ -163,10 +185,13 @@ export class Scheduler {
       const large = inGroup.sort((a, b) => a.activeRanges - b.activeRanges)[0];
       const next = rank(whole.at(-1)) <= rank(large) ? whole.pop() : large;
       if (!next) break;
-      this.#startRange(next, length, now);
-      if (next === large && next.pending.empty) split.splice(split.indexOf(next), 1);
+      const chosen = this.#queues.slotFor(next, slot);
+      if (chosen === undefined) heldBack = true;
+      else this.#startRange(next, chosen, length, now);
+      if (next === large && (chosen === undefined || next.pending.empty)) split.splice(split.indexOf(next), 1);
     }
-    this.#saturated = whole.length + split.length > 0;
+    this.#saturated = heldBack || whole.length + split.length > 0;
+    this.#queues.makeRoom();
   }
 
   /**
@@ -179,8 +204,10 @@ export class Scheduler {
     return Math.max(MIN_RANGE_BYTES, Math.min(MAX_RANGE_BYTES, share, dirtyShare));
   }
 
-  #startRange(download: Download, length: number, now: number): void {
-    const request = download.nextRange(this.#slots.acquire(), length);
+  #startRange(download: Download, slot: number, length: number, now: number): void {
+    this.#queues.beforeRange(slot, download.url);
+    this.#slots.acquire(slot);
+    const request = download.nextRange(slot, length);
     const active = this.#transport.fetch(request, {
       onProgress: (reached, answerMs, threadBusy) => this.#onProgress(range, reached, answerMs, threadBusy),
       onCut: (end) => this.#onCut(range, end),
@@ -189,6 +216,7 @@ export class Scheduler {
     const { start, end } = request;
     const range: TrackedRange = { request, active, download, began: now, reached: start, end, cutting: false };
     this.#ranges.add(range);
+    this.#queues.onStart(range);
     this.#load += weight(request);
   }
 
@@ -203,6 +231,7 @@ export class Scheduler {
     const { health } = range.download;
     range.answeredAt ??= range.began + answerMs;
     health.slowestAnswerMs = Math.max(health.slowestAnswerMs, answerMs);
+    if (answerMs > 0) this.#queues.onReply(range, answerMs);
     if (reached > range.reached) {
       this.#bytes += reached - range.reached;
       health.bytes += reached - range.reached;
@@ -230,6 +259,7 @@ export class Scheduler {
     this.#ranges.delete(range);
     this.#load -= weight(request);
     this.#slots.release(request.slot, unanswered);
+    this.#queues.onEnd(range, outcome);
     if (outcome.kind === "fault" && outcome.cause === "overload") this.#pool.overloaded(now);
     download.onRangeEnd(request, reached, end, outcome, began);
     this.#dispatchSoon();
@@ -237,9 +267,13 @@ export class Scheduler {
 
   #tick(): void {
     const now = performance.now();
+    for (const range of this.#queues.tick(TICK_MS)) this.#cut(range, 0);
     if (this.#downloads.size === 0) {
-      clearInterval(this.#ticker);
-      this.#ticker = undefined;
+      this.#pool.observe(now, this.#bytes, false);
+      // Idle connections are still looked after, because the next API call may have to wait for one of them.
+      if (this.#queues.hasIdleConnections) this.#ticker?.unref();
+      else this.#stopTicker();
+      return;
     }
     const rate = (this.#bytes - this.#lastTick.bytes) / Math.min(1000, now - this.#lastTick.at);
     this.#rate = 0.7 * this.#rate + 0.3 * rate;
