@@ -154,9 +154,18 @@ test("where nothing is answered, idle connections are closed: those of API calls
   expect(closed).toEqual([0]);
 });
 
-test("each connection that gets in late makes room for the next, until one is answered promptly", () => {
+test("a connection that gets in late is kept, and the others give their work to it", () => {
   const { closed, start, finish, pass } = pool();
   const [first] = [start(0), start(1)];
+  pass(1000);
+  finish(first, 1000);
+  expect(pass(1000)).toEqual([1]);
+  expect(closed).not.toContain(0);
+});
+
+test("where work cannot be given back, each late connection makes room for the next, until one is prompt", () => {
+  const { closed, start, finish, pass } = pool();
+  const [first] = [0, 1].map((slot) => start(slot, fileAt(), Infinity));
   pass(1000);
   finish(first, 1000);
   expect(closed).toEqual([0]);

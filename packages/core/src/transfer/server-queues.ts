@@ -34,7 +34,7 @@ class Server {
   /** How many ranges it may have at a time, since it left the others waiting. */
   limit?: { ranges: number; from: number; until: number };
   nextLimitMs = FIRST_LIMIT_MS;
-  /** Whether ranges are overdue and none is answered promptly, so that our own idle connections may be in the way. */
+  /** Whether it is silent on ranges that cannot be given back, so that our own idle connections may be in the way. */
   blocked = false;
 
   constructor(origin: string) {
@@ -123,7 +123,8 @@ export class ServerQueues {
     server.heardAt = this.#now;
     if (!this.#waiting.delete(range)) return;
     this.#givenBack.delete(range.download);
-    if (answerMs < MIN_PATIENCE_MS) server.blocked = false;
+    // A newly served connection is kept, since the others can give their work to it and be spared their handshakes.
+    if (answerMs < MIN_PATIENCE_MS || (!server.served.has(slot) && canCut(range))) server.blocked = false;
     // The first answer on a connection says nothing about the server's speed, because it may have been queued.
     if (server.served.has(slot)) server.answerMs += (answerMs - server.answerMs) / 2;
     else server.admittedAt = this.#now;
@@ -160,8 +161,8 @@ export class ServerQueues {
       // API calls are few, so their idle connections are the first to go.
       if (this.#now - Math.max(since, server.heardAt) >= server.patienceMs / 2) unheard.add(server);
       if (this.#now - since < server.patienceMs) continue;
-      if (this.#isQueued(range, server, since)) queued.push(range);
-      else overdue.add(server);
+      if (!looksQueued(range, server, since)) overdue.add(server);
+      else if (this.#hasWaitedEnough(range.download, server, since)) queued.push(range);
     }
     this.#giveBack(queued);
     for (const { origin } of unheard) this.#calls.closeIdle(origin);
@@ -188,11 +189,7 @@ export class ServerQueues {
     this.#wanted = [];
   }
 
-  /** Whether an overdue range is on a new connection, of a server that has answered on others meanwhile. */
-  #isQueued({ request, download }: TrackedRange, server: Server, since: number): boolean {
-    if (server.served.has(request.slot) || server.served.size === 0 || server.heardAt < since) return false;
-    // A range of unknown length that was cut would pass for a whole file.
-    if (request.end === Infinity) return false;
+  #hasWaitedEnough(download: Download, server: Server, since: number): boolean {
     const patienceMs = server.patienceMs * 2 ** (this.#givenBack.get(download) ?? 0);
     const movedAt = Math.max(since, server.admittedAt);
     return this.#now - movedAt >= patienceMs || this.#now - since >= MOVING_QUEUE_FACTOR * patienceMs;
@@ -241,4 +238,14 @@ export class ServerQueues {
     this.#servers.set(origin, server);
     return server;
   }
+}
+
+/** Whether a range is on a new connection, of a server that has answered on others since the range began. */
+function looksQueued(range: TrackedRange, { served, heardAt }: Server, since: number): boolean {
+  return !served.has(range.request.slot) && served.size > 0 && heardAt >= since && canCut(range);
+}
+
+/** A range of unknown length that was cut would pass for a whole file. */
+function canCut({ request }: TrackedRange): boolean {
+  return request.end < Infinity;
 }
