@@ -267,7 +267,7 @@ export class Scheduler {
 
   #tick(): void {
     const now = performance.now();
-    for (const range of this.#queues.tick(TICK_MS)) this.#cut(range, 0);
+    for (const range of this.#queues.tick(now)) this.#cut(range, 0);
     if (this.#downloads.size === 0) {
       this.#pool.observe(now, this.#bytes, false);
       // Idle connections are still looked after, because the next API call may have to wait for one of them.

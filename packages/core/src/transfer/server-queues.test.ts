@@ -21,6 +21,8 @@ function pool() {
     closeIdle: (origin) => void calls.closedAt.add(origin),
   });
   const streaming = new Set<TrackedRange>();
+  let now = 0;
+  queues.tick(now);
 
   function start(slot: number, download = fileAt(), end = 1000): TrackedRange {
     queues.beforeRange(slot, download.url);
@@ -49,7 +51,8 @@ function pool() {
     const givenBack: number[] = [];
     for (let passed = 0; passed < ms; passed += 100) {
       for (const range of streaming) queues.onReply(range, 1);
-      for (const range of queues.tick(100)) {
+      now += 100;
+      for (const range of queues.tick(now)) {
         givenBack.push(range.request.slot);
         end(range);
       }
@@ -59,20 +62,50 @@ function pool() {
   return { queues, closed, calls, start, stream, finish, pass };
 }
 
-/** A pool whose server streams on slot 0, and has left slot 1 waiting until its range was given back. */
+/** A pool whose server streams on slot 0, and has left slots 1 and 2 waiting until their ranges were given back. */
 function limitedPool() {
   const made = pool();
-  const [served, queued] = [made.stream(made.start(0)), made.start(1)];
-  expect(made.pass(1000)).toEqual([1]);
+  const [served, queued] = [made.stream(made.start(0)), made.start(1), made.start(2)];
+  expect(made.pass(1000)).toEqual([1, 2]);
   return { ...made, served, givenBack: queued.download };
 }
 
-test("a range that gets no answer while a sibling does is given back, but not at once", () => {
+test("ranges that get no answer while a sibling does are given back, but not at once", () => {
+  const { start, stream, pass } = pool();
+  stream(start(0));
+  for (const slot of [1, 2]) start(slot);
+  expect(pass(900)).toEqual([]);
+  expect(pass(100)).toEqual([1, 2]);
+});
+
+test("a lone range is given longer, since its file may merely be slow", () => {
   const { start, stream, pass } = pool();
   stream(start(0));
   start(1);
-  expect(pass(900)).toEqual([]);
+  expect(pass(2400)).toEqual([]);
   expect(pass(100)).toEqual([1]);
+});
+
+test("a pause of this process is not blamed on the server", () => {
+  const { queues, start, stream } = pool();
+  stream(start(0));
+  for (const slot of [1, 2]) start(slot);
+  expect(queues.tick(60_000)).toEqual([]);
+});
+
+test("one slow answer does not make ranges wait until they stall", () => {
+  const { start, stream, finish, pass } = pool();
+  finish(start(0));
+  stream(start(0), 4000);
+  for (const slot of [1, 2]) start(slot);
+  expect(pass(3000)).toEqual([1, 2]);
+});
+
+test("a slot lets go of a server that queues before it turns to another", () => {
+  const { closed, start, finish, served } = limitedPool();
+  finish(served);
+  start(0, fileAt(CDN));
+  expect(closed).toContain(0);
 });
 
 test("the server then gets ranges only on the connections that it serves, and other servers get any", () => {
@@ -88,8 +121,8 @@ test("the limit lapses, and lasts longer the next time", () => {
   const { queues, start, pass } = limitedPool();
   pass(2000);
   expect(queues.slotFor(fileAt(), 5)).toBe(5);
-  start(5);
-  expect(pass(1000)).toEqual([5]);
+  for (const slot of [5, 6]) start(slot);
+  expect(pass(1000)).toEqual([5, 6]);
   pass(3900);
   expect(queues.slotFor(fileAt(), 5)).toBeUndefined();
   pass(100);
@@ -108,15 +141,15 @@ test("the limit ends early if a served connection gets no answer either", () => 
   const { queues, start, finish, pass, served, givenBack } = limitedPool();
   finish(served);
   start(0, givenBack);
-  expect(pass(1100)).toEqual([]);
+  expect(pass(1500)).toEqual([]);
   expect(queues.slotFor(fileAt(), 5)).toBe(5);
 });
 
-test("a file that was given back is waited for twice as long the next time", () => {
+test("a file that was given back is waited for longer the next time", () => {
   const { start, pass, givenBack } = limitedPool();
-  start(2, givenBack);
+  for (const slot of [3, 4]) start(slot, givenBack);
   expect(pass(1900)).toEqual([]);
-  expect(pass(100)).toEqual([2]);
+  expect(pass(100)).toEqual([3, 4]);
 });
 
 test("a slow answer is waited for on a served connection, at a silent server, and for a file of unknown size", () => {
@@ -133,15 +166,15 @@ test("a distant server is given time for its handshakes", () => {
   const { start, stream, finish, pass } = pool();
   for (let replies = 0; replies < 5; replies++) finish(start(0), 400);
   stream(start(0), 400);
-  start(1);
-  expect(pass(2000)).toEqual([]);
+  for (const slot of [1, 2]) start(slot);
+  expect(pass(1900)).toEqual([]);
 });
 
 test("a range waits longer while other new connections are being answered, but not until it stalls", () => {
   const { start, stream, pass } = pool();
-  const ranges = [0, 1, 2, 3, 4].map((slot) => start(slot));
-  const givenBack = ranges.slice(0, 4).map((range) => stream(range) && pass(800));
-  expect(givenBack).toEqual([[], [], [], [4]]);
+  const ranges = [0, 1, 2, 3, 4, 5, 6, 7].map((slot) => start(slot));
+  const givenBack = ranges.slice(0, 3).map((range) => stream(range) && pass(900));
+  expect(givenBack).toEqual([[], [], [3, 4, 5, 6, 7]]);
 });
 
 test("where nothing is answered, idle connections are closed: those of API calls first", () => {
@@ -156,10 +189,10 @@ test("where nothing is answered, idle connections are closed: those of API calls
 
 test("a connection that gets in late is kept, and the others give their work to it", () => {
   const { closed, start, finish, pass } = pool();
-  const [first] = [start(0), start(1)];
+  const [first] = [start(0), start(1), start(2)];
   pass(1000);
   finish(first, 1000);
-  expect(pass(1000)).toEqual([1]);
+  expect(pass(1000)).toEqual([1, 2]);
   expect(closed).not.toContain(0);
 });
 

@@ -7,10 +7,12 @@ import type { TrackedRange } from "./stragglers.ts";
 
 /** The least time that a range is given for its reply to begin. */
 const MIN_PATIENCE_MS = 1000;
-/** A new connection takes about this many round trips more than one that is open. */
-const HANDSHAKE_TRIPS = 3;
-/** A queue that moves is waited in for this many times as long, which still ends before a range counts as stalled. */
-const MOVING_QUEUE_FACTOR = 3;
+/** A handshake takes two round trips. It is allowed no more than this, so that patience ends before a stall. */
+const MAX_HANDSHAKE_MS = 1000;
+/** A range is given this much longer where it is likely to get in by waiting. */
+const EXTRA_PATIENCE_MS = 1500;
+/** A tick counts for no more than this, so that a pause of this process is not blamed on a server. */
+const MAX_TICK_MS = 250;
 /** How long a server's limit lasts. It doubles each time that the server turns out to have one. */
 const FIRST_LIMIT_MS = 2000;
 const MAX_LIMIT_MS = 32_000;
@@ -22,18 +24,21 @@ const MAX_IDLE_MS = 4000;
 class Server {
   readonly origin: string;
   activeRanges = 0;
+  /** How many of those are on a connection that it has not answered on, as of the last tick. */
+  dialling = 0;
   /** The slots whose connection it has answered on. */
   readonly served = new Set<number>();
   /** The slots that may have a connection to it, served or not. */
   readonly dialled = new Set<number>();
-  /** A moving average of how long a reply takes to begin on a served connection. */
+  /** How long a reply takes to begin on a served connection. It rises slowly, so that one slow file says little. */
   answerMs = 0;
   /** When it last was sending any reply, and when it last answered on a new connection. */
   heardAt = -Infinity;
   admittedAt = -Infinity;
   /** How many ranges it may have at a time, since it left the others waiting. */
   limit?: { ranges: number; from: number; until: number };
-  nextLimitMs = FIRST_LIMIT_MS;
+  /** How many limits it has had. */
+  limits = 0;
   /** Whether it is silent on ranges that cannot be given back, so that our own idle connections may be in the way. */
   blocked = false;
 
@@ -42,7 +47,7 @@ class Server {
   }
 
   get patienceMs(): number {
-    return MIN_PATIENCE_MS + HANDSHAKE_TRIPS * this.answerMs;
+    return MIN_PATIENCE_MS + this.answerMs + Math.min(MAX_HANDSHAKE_MS, 2 * this.answerMs);
   }
 }
 
@@ -66,13 +71,14 @@ export class ServerQueues {
   /** The server of each busy slot's range. */
   readonly #serverOfSlot: (Server | undefined)[] = [];
   /** For each idle slot that may have a connection, since when. It is `used` unless it was only dialled ahead. */
-  readonly #open = new Map<number, { since: number; used: boolean }>();
-  /** How often a download's ranges were given back since its last answer. Each time doubles its patience. */
+  readonly #open = new Map<number, { server: Server; since: number; used: boolean }>();
+  /** How often a download's ranges were given back since its last answer. Each time adds to its patience. */
   readonly #givenBack = new WeakMap<Download, number>();
   /** The servers at which a range or an API call may be waiting for a connection of ours to close. */
   #wanted: Server[] = [];
-  /** The time in counted ticks, so that a pause of this process is not blamed on a server. */
+  /** The sum of all ticks. */
   #now = 0;
+  #tickedAt?: number;
 
   constructor(slots: Pick<ConnectionSlots, "idle" | "disconnect">, calls: CallConnections) {
     this.#slots = slots;
@@ -95,15 +101,19 @@ export class ServerQueues {
   }
 
   onDialAhead(slot: number, origin: string): void {
-    this.#serverOf(origin).dialled.add(slot);
-    this.#open.set(slot, { since: this.#now, used: false });
+    const server = this.#serverOf(origin);
+    server.dialled.add(slot);
+    this.#open.set(slot, { server, since: this.#now, used: false });
   }
 
   /** Call this before a slot is given a range. A slot that is always busy would otherwise never make room. */
   beforeRange(slot: number, url: string): void {
     const server = this.#serverOf(url);
     const inTheWay = (wanted: Server): boolean => wanted.dialled.has(slot) && (wanted !== server || !!wanted.limit);
-    if (this.#wanted.some(inTheWay)) this.#disconnect(slot);
+    // Two slots could otherwise each hold a place at one server while they wait for a place at the other.
+    const last = this.#open.get(slot)?.server ?? server;
+    const leaves = last !== server && last.limits + server.limits > 0;
+    if (leaves || this.#wanted.some(inTheWay)) this.#disconnect(slot);
     this.#open.delete(slot);
     this.#serverOfSlot[slot] = server;
     server.dialled.add(slot);
@@ -126,7 +136,7 @@ export class ServerQueues {
     // A newly served connection is kept, since the others can give their work to it and be spared their handshakes.
     if (answerMs < MIN_PATIENCE_MS || (!server.served.has(slot) && canCut(range))) server.blocked = false;
     // The first answer on a connection says nothing about the server's speed, because it may have been queued.
-    if (server.served.has(slot)) server.answerMs += (answerMs - server.answerMs) / 2;
+    if (server.served.has(slot)) server.answerMs = Math.min(answerMs, (3 * server.answerMs + answerMs) / 4);
     else server.admittedAt = this.#now;
     server.served.add(slot);
   }
@@ -138,7 +148,9 @@ export class ServerQueues {
     this.#serverOfSlot[slot] = undefined;
     this.#waiting.delete(range);
     server.activeRanges--;
-    this.#open.set(slot, { since: this.#now, used: true });
+    this.#open.set(slot, { server, since: this.#now, used: true });
+    // After a stall, the patience that was learnt may be what keeps room from being made in time.
+    if (outcome.kind === "fault" && outcome.cause === "silence") server.answerMs = 0;
     // A reply that was not read to its end has cost its connection.
     if (outcome.kind !== "done" || (range.reached < end && end < Infinity)) server.served.delete(slot);
   }
@@ -150,9 +162,12 @@ export class ServerQueues {
     }
   }
 
-  /** Lets `ms` pass, closes the connections that are in the way, and returns the ranges to give back. */
-  tick(ms: number): TrackedRange[] {
-    this.#now += ms;
+  /** Closes the connections that are in the way, and returns the ranges to give back. */
+  tick(at: number): TrackedRange[] {
+    this.#now += Math.min(at - (this.#tickedAt ?? at), MAX_TICK_MS);
+    this.#tickedAt = at;
+    for (const server of this.#servers.values()) server.dialling = 0;
+    for (const [{ request }, { server }] of this.#waiting) if (!server.served.has(request.slot)) server.dialling++;
     const overdue = new Set<Server>();
     const queued: TrackedRange[] = [];
     const unheard = new Set<Server>();
@@ -161,8 +176,11 @@ export class ServerQueues {
       // API calls are few, so their idle connections are the first to go.
       if (this.#now - Math.max(since, server.heardAt) >= server.patienceMs / 2) unheard.add(server);
       if (this.#now - since < server.patienceMs) continue;
-      if (!looksQueued(range, server, since)) overdue.add(server);
-      else if (this.#hasWaitedEnough(range.download, server, since)) queued.push(range);
+      // Where only a few wait, closing idle connections lets them all in, and a file that is merely slow loses nothing.
+      const many = server.dialling > server.served.size;
+      const suspect = looksQueued(range, server, since);
+      if (suspect && this.#hasWaitedEnough(range.download, server, since, many)) queued.push(range);
+      else if (!suspect || !many) overdue.add(server);
     }
     this.#giveBack(queued);
     for (const { origin } of unheard) this.#calls.closeIdle(origin);
@@ -189,10 +207,10 @@ export class ServerQueues {
     this.#wanted = [];
   }
 
-  #hasWaitedEnough(download: Download, server: Server, since: number): boolean {
-    const patienceMs = server.patienceMs * 2 ** (this.#givenBack.get(download) ?? 0);
-    const movedAt = Math.max(since, server.admittedAt);
-    return this.#now - movedAt >= patienceMs || this.#now - since >= MOVING_QUEUE_FACTOR * patienceMs;
+  #hasWaitedEnough(download: Download, server: Server, since: number, many: boolean): boolean {
+    const patienceMs = server.patienceMs + MIN_PATIENCE_MS * (this.#givenBack.get(download) ?? 0);
+    const standsStill = this.#now - Math.max(since, server.admittedAt) >= patienceMs;
+    return (many && standsStill) || this.#now - since >= patienceMs + EXTRA_PATIENCE_MS;
   }
 
   #giveBack(ranges: TrackedRange[]): void {
@@ -201,8 +219,7 @@ export class ServerQueues {
     }
     for (const server of new Set(ranges.map(({ request }) => this.#serverOfSlot[request.slot]))) {
       if (!server) continue;
-      const until = server.limit?.until ?? this.#now + server.nextLimitMs;
-      if (!server.limit) server.nextLimitMs = Math.min(MAX_LIMIT_MS, 2 * server.nextLimitMs);
+      const until = server.limit?.until ?? this.#now + Math.min(MAX_LIMIT_MS, FIRST_LIMIT_MS * 2 ** server.limits++);
       server.limit = { ranges: server.served.size, from: this.#now, until };
       // The connections of API calls, and those that were dialled ahead and never used, may hold places too.
       this.#calls.closeIdle(server.origin);
@@ -212,10 +229,10 @@ export class ServerQueues {
 
   #review(server: Server, overdue: boolean): void {
     const { limit, heardAt, patienceMs } = server;
-    const silent = this.#now - Math.max(heardAt, limit?.from ?? -Infinity) >= patienceMs;
-    server.blocked = overdue && (server.blocked || silent);
-    // If the served connections get no answer either, the server is merely slow, and needs all the more of them.
-    if (limit && (silent || this.#now >= limit.until)) server.limit = undefined;
+    const silentMs = this.#now - Math.max(heardAt, limit?.from ?? -Infinity);
+    server.blocked = overdue && (server.blocked || silentMs >= patienceMs);
+    // If closing idle connections brings no answer either, the server is merely slow, and needs all the more of them.
+    if (limit && (silentMs >= patienceMs + WANTED_IDLE_MS || this.#now >= limit.until)) server.limit = undefined;
   }
 
   #disconnect(slot: number): void {
