@@ -78,6 +78,15 @@ test("ranges that get no answer while a sibling does are given back, but not at 
   expect(pass(100)).toEqual([1, 2]);
 });
 
+test("ranges that joined the queue later are given back with the first", () => {
+  const { start, stream, pass } = pool();
+  stream(start(0));
+  for (const slot of [1, 2]) start(slot);
+  pass(800);
+  start(3);
+  expect(pass(200)).toEqual([1, 2, 3]);
+});
+
 test("a lone range is given longer, since its file may merely be slow", () => {
   const { start, stream, pass } = pool();
   stream(start(0));

@@ -169,7 +169,7 @@ export class ServerQueues {
     for (const server of this.#servers.values()) server.dialling = 0;
     for (const [{ request }, { server }] of this.#waiting) if (!server.served.has(request.slot)) server.dialling++;
     const overdue = new Set<Server>();
-    const queued: TrackedRange[] = [];
+    const queueing = new Set<Server>();
     const unheard = new Set<Server>();
     for (const [range, { server, since }] of this.#waiting) {
       if (range.cutting) continue;
@@ -179,10 +179,10 @@ export class ServerQueues {
       // Where only a few wait, closing idle connections lets them all in, and a file that is merely slow loses nothing.
       const many = server.dialling > server.served.size;
       const suspect = looksQueued(range, server, since);
-      if (suspect && this.#hasWaitedEnough(range.download, server, since, many)) queued.push(range);
+      if (suspect && this.#hasWaitedEnough(range.download, server, since, many)) queueing.add(server);
       else if (!suspect || !many) overdue.add(server);
     }
-    this.#giveBack(queued);
+    const queued = [...queueing].flatMap((server) => this.#giveBack(server));
     for (const { origin } of unheard) this.#calls.closeIdle(origin);
 
     const calledAt = this.#calls.queuedAt().map((origin) => this.#serverOf(origin));
@@ -213,18 +213,21 @@ export class ServerQueues {
     return (many && standsStill) || this.#now - since >= patienceMs + EXTRA_PATIENCE_MS;
   }
 
-  #giveBack(ranges: TrackedRange[]): void {
+  /** Limits a server, and returns all the ranges in its queue: any that stayed would take the next free place. */
+  #giveBack(server: Server): TrackedRange[] {
+    const { served, dialled } = server;
+    const ranges = [...this.#waiting]
+      .filter(([range, at]) => at.server === server && !served.has(range.request.slot) && canCut(range))
+      .map(([range]) => range);
     for (const download of new Set(ranges.map(({ download }) => download))) {
       this.#givenBack.set(download, (this.#givenBack.get(download) ?? 0) + 1);
     }
-    for (const server of new Set(ranges.map(({ request }) => this.#serverOfSlot[request.slot]))) {
-      if (!server) continue;
-      const until = server.limit?.until ?? this.#now + Math.min(MAX_LIMIT_MS, FIRST_LIMIT_MS * 2 ** server.limits++);
-      server.limit = { ranges: server.served.size, from: this.#now, until };
-      // The connections of API calls, and those that were dialled ahead and never used, may hold places too.
-      this.#calls.closeIdle(server.origin);
-      for (const slot of server.dialled) if (this.#open.has(slot) && !server.served.has(slot)) this.#disconnect(slot);
-    }
+    const until = server.limit?.until ?? this.#now + Math.min(MAX_LIMIT_MS, FIRST_LIMIT_MS * 2 ** server.limits++);
+    server.limit = { ranges: served.size, from: this.#now, until };
+    // The connections of API calls, and those that were dialled ahead and never used, may hold places too.
+    this.#calls.closeIdle(server.origin);
+    for (const slot of dialled) if (this.#open.has(slot) && !served.has(slot)) this.#disconnect(slot);
+    return ranges;
   }
 
   #review(server: Server, overdue: boolean): void {
