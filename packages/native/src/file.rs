@@ -10,3 +10,20 @@ pub fn borrow(fd: RawFd) -> ManuallyDrop<File> {
     // heard that the range has ended, and ignores whatever a hash job reads after the job was dropped.
     ManuallyDrop::new(unsafe { File::from_raw_fd(fd) })
 }
+
+/// Has the file system find room for bytes that are about to be written. ext4 would otherwise book each 4 KiB by
+/// itself, which takes a third of a write's time. Network volumes are spared this, since it makes them flush the file.
+#[cfg(target_os = "linux")]
+pub fn preallocate(fd: RawFd, bytes: std::ops::Range<u64>) {
+    use rustix::fs::{FallocateFlags, fallocate, fstatfs};
+    const EXT4: u32 = 0xef53;
+    const OVERLAY: u32 = 0x794c7630;
+    let file = borrow(fd);
+    if fstatfs(&*file).is_ok_and(|volume| matches!(volume.f_type as u32, EXT4 | OVERLAY)) {
+        // Where there is no room, the writes will say so.
+        _ = fallocate(&*file, FallocateFlags::KEEP_SIZE, bytes.start, bytes.end - bytes.start);
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn preallocate(_fd: RawFd, _bytes: std::ops::Range<u64>) {}

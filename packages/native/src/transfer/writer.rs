@@ -13,11 +13,15 @@ use crate::hash::{BLOCK_BYTES, Digest, RangeHasher};
 /// file's descriptor chooses its lock.
 static WRITE_LOCKS: [Mutex<()>; 1024] = [const { Mutex::new(()) }; 1024];
 
+/// Room is found for at most this many bytes ahead, and not for a rest so short that it would gain nothing.
+const PREALLOCATED_BYTES: std::ops::Range<u64> = 1024 * 1024..32 * 1024 * 1024;
+
 pub struct Writer {
     fd: RawFd,
     /// The bytes from the range's start up to here are written.
     pub reached: u64,
     pub end: u64,
+    preallocated: u64,
     /// The bytes after `reached`, collected until they fill their block.
     block: Vec<u8>,
     /// The digest of a range that covers its whole file.
@@ -27,7 +31,7 @@ pub struct Writer {
 
 impl Writer {
     pub fn new(fd: RawFd, start: u64, end: u64, digest: Option<Digest>, hasher: Option<RangeHasher>) -> Self {
-        Self { fd, reached: start, end, block: Vec::new(), digest, hasher }
+        Self { fd, reached: start, end, preallocated: start, block: Vec::new(), digest, hasher }
     }
 
     /// Takes bytes that belong at `offset`, and skips those that lie outside the range.
@@ -66,8 +70,14 @@ impl Writer {
         result.map_err(Outcome::of_call("write"))
     }
 
-    fn write_block(&self) -> (usize, std::io::Result<()>) {
+    fn write_block(&mut self) -> (usize, std::io::Result<()>) {
         let _turn = WRITE_LOCKS[self.fd as usize % WRITE_LOCKS.len()].lock();
+        let ahead = (self.end - self.reached).min(PREALLOCATED_BYTES.end);
+        // The end of a file of unknown size is no offset, and room beyond the real end would stay taken.
+        if self.reached >= self.preallocated && ahead >= PREALLOCATED_BYTES.start && self.end < u64::MAX {
+            self.preallocated = self.reached + ahead;
+            file::preallocate(self.fd, self.reached..self.preallocated);
+        }
         let mut written = 0;
         while written < self.block.len() {
             match file::borrow(self.fd).write_at(&self.block[written..], self.reached + written as u64) {
