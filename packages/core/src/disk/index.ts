@@ -22,7 +22,7 @@ export { Conflict, Lease } from "./lease.ts";
 export { absolutePath, hubCachePath, hubHome, hubVariablePath, isWithin, pathBelow } from "./local-path.ts";
 export { BOOT, isDead, isSharedVolume, type Owner, SELF } from "./machine.ts";
 export { hashKey, randomName } from "./names.ts";
-export { PartialFile, type Sink } from "./partial.ts";
+export { PartialFile } from "./partial.ts";
 export { copyWhatFits, Partials } from "./partials.ts";
 export { RangeSet } from "./ranges.ts";
 export {

@@ -29,7 +29,7 @@ export function logOf(path: string): string {
 }
 
 /** An unfinished file under a random name, and a log of the ranges that it holds. */
-export class PartialFile implements Sink, Flushable {
+export class PartialFile implements Flushable {
   readonly path: string;
   readonly fd: number;
   have: RangeSet;
@@ -161,14 +161,4 @@ export class PartialFile implements Sink, Flushable {
     this.#state = "closed";
     for (const fd of [this.fd, this.#log]) if (fd !== undefined) closeSync(fd);
   }
-}
-
-/** Where a download's bytes go. */
-export interface Sink {
-  readonly fd: number;
-  /** The bytes that are in the file. */
-  readonly have: RangeSet;
-  wrote(start: number, end: number): void;
-  /** Forgets the bytes from `offset` on. */
-  rewind(offset: number): void;
 }

@@ -1,4 +1,5 @@
 import type { PlannedFile } from "../model/index.ts";
+import { merge } from "../model/index.ts";
 import type { WrittenFile } from "../provider/index.ts";
 import { untilAborted } from "../runtime/index.ts";
 import type { LazySource } from "../sources/index.ts";
@@ -12,8 +13,8 @@ export async function download(
   context: FetchContext,
 ): Promise<WrittenFile> {
   const described = inspected ? { file: inspected } : await beginInspection(fetch, context);
-  const { file, seal, path } = await fetchFile({ ...fetch, ...described }, context);
-  return { file: { ...file, seal }, temporary: path, from: "origin", counted: true };
+  const { file, seal, path } = await fetchFile(merge(fetch, described), context);
+  return { file: merge(file, { seal }), temporary: path, from: "origin", counted: true };
 }
 
 /** Asks the source for what it tells only one file at a time, such as the checksum of an S3 object. */
@@ -21,8 +22,11 @@ export async function inspectFile(file: PlannedFile, source: LazySource, signal:
   // Offline, a manifest's checksums are enough to recognise what is on disk.
   if (source.offlineReason) return file;
   // The source's calls end only with the model's pull, and this file's download may be given up sooner.
-  const answer = source.open().then((opened) => opened.inspect?.(file));
-  return { ...file, ...(await untilAborted(answer, signal)), id: file.id };
+  const answer = await untilAborted(
+    source.open().then((opened) => opened.inspect?.(file)),
+    signal,
+  );
+  return answer === file ? file : { ...file, ...answer, id: file.id };
 }
 
 /** Waits for the inspection only where the download depends on it, and otherwise lets the two run side by side. */

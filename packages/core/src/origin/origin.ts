@@ -1,4 +1,5 @@
 import type { Declaration, PlannedFile } from "../model/index.ts";
+import { merge } from "../model/index.ts";
 import { askedRevision, isVersioned, loadPlanner } from "../plan/index.ts";
 import type {
   GetOptions,
@@ -85,7 +86,7 @@ class Origin implements Provider {
       const { settings, emit } = this.#scope;
       const [{ download }, engine] = await Promise.all([import("./download.ts"), this.#scope.engine()]);
       const context = { source: this.#source, engine, settings, signal, emit, countBytes };
-      return download({ ...workspace, file, priority }, this.#inspected.get(file), context);
+      return download(merge(workspace, { file, priority }), this.#inspected.get(file), context);
     });
   }
 

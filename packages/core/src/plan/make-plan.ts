@@ -1,5 +1,6 @@
 import { hashKey, STATE_FOLDER } from "../disk/index.ts";
 import type { Declaration, Plan } from "../model/index.ts";
+import { merge } from "../model/index.ts";
 import type { LazySource } from "../sources/index.ts";
 import { formatAddress, MAX_FILES, tooManyFiles } from "../sources/index.ts";
 import { contentId } from "./keys.ts";
@@ -25,7 +26,7 @@ export async function makePlan(declaration: Declaration, source: LazySource, rev
   return {
     source: name,
     revision: listing.revision ?? hashKey(versions()),
-    files: selected.map((file) => ({ ...file, id: contentId(address, file) })),
+    files: selected.map((file) => merge(file, { id: contentId(address, file) })),
     single: listing.single === true,
     whole: !pinned && selected.length === listing.files.length,
     skipped,

@@ -139,8 +139,7 @@ export class Download {
     const { sink } = this.task;
     this.#requestCache.recordServed(range.request);
     if (range.ranged && !this.oneStream) this.#rangeSupport = "served";
-    sink.wrote(start, end);
-    this.task.countDownloaded(end - start, transport);
+    sink.wrote(start, end, transport);
     this.#advanceHashing();
     // Fetching bytes again that a restart threw away does not count as progress.
     const bytes = sink.have.bytes;

@@ -6,11 +6,16 @@ import { chooseTransport } from "./choose-transport.ts";
 import { Scheduler } from "./scheduler.ts";
 
 const CAPACITY = 1024 ** 3;
+/** This keeps every connection supplied with tiny files. With more, their objects live long enough to fill the heap. */
+const MAX_OPEN_FILES = 192;
 
 /** The threads, connections and budgets that downloads share. Several pulls may use one engine at the same time. */
 export class Engine {
   /** Bounds the files that are open at once. */
-  readonly fileSlots = new PrioritySemaphore(smallFirst(CAPACITY), Math.ceil(CAPACITY / descriptorShare()));
+  readonly fileSlots = new PrioritySemaphore(
+    smallFirst(CAPACITY),
+    Math.ceil(CAPACITY / Math.min(MAX_OPEN_FILES, descriptorShare())),
+  );
   readonly hashers: Hashers;
   readonly flusher: Flusher = new Flusher(() => this.scheduler.msLeft);
   readonly scheduler: Scheduler;

@@ -1,11 +1,13 @@
 import { ftruncateSync, rmSync } from "node:fs";
-import type { FileStamp, PartialFile, Partials, Sink, Verification } from "../disk/index.ts";
+import type { FileStamp, PartialFile, Partials, Verification } from "../disk/index.ts";
 import { BOOT, copyWhatFits, FINGERPRINT, stampNew, survivingRanges } from "../disk/index.ts";
-import type { Checksum, Emit, PlannedFile, Priority, Settings, TransportName } from "../model/index.ts";
-import { WeightliftError } from "../model/index.ts";
+import type { Checksum, Emit, PlannedFile, Priority, Settings } from "../model/index.ts";
+import { merge, WeightliftError } from "../model/index.ts";
 import { isVersioned } from "../plan/index.ts";
 import { untilAborted } from "../runtime/index.ts";
 import type { LazySource, Source } from "../sources/index.ts";
+import type { CountBytes } from "./counting-sink.ts";
+import { CountingSink } from "./counting-sink.ts";
 import type { Engine } from "./engine.ts";
 import type { DownloadTask } from "./task.ts";
 
@@ -38,9 +40,6 @@ export interface Fetched {
   file: PlannedFile;
   seal: FileStamp;
 }
-
-/** Is called as bytes arrive, and with a negative count when they are thrown away. */
-export type CountBytes = (bytes: number, how: "downloaded" | "reused", transport?: TransportName) => void;
 
 export interface FetchContext {
   source: LazySource;
@@ -76,7 +75,7 @@ export async function fetchFile(fetch: FileFetch, context: FetchContext): Promis
     return {
       path: partial.path,
       file,
-      seal: stampNew(partial.path, { ...verification, unsyncedBoot: sync ? undefined : BOOT }),
+      seal: stampNew(partial.path, merge(verification, { unsyncedBoot: sync ? undefined : BOOT })),
     };
   } catch (error) {
     partial.abandon();
@@ -124,7 +123,7 @@ async function downloadVerified(fetch: FileFetch, partial: PartialFile, context:
   const task = taskFor(fetch, partial, source, context);
   let last: string | undefined;
   for (let tries = 1; ; tries++) {
-    const value = await scheduler.download({ ...task, checksum, uncached: tries > 1 });
+    const value = await scheduler.download(merge(task, { checksum, uncached: tries > 1 }));
     if (value === undefined) return { check: "size" };
     const told = await inspected(fetch, signal);
     const expected = told.checksum;
@@ -160,30 +159,6 @@ function taskFor(
 ): DownloadTask {
   const { settings, signal, emit } = context;
   const contentId = isVersioned(file) ? file.id : undefined;
-  const sink = countingSink(partial, context.countBytes);
-  return {
-    ...{ name: file.path, file, contentId, source, sink, priority, signal, emit, retryFor: settings.retryFor },
-    countDownloaded: (bytes, transport) => context.countBytes(bytes, "downloaded", transport),
-  };
-}
-
-/** Counts the bytes that the file has from an earlier run, and takes back those that are thrown away. */
-function countingSink(partial: PartialFile, countBytes: CountBytes): Sink {
-  let reused = partial.have.bytes;
-  countBytes(reused, "reused");
-  return {
-    fd: partial.fd,
-    get have() {
-      return partial.have;
-    },
-    wrote: (start, end) => partial.wrote(start, end),
-    rewind(offset) {
-      const before = partial.have.bytes;
-      partial.rewind(offset);
-      const lostReused = Math.max(0, reused - partial.have.bytes);
-      reused -= lostReused;
-      countBytes(-lostReused, "reused");
-      countBytes(partial.have.bytes - before + lostReused, "downloaded");
-    },
-  };
+  const sink = new CountingSink(partial, context.countBytes);
+  return { name: file.path, file, contentId, source, sink, priority, signal, emit, retryFor: settings.retryFor };
 }

@@ -17,7 +17,7 @@ const MIN_RANGE_BYTES = 2 * MiB;
 const MAX_RANGE_BYTES = 32 * MiB;
 /** A request for so little spends its time waiting, not reading, so several of them count as one connection. */
 const TINY_BYTES = 256 * 1024;
-const TINY_WEIGHT = 1 / 4;
+const TINY_WEIGHT = 1 / 8;
 
 export interface SchedulerDependencies {
   transport: RangeTransport;

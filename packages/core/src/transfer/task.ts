@@ -1,4 +1,4 @@
-import type { Sink } from "../disk/index.ts";
+import type { RangeSet } from "../disk/index.ts";
 import type { Checksum, Emit, Priority, SourceFile, TransportName } from "../model/index.ts";
 import type { Source } from "../sources/index.ts";
 
@@ -11,8 +11,6 @@ export interface DownloadTask {
   contentId?: string;
   source: Source;
   sink: Sink;
-  /** Is called for the bytes that the sink has just been told of. */
-  countDownloaded(bytes: number, transport: TransportName): void;
   priority: Priority;
   /** Says which digest to compute; the caller compares the values. The download does not wait for a promised one. */
   checksum?: Checksum | Promise<Checksum>;
@@ -21,4 +19,14 @@ export interface DownloadTask {
   retryFor: number;
   signal: AbortSignal;
   emit: Emit;
+}
+
+/** Where a download's bytes go. */
+export interface Sink {
+  readonly fd: number;
+  /** The bytes that are in the file. */
+  readonly have: RangeSet;
+  wrote(start: number, end: number, transport: TransportName): void;
+  /** Forgets the bytes from `offset` on. */
+  rewind(offset: number): void;
 }

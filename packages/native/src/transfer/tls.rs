@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use rustls::client::UnbufferedClientConnection;
-use rustls::crypto::aws_lc_rs::default_provider;
+use rustls::crypto::aws_lc_rs::{default_provider, kx_group};
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, ServerName};
 use rustls::unbuffered::{ConnectionState, EncodeError, EncryptError, UnbufferedStatus};
@@ -17,6 +17,8 @@ pub fn tls_config(pem: &[u8]) -> Arc<ClientConfig> {
     let mut provider = default_provider();
     // AES-128 takes the least CPU time, so it is offered first.
     provider.cipher_suites.sort_by_key(|suite| suite.suite() != CipherSuite::TLS13_AES_128_GCM_SHA256);
+    // The post-quantum exchange stays first. With X25519 next, a server without it needs no second round trip.
+    provider.kx_groups = vec![kx_group::X25519MLKEM768, kx_group::X25519, kx_group::SECP256R1, kx_group::SECP384R1];
     let builder = ClientConfig::builder_with_provider(Arc::new(provider)).with_safe_default_protocol_versions();
     Arc::new(builder.expect("the provider has both versions").with_root_certificates(roots).with_no_client_auth())
 }

@@ -13,7 +13,7 @@ import {
   writeRecord,
 } from "../../disk/index.ts";
 import type { Plan, PlannedFile } from "../../model/index.ts";
-import { formatList, systemCode, WeightliftError } from "../../model/index.ts";
+import { formatList, merge, systemCode, WeightliftError } from "../../model/index.ts";
 import { missingShards, modelQueryOf, requestKey } from "../../plan/index.ts";
 import type { PlacedModel, PullScope, Staging, VerifiedFile } from "../../provider/index.ts";
 import { confirmOptions } from "../../provider/index.ts";
@@ -146,8 +146,8 @@ export class LayoutTransaction implements Transaction {
     const { file, temporary } = verified;
     if (verified.unheld) this.#unheld.add(this.#pathOf(file));
     const waits = this.#workspace.deferred && temporary !== undefined;
-    if (waits) this.#deferred.push({ ...verified, seconds });
-    else await this.#publishSoon({ ...verified, seconds });
+    if (waits) this.#deferred.push(merge(verified, { seconds }));
+    else await this.#publishSoon(merge(verified, { seconds }));
     const placed = { at: waits ? temporary : this.#pathOf(file), file };
     if (file.id !== undefined && !this.#added.has(file.id)) this.#added.set(file.id, placed);
     return placed;

@@ -74,10 +74,10 @@ export class NativeRange implements ActiveRange {
     const id = loop.listen(
       (id) =>
         byteLoop.fetch(thread, id, {
-          ...{ slot, route, text, fd, start, end, size, acceptWhole, hashJob, silenceMs },
           acceptEncoded: isStoredAsSent(this.#range),
           versions: request.expect ?? {},
           algorithm: checksum?.algorithm,
+          ...{ slot, route, text, fd, start, end, size, acceptWhole, hashJob, silenceMs },
         }),
       (event) => this.#onEvent(event, hop, earlierMs),
     );

@@ -16,11 +16,10 @@ export async function routeTo(target: HttpTarget): Promise<Route> {
   const proxy = proxyFor(target);
   const { hostname, port } = proxy ? splitUrl(proxy) : target;
   const addresses = isIP(hostname) ? [hostname] : (await spreadAddresses(hostname)).map(({ address }) => address);
-  const route: Route = { origin: target.origin, addresses, port };
-  if (!target.secure) return route;
+  if (!target.secure) return { origin: target.origin, addresses, port };
   const authority = `${target.host.replace(/:\d+$/, "")}:${target.port}`;
   const tunnel = proxy && formatRequest("CONNECT", authority, { host: authority, ...credentialsOf(proxy) });
-  return { ...route, tunnel, tlsName: target.hostname };
+  return { origin: target.origin, addresses, port, tunnel, tlsName: target.hostname };
 }
 
 /** Plain HTTP is forwarded, not tunnelled: most proxies allow CONNECT to port 443 only, and caches must see it. */
