@@ -71,6 +71,7 @@ class Origin implements Provider {
 
   /** Opens the connections that these files will need, while their partial files are being created. */
   async expectDownloads(files: PlannedFile[]): Promise<void> {
+    this.#source.expect(files);
     const sizes = files.map(({ size }) => size ?? Infinity);
     (await this.#scope.engine()).scheduler.expect(this.#source.origin, sizes);
   }

@@ -75,6 +75,11 @@ export class LazySource {
     return this.#opened?.origin;
   }
 
+  /** Tells an open source which files are about to be downloaded. */
+  expect(files: SourceFile[]): void {
+    this.#opened?.expect?.(files);
+  }
+
   /** Ends the calls that nobody waits for any more, whose retries would keep the process alive. */
   close(): void {
     this.#closed.abort();

@@ -45,6 +45,9 @@ export interface Source {
    */
   list(revision?: string): Promise<Listing>;
 
+  /** Says that these files are about to be downloaded, so that what their requests share can be looked up early. */
+  expect?(files: SourceFile[]): void;
+
   /**
    * Adds the details that cost a request for each file, such as its checksum. It is called only for files that are not
    * on disk.

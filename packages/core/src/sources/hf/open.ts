@@ -10,7 +10,7 @@ import type { HubRepo } from "./hub.ts";
 import { hubRepoFor, hubRepoUrl } from "./hub.ts";
 import { explainHubRefusal } from "./refusal.ts";
 import type { HubShortcut } from "./shortcut.ts";
-import { hubShortcutFor } from "./shortcut.ts";
+import { hubShortcutFor, isPlainFile } from "./shortcut.ts";
 
 /**
  * Opens a Hub repo. Files are requested at the commit of the last listing. Without a listing they are requested at the
@@ -40,6 +40,11 @@ export function openHubSource(address: HubAddress, context: SourceContext): Sour
           hint: "Check the path, in which case counts, and the revision.",
         },
       );
+    },
+
+    expect(files) {
+      const first = files.find(isPlainFile);
+      if (first) void shortcut?.(first);
     },
 
     /** If the listing masks or lacks a file's hash, a HEAD of the file gives it, or says why access is denied. */

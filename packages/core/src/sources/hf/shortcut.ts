@@ -9,6 +9,11 @@ const PROBE_TIMEOUT_MS = 2000;
 
 export type HubShortcut = (file: SourceFile) => Promise<FileRequest | undefined>;
 
+/** Whether git itself holds the file, and not its store for large ones. */
+export function isPlainFile(file: SourceFile): boolean {
+  return file.checksum?.algorithm === "gitsha1";
+}
+
 /**
  * The Hub redirects every plain git file to the same folder of its cache. Once one file's redirect has shown that
  * folder, the other files are requested from it directly, which halves their requests. A file that is refused there is
@@ -20,8 +25,7 @@ export function hubShortcutFor(
   files: SourceFile[],
   urlOf: (file: SourceFile) => string,
 ): HubShortcut | undefined {
-  const isPlain = (file: SourceFile): boolean => file.checksum?.algorithm === "gitsha1";
-  if (files.filter(isPlain).length < MIN_FILES) return undefined;
+  if (files.filter(isPlainFile).length < MIN_FILES) return undefined;
   const learn = async (file: SourceFile): Promise<string | undefined> => {
     const signal = AbortSignal.any([hub.context.signal, AbortSignal.timeout(PROBE_TIMEOUT_MS)]);
     const { headers } = await call({ url: urlOf(file), headers: hub.headers, method: "HEAD", follow: "none", signal });
@@ -30,7 +34,7 @@ export function hubShortcutFor(
   };
   let learnt: Promise<string | undefined> | undefined;
   return async (file) => {
-    if (!isPlain(file)) return undefined;
+    if (!isPlainFile(file)) return undefined;
     learnt ??= learn(file).catch(() => undefined);
     const folder = await learnt;
     return folder ? { url: folder + escapePath(file.path), headers: hub.headers } : undefined;

@@ -79,7 +79,7 @@ export class NativeRange implements ActiveRange {
           algorithm: checksum?.algorithm,
           ...{ slot, route, text, fd, start, end, size, acceptWhole, hashJob, silenceMs },
         }),
-      (event) => this.#onEvent(event, hop, earlierMs),
+      (event) => this.#onEvent(event, hop, target, earlierMs),
     );
     this.#current = { cut: (at) => byteLoop.cut(thread, id, at), pause: () => byteLoop.pause(thread, id) };
   }
@@ -90,7 +90,7 @@ export class NativeRange implements ActiveRange {
   }
 
   /** `earlierMs` is the time that the range had spent before this request, as on redirects. */
-  #onEvent(event: NativeEvent, hop: Hop, earlierMs: number): void {
+  #onEvent(event: NativeEvent, hop: Hop, target: HttpTarget, earlierMs: number): void {
     if (event.kind === "cut") this.#listener?.onCut(event.end);
     if (event.kind === "progress")
       this.#listener?.onProgress(event.reached, earlierMs + event.answerMs, event.threadBusy);
@@ -100,7 +100,7 @@ export class NativeRange implements ActiveRange {
     if (event.answerMs > 0) this.#listener?.onProgress(event.reached, earlierMs + event.answerMs, false);
     let outcome: RangeOutcome | undefined;
     try {
-      outcome = this.#goOn(event.outcome, hop, splitUrl(hop.url));
+      outcome = this.#goOn(event.outcome, hop, target);
     } catch (error) {
       outcome = outcomeOfError(error);
     }
