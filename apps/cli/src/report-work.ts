@@ -1,4 +1,5 @@
 import type { Emit, Report } from "@weightlift/core";
+import { boundHeapForManyFiles } from "./heap.ts";
 import { type OutputOptions, printReport } from "./output/print.ts";
 import { showEvents } from "./output/show-events.ts";
 import { untilInterrupted } from "./signals.ts";
@@ -9,9 +10,13 @@ export async function reportWork(
   work: (scope: { emit: Emit; signal: AbortSignal }) => Promise<Report>,
 ): Promise<void> {
   const display = showEvents(options);
+  const emit: Emit = (event) => {
+    boundHeapForManyFiles(event);
+    display.emit(event);
+  };
   let report: Report | undefined;
   try {
-    report = await untilInterrupted((signal) => work({ emit: display.emit, signal }));
+    report = await untilInterrupted((signal) => work({ emit, signal }));
   } finally {
     display.close(report);
   }
