@@ -8,7 +8,7 @@ use napi_derive::napi;
 use parking_lot::Mutex;
 
 /// Progress alone wakes JavaScript at most this often, however many ranges and threads there are.
-const PROGRESS_WAKES_EVERY: Duration = Duration::from_millis(45);
+const PROGRESS_WAKES_EVERY: Duration = Duration::from_millis(90);
 
 /// Offsets are floating-point numbers, as in JavaScript. They are exact up to 8 PiB.
 #[napi(discriminant = "kind", discriminant_case = "lowercase", object_from_js = false)]

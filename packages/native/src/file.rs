@@ -15,13 +15,13 @@ pub fn borrow(fd: RawFd) -> ManuallyDrop<File> {
 /// itself, which takes a third of a write's time. Network volumes are spared this, since it makes them flush the file.
 #[cfg(target_os = "linux")]
 pub fn preallocate(fd: RawFd, bytes: std::ops::Range<u64>) {
-    use rustix::fs::{FallocateFlags, fallocate, fstatfs};
-    const EXT4: u32 = 0xef53;
-    const OVERLAY: u32 = 0x794c7630;
+    use nix::fcntl::{FallocateFlags, fallocate};
+    use nix::sys::statfs::{EXT4_SUPER_MAGIC, OVERLAYFS_SUPER_MAGIC, fstatfs};
     let file = borrow(fd);
-    if fstatfs(&*file).is_ok_and(|volume| matches!(volume.f_type as u32, EXT4 | OVERLAY)) {
+    if fstatfs(&*file).is_ok_and(|volume| [EXT4_SUPER_MAGIC, OVERLAYFS_SUPER_MAGIC].contains(&volume.filesystem_type()))
+    {
         // Where there is no room, the writes will say so.
-        _ = fallocate(&*file, FallocateFlags::KEEP_SIZE, bytes.start, bytes.end - bytes.start);
+        _ = fallocate(&*file, FallocateFlags::FALLOC_FL_KEEP_SIZE, bytes.start as _, (bytes.end - bytes.start) as _);
     }
 }
 

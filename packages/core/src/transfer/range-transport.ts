@@ -74,7 +74,7 @@ export interface ActiveRange {
  */
 export interface RangeListener {
   /**
-   * The bytes from the range's start up to `reached` are written. This is called about every 50 ms once the reply has
+   * The bytes from the range's start up to `reached` are written. This is called every 50 to 100 ms once the reply has
    * begun, even without new bytes, and with the final offset before `onEnd`. It is never called for each chunk.
    *
    * `answerMs` is how long the reply took to begin, or 0 if it never did. `threadBusy` says that the range's thread

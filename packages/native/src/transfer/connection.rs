@@ -9,6 +9,8 @@ use std::sync::Arc;
 use std::task::{Poll, ready};
 use std::time::Duration;
 
+use nix::sys::socket::setsockopt;
+use nix::{libc, setsockopt_impl, sockopt_impl};
 use rustls::ClientConfig;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
@@ -22,7 +24,20 @@ use crate::events::Outcome;
 const READ_BYTES: usize = 256 * 1024;
 /// The room for the start of a TLS message that an earlier read brought. rustls takes none above 64 KiB.
 const UNPROCESSED_BYTES: usize = 96 * 1024;
+/// In the middle of a long reply, a thread is woken for no less than this, which saves a wake-up for every few packets.
+const BATCH_BYTES: usize = 256 * 1024;
+/// After this long, a smaller batch is read all the same.
+const MAX_BATCH_TIME: Duration = Duration::from_millis(20);
 const NEXT_ADDRESS_AFTER: Duration = Duration::from_secs(1);
+
+sockopt_impl!(
+    /// How many bytes a socket collects before it counts as readable.
+    LowWaterMark,
+    SetOnly,
+    libc::SOL_SOCKET,
+    libc::SO_RCVLOWAT,
+    usize
+);
 
 thread_local! {
     /// All connections of a thread read into one buffer, which therefore stays in the core's cache.
@@ -33,6 +48,7 @@ pub struct Connection {
     socket: TcpStream,
     tls: Option<TlsSession>,
     unsent: Vec<u8>,
+    batching: bool,
     /// Whether the server has sent anything on this connection, a handshake aside.
     pub answered: bool,
 }
@@ -40,7 +56,7 @@ pub struct Connection {
 impl Connection {
     pub async fn open(route: &Route, config: Option<Arc<ClientConfig>>) -> Result<Self, Outcome> {
         let socket = connect(route).await.map_err(Outcome::of_call("connect"))?;
-        let mut connection = Self { socket, tls: None, unsent: Vec::new(), answered: false };
+        let mut connection = Self { socket, tls: None, unsent: Vec::new(), batching: false, answered: false };
         if let Some(request) = &route.tunnel {
             connection.open_tunnel(request).await?;
         }
@@ -86,6 +102,26 @@ impl Connection {
         .await;
         self.answered |= received > 0;
         result.map(|()| received)
+    }
+
+    /// Does what `receive` does, in larger batches where many more bytes are `expected`.
+    pub async fn receive_batch(&mut self, expected: u64, mut receive: impl FnMut(&[u8])) -> Result<usize, Outcome> {
+        if expected >= 2 * BATCH_BYTES as u64 {
+            self.set_batching(true);
+            if let Ok(result) = timeout(MAX_BATCH_TIME, self.receive(&mut receive)).await {
+                return result;
+            }
+        }
+        self.set_batching(false);
+        self.receive(receive).await
+    }
+
+    /// Only Linux is known to report the bytes that are waiting when the mark is lowered.
+    fn set_batching(&mut self, batching: bool) {
+        if cfg!(target_os = "linux") && self.batching != batching {
+            self.batching = batching;
+            _ = setsockopt(&self.socket, LowWaterMark, &if batching { BATCH_BYTES } else { 1 });
+        }
     }
 
     /// Resolves once an idle connection is of no more use: the server has closed it, or sent what nobody asked for.

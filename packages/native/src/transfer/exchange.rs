@@ -92,7 +92,9 @@ impl Reply<'_> {
         connection.send(&latin1(&self.request.text))?;
         let mut turn = 0;
         loop {
-            let bytes = connection.receive(|bytes| self.feed(bytes, &mut progress.borrow_mut())).await?;
+            let expected = if let Stage::Body(rest) = &self.stage { rest.end - rest.start } else { 0 };
+            let bytes =
+                connection.receive_batch(expected, |bytes| self.feed(bytes, &mut progress.borrow_mut())).await?;
             if let Stage::Ended(_) = self.stage {
                 // The slot's next range waits for these bytes to be paid for.
                 shared.throttle.as_ref().map(|throttle| throttle.charge(bytes));

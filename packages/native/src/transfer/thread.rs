@@ -21,7 +21,7 @@ use super::throttle::Throttle;
 use crate::events::Events;
 use crate::hash::JobHandle;
 
-const TICK_MS: u64 = 50;
+const TICK_MS: u64 = 100;
 
 thread_local! {
     /// For how long this thread has slept in all, and when it last fell asleep.

@@ -7,7 +7,7 @@ import { spreadAddresses } from "./addresses.ts";
 const sessions = new Map<string, Buffer>();
 
 const spreadLookup: LookupFunction = (hostname, _options, callback) => {
-  spreadAddresses(hostname).then(
+  Promise.resolve(spreadAddresses(hostname)).then(
     (addresses) => callback(null, addresses),
     (error) => callback(error, []),
   );

@@ -43,6 +43,11 @@ export class NativeHasher implements FastHasher {
     });
     // Nobody waits for the digest until the download has ended, and nobody at all once the job is dropped.
     hex.catch(() => {});
-    return { id, hex, drop, advance: (front) => byteLoop.advance(id, front) };
+    let lastFront = 0;
+    const advance = (front: number): void => {
+      if (front > lastFront) byteLoop.advance(id, front);
+      lastFront = front;
+    };
+    return { id, hex, drop, advance };
   }
 }

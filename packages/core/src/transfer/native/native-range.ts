@@ -1,6 +1,6 @@
 import type { TransportName } from "../../model/index.ts";
 import type { Hop, HttpTarget } from "../../net/index.ts";
-import { followRedirect, splitUrl, TransientError, tunnelRefusal, withDragonflyHeaders } from "../../net/index.ts";
+import { followRedirect, TransientError, tunnelRefusal } from "../../net/index.ts";
 import { Watchdog } from "../../runtime/index.ts";
 import type { Detours } from "../http/detours.ts";
 import { outcomeOfError, outcomeOfStall } from "../http/outcomes.ts";
@@ -11,7 +11,7 @@ import type { NativeEvent, NativeOutcome, Route } from "./addon.ts";
 import type { NativeLoop } from "./native-loop.ts";
 import { errorOf } from "./native-loop.ts";
 import { judgeOtherReply } from "./other-reply.ts";
-import { hasNativeRoute, requestText, routeTo } from "./route.ts";
+import { plannerFor } from "./route.ts";
 
 /** What a range uses of its transport. */
 export interface RangeContext {
@@ -64,10 +64,13 @@ export class NativeRange implements ActiveRange {
   async #send(hop: Hop): Promise<void> {
     const { loop, thread, detours } = this.#context;
     const { slot, fd, start, end, size, acceptWhole, request, checksum, hashJob, silenceMs, contentId } = this.#range;
-    const target = splitUrl(hop.url);
-    if (detours.has(target.origin, this.#range) || !hasNativeRoute(target)) return this.#handOver(hop, false);
-    const text = requestText(target, withDragonflyHeaders(hop.headers, target, contentId));
-    const route = await this.#lookUp(target);
+    const planner = plannerFor(hop.url, request);
+    const { target } = planner;
+    // The addon speaks TLS through a proxy, but not to one.
+    if (planner.proxy?.secure || detours.has(target.origin, this.#range)) return this.#handOver(hop, false);
+    const text = planner.requestText(hop.headers, contentId);
+    const found = planner.route();
+    const route = found instanceof Promise ? await this.#watchLookup(found) : found;
     if (this.#wasCut || !this.#listener) return;
     const byteLoop = loop.start(target.secure);
     const earlierMs = performance.now() - this.#began;
@@ -84,9 +87,9 @@ export class NativeRange implements ActiveRange {
     this.#current = { cut: (at) => byteLoop.cut(thread, id, at), pause: () => byteLoop.pause(thread, id) };
   }
 
-  #lookUp(target: HttpTarget): Promise<Route> {
+  #watchLookup(route: Promise<Route>): Promise<Route> {
     const watchdog = new Watchdog(() => this.#finish(outcomeOfStall(this.#range))).start(this.#range.silenceMs);
-    return routeTo(target).finally(() => watchdog.stop());
+    return route.finally(() => watchdog.stop());
   }
 
   /** `earlierMs` is the time that the range had spent before this request, as on redirects. */

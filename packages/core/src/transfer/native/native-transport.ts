@@ -1,5 +1,4 @@
 import type { Settings } from "../../model/index.ts";
-import { proxyFor, splitUrl } from "../../net/index.ts";
 import { MAX_UNUSED_MS } from "../http/connection-limits.ts";
 import { Detours } from "../http/detours.ts";
 import { spoilsConnections } from "../http/outcomes.ts";
@@ -8,7 +7,7 @@ import type { ActiveRange, RangeListener, RangeRequest, RangeTransport } from ".
 import { SlotThreads } from "../slot-threads.ts";
 import type { NativeLoop } from "./native-loop.ts";
 import { NativeRange } from "./native-range.ts";
-import { routeTo } from "./route.ts";
+import { RoutePlanner } from "./route.ts";
 
 /** One connection can keep a thread busy on a fast link, so a thread is added for every few of them. */
 const SLOTS_PER_THREAD = 2;
@@ -21,8 +20,10 @@ export class NativeTransport implements RangeTransport {
   readonly #settings: Pick<Settings, "connections" | "limitRate">;
   readonly #slots = new SlotThreads();
   readonly #detours = new Detours();
-  /** The slots that were dialled ahead, each with the timer that closes that connection if it has had no request. */
-  readonly #unused = new Map<number, NodeJS.Timeout>();
+  /** The slots that are to be dialled ahead once their address is known, unless a range or a disconnect comes first. */
+  readonly #dialling = new Set<number>();
+  /** Each closes a connection that was dialled ahead, if that has had no request. */
+  readonly #timers: NodeJS.Timeout[] = [];
 
   constructor(loop: NativeLoop, settings: Pick<Settings, "connections" | "limitRate">) {
     this.#loop = loop;
@@ -52,6 +53,7 @@ export class NativeTransport implements RangeTransport {
   }
 
   disconnect(slot: number): void {
+    this.#dialling.delete(slot);
     this.#loop.running?.disconnect(this.threadOf(slot), slot, false);
     this.#portable.disconnect(slot);
   }
@@ -59,6 +61,7 @@ export class NativeTransport implements RangeTransport {
   fetch(range: RangeRequest, listener: RangeListener): ActiveRange {
     const { slot } = range;
     const { connections, limitRate } = this.#settings;
+    this.#dialling.delete(slot);
     let charged = range.start;
     const watched: RangeListener = {
       onProgress: (reached, answerMs, threadBusy) => {
@@ -89,20 +92,21 @@ export class NativeTransport implements RangeTransport {
   }
 
   stop(): void {
-    for (const timer of this.#unused.values()) clearTimeout(timer);
-    this.#unused.clear();
+    for (const timer of this.#timers.splice(0)) clearTimeout(timer);
+    this.#dialling.clear();
     this.#loop.stop();
     this.#portable.stop();
   }
 
   /** As in the portable transport, only a direct connection with TLS is worth opening early. */
   async #dial(slot: number, origin: string): Promise<void> {
-    const target = splitUrl(origin);
-    if (!target.secure || proxyFor(target)) return;
+    const planner = new RoutePlanner(origin);
+    if (!planner.target.secure || planner.proxy) return;
     const thread = this.threadOf(slot);
     const timer = setTimeout(() => this.#loop.running?.disconnect(thread, slot, true), MAX_UNUSED_MS);
-    this.#unused.set(slot, timer);
-    const route = await routeTo(target);
-    if (this.#unused.get(slot) === timer) this.#loop.start(true).dialAhead(thread, slot, route);
+    this.#timers.push(timer);
+    this.#dialling.add(slot);
+    const route = await planner.route();
+    if (this.#dialling.delete(slot)) this.#loop.start(true).dialAhead(thread, slot, route);
   }
 }

@@ -1,33 +1,63 @@
 // Tells the addon how to reach a server, and what to send it: directly, through a proxy's tunnel, or to the proxy.
-import { isIP } from "node:net";
 import { unescape as percentDecode } from "node:querystring";
 import type { HttpTarget } from "../../net/index.ts";
-import { proxyFor, splitUrl } from "../../net/index.ts";
+import { proxyFor, splitUrl, withDragonflyHeaders } from "../../net/index.ts";
 import { spreadAddresses } from "../http/addresses.ts";
 import { formatRequest } from "../http/range-request.ts";
 import type { Route } from "./addon.ts";
 
-/** The addon speaks no TLS to a proxy itself, only through it. */
-export function hasNativeRoute(target: HttpTarget): boolean {
-  return !/^https:/i.test(proxyFor(target) ?? "");
+/** Knows how to reach one URL. The ranges of a file share it, which spares each the parsing of URLs and variables. */
+export class RoutePlanner {
+  readonly url: string;
+  readonly target: HttpTarget;
+  readonly proxy: HttpTarget | undefined;
+  readonly #credentials: Record<string, string>;
+
+  constructor(url: string) {
+    this.url = url;
+    this.target = splitUrl(url);
+    const proxy = proxyFor(this.target);
+    this.proxy = proxy === undefined ? undefined : splitUrl(proxy);
+    this.#credentials = proxy === undefined ? {} : credentialsOf(proxy);
+  }
+
+  /** Returns the route, or its promise where a name has to be looked up first. */
+  route(): Route | Promise<Route> {
+    const addresses = spreadAddresses((this.proxy ?? this.target).hostname);
+    return addresses instanceof Promise ? addresses.then((found) => this.#routeTo(found)) : this.#routeTo(addresses);
+  }
+
+  /** Plain HTTP is forwarded, not tunnelled: most proxies allow CONNECT to port 443 only, and caches must see it. */
+  requestText(headers: Record<string, string>, contentId: string | undefined): string {
+    const { secure, origin, host, path } = this.target;
+    if (!this.proxy) return formatRequest("GET", path, { host, ...headers });
+    const all = { host, ...withDragonflyHeaders(headers, this.target, contentId) };
+    return secure
+      ? formatRequest("GET", path, all)
+      : formatRequest("GET", origin + path, { ...this.#credentials, ...all });
+  }
+
+  #routeTo(found: { address: string }[]): Route {
+    const { secure, origin, host, hostname, port } = this.target;
+    const route: Route = { origin, addresses: found.map(({ address }) => address), port: this.proxy?.port ?? port };
+    if (secure) route.tlsName = hostname;
+    if (secure && this.proxy) {
+      const authority = `${host.replace(/:\d+$/, "")}:${port}`;
+      route.tunnel = formatRequest("CONNECT", authority, { host: authority, ...this.#credentials });
+    }
+    return route;
+  }
 }
 
-export async function routeTo(target: HttpTarget): Promise<Route> {
-  const proxy = proxyFor(target);
-  const { hostname, port } = proxy ? splitUrl(proxy) : target;
-  const addresses = isIP(hostname) ? [hostname] : (await spreadAddresses(hostname)).map(({ address }) => address);
-  if (!target.secure) return { origin: target.origin, addresses, port };
-  const authority = `${target.host.replace(/:\d+$/, "")}:${target.port}`;
-  const tunnel = proxy && formatRequest("CONNECT", authority, { host: authority, ...credentialsOf(proxy) });
-  return { origin: target.origin, addresses, port, tunnel, tlsName: target.hostname };
-}
+const planners = new WeakMap<object, RoutePlanner>();
 
-/** Plain HTTP is forwarded, not tunnelled: most proxies allow CONNECT to port 443 only, and caches must see it. */
-export function requestText(target: HttpTarget, headers: Record<string, string>): string {
-  const { secure, origin, host, path } = target;
-  const proxy = secure ? undefined : proxyFor(target);
-  if (!proxy) return formatRequest("GET", path, { host, ...headers });
-  return formatRequest("GET", origin + path, { host, ...headers, ...credentialsOf(proxy) });
+/** Returns the planner of a URL, and keeps it for as long as the file's request is in use. */
+export function plannerFor(url: string, fileRequest: object): RoutePlanner {
+  const known = planners.get(fileRequest);
+  if (known?.url === url) return known;
+  const planner = new RoutePlanner(url);
+  planners.set(fileRequest, planner);
+  return planner;
 }
 
 function credentialsOf(proxy: string): Record<string, string> {
