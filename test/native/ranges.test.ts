@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import fc from "fast-check";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import type { ReplyHead } from "../../packages/core/src/transfer/http/exchange.ts";
 import { ReplyParser } from "../../packages/core/src/transfer/http/reply-parser.ts";
 import { isRecoded, validateReply } from "../../packages/core/src/transfer/http/validate-reply.ts";
@@ -163,6 +163,16 @@ describe.skipIf(noAddon)("a range of the native transport", () => {
     active.cut(0);
     expect([await outcome, seen.unanswered]).toEqual([{ kind: "done" }, true]);
     await closed;
+  });
+
+  test.for([
+    [407, { kind: "failed", error: { code: "ACCESS_DENIED" } }],
+    [503, { kind: "fault", message: "the proxy answered HTTP 503" }],
+  ] as const)("names a proxy that refuses its tunnel with %i", async ([status, outcome]) => {
+    const proxy = await rawServer((socket) => socket.end(`HTTP/1.1 ${status} X\r\n\r\n`));
+    vi.stubEnv("https_proxy", proxy.url).stubEnv("no_proxy", "").stubEnv("NO_PROXY", "");
+    onTestFinished(() => void vi.unstubAllEnvs());
+    expect(await testTransport()("https://127.0.0.1:1/", openScratchFile().fd).outcome).toMatchObject(outcome);
   });
 
   test("names a write's error as Node does", async () => {

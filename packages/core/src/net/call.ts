@@ -100,11 +100,12 @@ async function readBody(stream: AsyncIterable<Buffer>, encoding: string | undefi
 }
 
 /**
- * Sends one request on a kept-alive connection. undici is loaded only for a proxy, because with its WebAssembly
- * parser it takes longer to start than a pull's first calls take to answer.
+ * Sends one request on a kept-alive connection. undici is loaded only for the rarer kinds of proxying, plain HTTP or
+ * TLS to the proxy itself, because its WebAssembly parser takes longer to start than a pull's first calls take.
  */
 export async function send(target: HttpTarget, outgoing: Outgoing): Promise<Incoming> {
-  if (!proxyFor(target)) return sendDirectly(target, outgoing);
+  const proxy = proxyFor(target);
+  if (!proxy || (target.secure && !splitUrl(proxy).secure)) return sendWithNode(target, outgoing, proxy);
   proxied ??= import("./dispatcher.ts").then(({ Dispatchers }) => new Dispatchers());
   const { origin, path } = target;
   // undici closes the connection after a HEAD unless it is told not to.
@@ -112,11 +113,12 @@ export async function send(target: HttpTarget, outgoing: Outgoing): Promise<Inco
   return { status: reply.statusCode, headers: flattenHeaders(reply.headers), body: reply.body };
 }
 
-function sendDirectly(target: HttpTarget, outgoing: Outgoing): Promise<Incoming> {
+function sendWithNode(target: HttpTarget, outgoing: Outgoing, tunnelProxy: string | undefined): Promise<Incoming> {
   const { hostname, port, path, host } = target;
   const { method, body, signal } = outgoing;
   const options = {
-    ...{ hostname, port, path, method, signal, agent: agentFor(target), maxHeaderSize: MAX_HEADER_BYTES },
+    ...{ hostname, port, path, method, signal, agent: agentFor(target, tunnelProxy), maxHeaderSize: MAX_HEADER_BYTES },
+    tunnelSignal: signal,
     protocol: target.secure ? "https:" : "http:",
     headers: { host, ...outgoing.headers },
     autoSelectFamilyAttemptTimeout: NEXT_ADDRESS_AFTER_MS,
@@ -130,7 +132,7 @@ function sendDirectly(target: HttpTarget, outgoing: Outgoing): Promise<Incoming>
     sent.on("error", (error) => {
       // The server had closed the connection already, which says nothing about this request.
       const stale = sent.reusedSocket && !answered && !signal.aborted && systemCode(error) === "ECONNRESET";
-      if (stale) resolve(sendDirectly(target, outgoing));
+      if (stale) resolve(sendWithNode(target, outgoing, tunnelProxy));
       else reject(error);
     });
     watchForQueueing(sent, target.origin);

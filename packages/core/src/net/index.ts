@@ -14,7 +14,7 @@ export {
 } from "./faults.ts";
 export { bareEtag, flattenHeaders, MAX_HEADER_BYTES } from "./headers.ts";
 export { closeIdleCallConnections, originsOfQueuedCalls } from "./keep-alive.ts";
-export { proxyFor, withDragonflyHeaders } from "./proxy.ts";
+export { proxyCredentials, proxyFor, withDragonflyHeaders } from "./proxy.ts";
 export { allowedSilenceMs, announceRetry, retry, retryLimitError } from "./retry.ts";
 export { secureContext, trustedCertificates } from "./trust.ts";
 export {

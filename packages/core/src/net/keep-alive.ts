@@ -1,9 +1,10 @@
-// The connections of direct API calls. A server may serve only a few connections at a time and leave the rest
+// The connections of API calls, other than undici's. A server may serve only a few at a time and leave the rest
 // waiting, so idle ones are closed when something seems to wait behind them.
 import { type Agent, type ClientRequest, Agent as PlainAgent } from "node:http";
 import { Agent as SecureAgent } from "node:https";
 import type { Socket } from "node:net";
 import { secureContext } from "./trust.ts";
+import { TunnelAgent } from "./tunnel-agent.ts";
 import type { HttpTarget } from "./url.ts";
 
 /** An idle connection is closed after this long, before most servers would close it under a request. */
@@ -13,21 +14,25 @@ const QUEUED_AFTER_MS = 1000;
 /** Each connection that is closed lets one call in, whose connection then idles in its turn. */
 const CLOSE_EVERY_MS = 20;
 
-let plainAgent: Agent | undefined;
-let secureAgent: Agent | undefined;
+const agents = new Map<string, Agent>();
 /** The origin of each queued call. */
 const queued = new Map<ClientRequest, string>();
 const originOfSocket = new WeakMap<Socket, string>();
 let lastCallAt = 0;
 let closer: NodeJS.Timeout | undefined;
 
-export function agentFor(target: HttpTarget): Agent {
-  if (target.secure) {
-    secureAgent ??= new SecureAgent({ ...KEEP_ALIVE, secureContext: secureContext() });
-    return secureAgent;
-  }
-  plainAgent ??= new PlainAgent(KEEP_ALIVE);
-  return plainAgent;
+/** With `tunnelProxy`, the target must be one with TLS. */
+export function agentFor({ secure }: HttpTarget, tunnelProxy: string | undefined): Agent {
+  const key = tunnelProxy ?? String(secure);
+  const agent = agents.get(key) ?? createAgent(secure, tunnelProxy);
+  agents.set(key, agent);
+  return agent;
+}
+
+function createAgent(secure: boolean, tunnelProxy: string | undefined): Agent {
+  if (!secure) return new PlainAgent(KEEP_ALIVE);
+  const options = { ...KEEP_ALIVE, secureContext: secureContext() };
+  return tunnelProxy ? new TunnelAgent(tunnelProxy, options) : new SecureAgent(options);
 }
 
 /** The origins at which a call seems to be waiting for its connection to be served. */
@@ -36,8 +41,8 @@ export function originsOfQueuedCalls(): string[] {
 }
 
 export function closeIdleCallConnections(origin: string): void {
-  for (const agent of [plainAgent, secureAgent]) {
-    for (const socket of Object.values(agent?.freeSockets ?? {}).flat()) {
+  for (const agent of agents.values()) {
+    for (const socket of Object.values(agent.freeSockets).flat()) {
       if (socket && originOfSocket.get(socket) === origin) socket.destroy();
     }
   }

@@ -1,4 +1,5 @@
 import { BlockList, isIP } from "node:net";
+import { unescape as percentDecode } from "node:querystring";
 import { WeightliftError } from "../model/index.ts";
 import type { HttpTarget } from "./url.ts";
 
@@ -17,6 +18,14 @@ export function proxyFor(target: HttpTarget): string | undefined {
   throw new WeightliftError("INVALID_INPUT", `${name} is not the URL of an HTTP proxy.`, {
     hint: "Write it like http://proxy.internal:3128.",
   });
+}
+
+/** Returns the header with the user name and password in a proxy's URL, if it has them. */
+export function proxyCredentials(proxy: string): Record<string, string> {
+  const { username, password } = new URL(proxy);
+  if (!username || !password) return {};
+  const pair = Buffer.from(`${percentDecode(username)}:${percentDecode(password)}`);
+  return { "proxy-authorization": `Basic ${pair.toString("base64")}` };
 }
 
 /** An entry is `*`, a domain with its subdomains, an address or a CIDR block. A name or address may have a port. */

@@ -1,7 +1,6 @@
 // Tells the addon how to reach a server, and what to send it: directly, through a proxy's tunnel, or to the proxy.
-import { unescape as percentDecode } from "node:querystring";
 import type { HttpTarget } from "../../net/index.ts";
-import { proxyFor, splitUrl, withDragonflyHeaders } from "../../net/index.ts";
+import { proxyCredentials, proxyFor, splitUrl, withDragonflyHeaders } from "../../net/index.ts";
 import { spreadAddresses } from "../http/addresses.ts";
 import { formatRequest } from "../http/range-request.ts";
 import type { Route } from "./addon.ts";
@@ -18,7 +17,7 @@ export class RoutePlanner {
     this.target = splitUrl(url);
     const proxy = proxyFor(this.target);
     this.proxy = proxy === undefined ? undefined : splitUrl(proxy);
-    this.#credentials = proxy === undefined ? {} : credentialsOf(proxy);
+    this.#credentials = proxy === undefined ? {} : proxyCredentials(proxy);
   }
 
   /** Returns the route, or its promise where a name has to be looked up first. */
@@ -58,11 +57,4 @@ export function plannerFor(url: string, fileRequest: object): RoutePlanner {
   const planner = new RoutePlanner(url);
   planners.set(fileRequest, planner);
   return planner;
-}
-
-function credentialsOf(proxy: string): Record<string, string> {
-  const { username, password } = new URL(proxy);
-  if (!username || !password) return {};
-  const pair = Buffer.from(`${percentDecode(username)}:${percentDecode(password)}`);
-  return { "proxy-authorization": `Basic ${pair.toString("base64")}` };
 }
