@@ -199,6 +199,8 @@ pub struct RangeHasher {
     job: JobHandle,
     start: u64,
     crc: Option<Crc>,
+    /// Whether its last bytes cannot be hashed yet, because there is a gap before the range.
+    pub is_ahead: bool,
 }
 
 impl RangeHasher {
@@ -211,7 +213,7 @@ impl RangeHasher {
                 job.pieces.insert(start, Piece::InFlight);
             }
         });
-        Self { job, start, crc }
+        Self { job, start, crc, is_ahead: false }
     }
 
     /// Takes the range's next bytes, which are written at `offset`. It may keep the buffer and leave another.
@@ -220,7 +222,8 @@ impl RangeHasher {
             return crc.update(bytes);
         }
         self.job.shared.update(self.job.id, |job, spare_buffers| {
-            if self.start > job.front {
+            self.is_ahead = self.start > job.front;
+            if self.is_ahead {
                 return;
             }
             job.front = job.front.max(offset + bytes.len() as u64);

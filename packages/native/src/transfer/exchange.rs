@@ -20,7 +20,7 @@ use crate::events::Outcome;
 /// The most that is read of the body of a refusal or redirect.
 const MAX_OTHER_BODY_BYTES: u64 = 8192;
 /// A connection that always has bytes to read lets the others of its thread go on after this many.
-const TURN_BYTES: usize = 1024 * 1024;
+const TURN_BYTES: usize = 8 * 1024 * 1024;
 
 enum Stage {
     Head(HeadParser),
@@ -102,7 +102,9 @@ impl Reply<'_> {
             }
             pace(bytes, shared, progress).await;
             turn += bytes;
-            if turn >= TURN_BYTES {
+            // Where the CPU is short, this favours the ranges at the files' fronts. The hashing then keeps up with them,
+            // and little is left of it when the last byte has arrived.
+            if turn >= TURN_BYTES || progress.borrow().writer.is_ahead() {
                 turn = 0;
                 yield_now().await;
             }

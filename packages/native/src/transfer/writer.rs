@@ -70,6 +70,11 @@ impl Writer {
         result.map_err(Outcome::of_call("write"))
     }
 
+    /// Whether the file's hashing is waiting for an earlier range than this one.
+    pub fn is_ahead(&self) -> bool {
+        self.hasher.as_ref().is_some_and(|hasher| hasher.is_ahead)
+    }
+
     fn write_block(&mut self) -> (usize, std::io::Result<()>) {
         let _turn = WRITE_LOCKS[self.fd as usize % WRITE_LOCKS.len()].lock();
         let ahead = (self.end - self.reached).min(PREALLOCATED_BYTES.end);
