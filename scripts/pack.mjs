@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { requireNativeWithCargo } from "./build/native.mjs";
 import { packExecutable } from "./pack/executable.mjs";
 import { packTarball } from "./pack/tarball.mjs";
 import { packWheel } from "./pack/wheel.mjs";
@@ -22,6 +23,7 @@ try {
   // npm runs scripts in the project's folder, but a relative path belongs to the folder the user typed it in.
   const out = values.out ? resolve(process.env.INIT_CWD ?? ".", values.out) : join(root, "release");
   mkdirSync(out, { recursive: true });
+  requireNativeWithCargo(root);
   console.log(await pack({ root, stage, out }));
 } catch (error) {
   console.error(`error: ${error instanceof Error ? error.message : error}`);

@@ -1,7 +1,7 @@
 // `rust.mjs lint|format|test`: runs Rust's own tools on the addon. Without cargo it says so, and in CI it then fails.
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
-import { crateFolder, hasCargo } from "./build/cargo.mjs";
+import { crateFolder, hasCargo, MIN_RUST } from "./build/cargo.mjs";
 
 const FUZZ_TARGET = "fuzz/reply.rs";
 /** All use the release profile, so that the dependencies are built once. */
@@ -17,7 +17,7 @@ const COMMANDS = {
 
 const task = /** @type {keyof typeof COMMANDS} */ (process.argv[2]);
 if (!hasCargo()) {
-  console.error(`Rust's cargo is not installed, so "${task}" leaves out the addon's source.`);
+  console.error(`Rust's cargo ${MIN_RUST} or later is not installed, so "${task}" leaves out the addon's source.`);
   process.exit(process.env.CI ? 1 : 0);
 }
 for (const command of COMMANDS[task]) {

@@ -10,9 +10,16 @@ export function crateFolder(root) {
   return join(root, "packages/native");
 }
 
-/** @returns {boolean} */
+/** The oldest Rust that builds the addon. It is also `rust-version` in Cargo.toml. */
+export const MIN_RUST = "1.89";
+
+/**
+ * Whether a cargo that is new enough is installed. That of a Linux distribution often is not.
+ * @returns {boolean}
+ */
 export function hasCargo() {
-  return spawnSync("cargo", ["--version"]).status === 0;
+  const version = /^cargo (\d+\.\d+)/.exec(spawnSync("cargo", ["--version"], { encoding: "utf8" }).stdout ?? "")?.[1];
+  return version !== undefined && version.localeCompare(MIN_RUST, "en", { numeric: true }) >= 0;
 }
 
 /**

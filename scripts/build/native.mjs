@@ -12,7 +12,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
-import { cargo, crateFolder, hasCargo } from "./cargo.mjs";
+import { cargo, crateFolder, hasCargo, MIN_RUST } from "./cargo.mjs";
 import { licenceIn } from "./notices.mjs";
 
 const ADDON = `native.${process.platform}-${process.arch}.node`;
@@ -25,17 +25,29 @@ const WHAT_IS_LOST = "downloads use the portable transport, which takes about tw
  * @returns {import("./notices.mjs").Licence[]} The licences of the crates in it.
  */
 export function copyNative(root, dist) {
-  const built = join(root, ".tools", `native-${digestOfSources(root)}`);
+  const built = builtFolder(root);
   if (!existsSync(built) && !build(root, built)) return [];
   copyFileSync(join(built, ADDON), join(dist, ADDON));
   return JSON.parse(readFileSync(join(built, "licences.json"), "utf8"));
 }
 
 /**
+ * Throws if cargo is installed and cannot build the addon, so that a release does not lack it by accident.
+ * @param {string} root
+ * @returns {void}
+ */
+export function requireNativeWithCargo(root) {
+  const built = builtFolder(root);
+  if (existsSync(built) || !hasCargo() || build(root, built)) return;
+  throw new Error("The addon could not be built. To pack without it, take cargo off PATH.");
+}
+
+/**
+ * The folder is named after the addon's sources.
  * @param {string} root
  * @returns {string}
  */
-function digestOfSources(root) {
+function builtFolder(root) {
   const sources = readdirSync(join(crateFolder(root), "src"), { recursive: true, encoding: "utf8" })
     .filter((path) => path.endsWith(".rs"))
     .map((path) => `src/${path}`);
@@ -43,7 +55,7 @@ function digestOfSources(root) {
   for (const path of ["Cargo.toml", "Cargo.lock", "build.rs", ".cargo/config.toml", ...sources.sort()]) {
     hash.update(path).update(readFileSync(join(crateFolder(root), path)));
   }
-  return hash.digest("hex").slice(0, 16);
+  return join(root, ".tools", `native-${hash.digest("hex").slice(0, 16)}`);
 }
 
 /**
@@ -54,7 +66,7 @@ function digestOfSources(root) {
  */
 function build(root, built) {
   if (!hasCargo()) {
-    console.error(`Rust's cargo is not installed, so ${WHAT_IS_LOST}.`);
+    console.error(`Rust's cargo ${MIN_RUST} or later is not installed, so ${WHAT_IS_LOST}.`);
     return false;
   }
   console.error("Building the native transport with cargo. This is done once, and takes a minute or two.");

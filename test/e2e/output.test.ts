@@ -4,6 +4,7 @@ import { CLI, isStall, startProcess, startWeightlift, weightlift } from "../supp
 import { MiB, noise, scratch } from "../support/files.ts";
 import { testHub } from "../support/hub/test-hub.ts";
 import { lacks } from "../support/tools.ts";
+import { TRANSPORT } from "../support/transport.ts";
 
 const FILES = { "config.json": "{}", "model.safetensors": noise(6 * MiB) };
 
@@ -27,6 +28,7 @@ describe("--json", () => {
       ...{ files: 2, bytesTotal: 6 * MiB + 2, bytesDownloaded: 6 * MiB + 2, bytesReused: 0, retries: stalls.length },
       seconds: expect.any(Number),
       checkedBySizeOnly: [],
+      transport: TRANSPORT,
     });
     expect(stderr).toBe("");
   });

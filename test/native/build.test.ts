@@ -1,6 +1,7 @@
-import { appendFileSync, cpSync, readdirSync } from "node:fs";
+import { appendFileSync, cpSync, readdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
+import { requireNativeWithCargo } from "../../scripts/build/native.mjs";
 import { type Env, startProcess } from "../support/cli.ts";
 import { scratch } from "../support/files.ts";
 import { ROOT } from "../support/tools.ts";
@@ -23,19 +24,22 @@ function freshCheckout(): string {
   return root;
 }
 
-test("without cargo, the build goes on and says in one line what is lost", async () => {
-  expect(await build(freshCheckout(), { PATH: scratch() })).toEqual({
-    lines: [expect.stringMatching(/cargo is not installed, so downloads use the portable transport/)],
+test.for(["no", "an old"])("with %s cargo, the build goes on and says in one line what is lost", async (kind) => {
+  const PATH = scratch();
+  if (kind === "an old") writeFileSync(join(PATH, "cargo"), "#!/bin/sh\necho cargo 1.9.0", { mode: 0o755 });
+  expect(await build(freshCheckout(), { PATH })).toEqual({
+    lines: [expect.stringMatching(/cargo 1.89 or later is not installed, so downloads use the portable transport/)],
     files: [],
   });
 });
 
-test.skipIf(noAddon)("where cargo fails, the build goes on and shows why", async () => {
+test.skipIf(noAddon)("where cargo fails, the build goes on and shows why, but nothing is packed", async () => {
   const root = freshCheckout();
   appendFileSync(join(root, "packages/native/Cargo.toml"), "not TOML");
   const { lines, files } = await build(root, process.env);
   expect(lines.join("\n")).toMatch(/^Building the native transport.*Cargo\.toml.*That build failed, so downloads use/s);
   expect(files).toEqual([]);
+  expect(() => requireNativeWithCargo(root)).toThrow("The addon could not be built.");
 });
 
 test.skipIf(noAddon)("an addon that has been built is used again, without cargo and without a word", async () => {

@@ -175,6 +175,14 @@ describe.skipIf(noAddon)("a range of the native transport", () => {
     expect(await testTransport()("https://127.0.0.1:1/", openScratchFile().fd).outcome).toMatchObject(outcome);
   });
 
+  test("obeys a 429 without waiting for its body", async () => {
+    const server = await rawServer((socket) =>
+      socket.write("HTTP/1.1 429 X\r\nRetry-After: 7\r\nContent-Length: 9\r\n\r\n"),
+    );
+    const outcome = await testTransport()(server.url, openScratchFile().fd).outcome;
+    expect(outcome).toMatchObject({ kind: "fault", cause: "overload", waitMs: 7000 });
+  });
+
   test("names a write's error as Node does", async () => {
     const server = await rawServer((socket) => socket.write(`${partOf(10, 20, 100)}0123456789`));
     const full = openSync("/dev/full", "w");

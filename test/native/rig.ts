@@ -6,10 +6,11 @@ import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { loadNativeAddon } from "../../packages/core/src/transfer/native/addon.ts";
 import { NativeLoop } from "../../packages/core/src/transfer/native/native-loop.ts";
+import { hasCargo } from "../../scripts/build/cargo.mjs";
 import { scratch } from "../support/files.ts";
-import { lacks, ROOT } from "../support/tools.ts";
+import { ROOT, unable } from "../support/tools.ts";
 
-export const noAddon = lacks("cargo", "the tests of the addon");
+export const noAddon = unable(!hasCargo(), "cargo is missing or too old", "the tests of the addon");
 
 export function testLoop(): NativeLoop {
   const loop = new NativeLoop(loadNativeAddon(join(ROOT, "dist")), {});

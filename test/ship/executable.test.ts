@@ -1,4 +1,4 @@
-import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { cacheSetup, SMALL_FILES, tiersOf, warningsOf } from "../support/cache.ts";
@@ -96,8 +96,8 @@ describe.skipIf(noMounts || !origins.S3)("the executable's addons", () => {
   test("CRC32C is unpacked once into a private folder, and again if that copy is damaged", async () => {
     const temporary = scratch();
     const [addon, ...others] = await pull(temporary);
-    const folder = join(temporary, ...readdirSync(temporary));
-    expect([join(addon, ".."), statSync(folder).mode & 0o777, others]).toEqual([folder, 0o700, []]);
+    const folder = join(addon, "..");
+    expect([join(folder, ".."), statSync(folder).mode & 0o777, others]).toEqual([temporary, 0o700, []]);
     const [bytes, { ino }] = [readFileSync(addon), statSync(addon)];
     expect([await pull(temporary), statSync(addon).ino]).toEqual([[addon], ino]);
 

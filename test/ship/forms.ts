@@ -5,12 +5,13 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, expect } from "vitest";
+import { hasCargo } from "../../scripts/build/cargo.mjs";
 import type { Env } from "../support/cli.ts";
 import { MiB, noise } from "../support/files.ts";
 import { testHub } from "../support/hub/test-hub.ts";
 import { s3Store, startS3 } from "../support/stores/s3.ts";
 import type { Server } from "../support/stores/server.ts";
-import { hasCommand, lacks, ROOT } from "../support/tools.ts";
+import { lacks, ROOT } from "../support/tools.ts";
 
 /** The large file is fetched in ranges, on threads. */
 export const FILES = { "config.json": "{}", "model.safetensors": noise(20 * MiB) };
@@ -75,7 +76,7 @@ export function expectNotices(text: string): void {
     "@smithy/core",
     "@node-rs/crc32",
     "koffi",
-    ...(hasCommand("cargo") ? ["rustls", "aws-lc-sys"] : []),
+    ...(hasCargo() ? ["rustls", "aws-lc-sys"] : []),
   ]) {
     expect(text).toMatch(new RegExp(`^${name} \\d.*\\n\\n(?!The package names)`, "m"));
   }

@@ -136,7 +136,10 @@ impl ByteLoop {
 
     fn start(&mut self, index: u32) -> Result<&TransferThread> {
         if self.threads.get(&index).is_none_or(TransferThread::has_ended) {
-            self.threads.insert(index, TransferThread::start(self.shared.clone())?);
+            // Where a container limits its threads, a running one takes this one's slots too.
+            let running = self.threads.values().find(|thread| !thread.has_ended()).map(TransferThread::share);
+            let thread = TransferThread::start(self.shared.clone()).or_else(|error| running.ok_or(error))?;
+            self.threads.insert(index, thread);
         }
         Ok(&self.threads[&index])
     }
@@ -154,6 +157,7 @@ impl Drop for ByteLoop {
     fn drop(&mut self) {
         self.shared.events.close();
         self.hash_pool.stop();
-        self.threads.drain().for_each(|(_, thread)| thread.join());
+        let ending: Vec<_> = self.threads.drain().filter_map(|(_, thread)| thread.end()).collect();
+        ending.into_iter().for_each(|thread| _ = thread.join());
     }
 }

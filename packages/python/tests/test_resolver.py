@@ -28,6 +28,8 @@ def test_the_download_runs_before_anybody_waits(hub, project):
     resolver.raise_if_not_collected()
     assert hub.is_copied_to("cache/m")
     assert resolver.report.files == 2
+    assert resolver.report.transport in ("native", "portable")
+    assert len(resolver.report) == 9, "programs may unpack the report, so it keeps its released fields"
     assert resolver.report.models[0].path == str(project / "cache/m")
     assert 0 <= resolver.report.seconds_blocked < resolver.report.seconds
 

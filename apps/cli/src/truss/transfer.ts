@@ -8,6 +8,7 @@ import {
   toWeightliftError,
   VERSION,
 } from "@weightlift/core";
+import { boundHeapForManyFiles } from "../heap.ts";
 import { printResult } from "../output/print.ts";
 import { untilInterrupted } from "../signals.ts";
 import { log, logEvents } from "./log.ts";
@@ -35,6 +36,7 @@ export async function transfer([argument]: string[]): Promise<void> {
   const logEvent = logEvents();
   const emit = (event: PullEvent): void => {
     if (event.event === "plan" || event.event === "file") events.push(event);
+    boundHeapForManyFiles(event);
     logEvent(event);
   };
   try {

@@ -22,7 +22,7 @@ export function secureContext(): SecureContext {
   return made;
 }
 
-/** Returns the same certificates as PEM text, for the addon. It may lack some, but has none that Node distrusts. */
+/** Returns the same certificates as PEM text, for the addon. A server that needs others is left to Node. */
 export function trustedCertificates(): string {
   const hasOtherRoots = [...process.execArgv, process.env.NODE_OPTIONS].join().includes("--use-openssl-ca");
   const texts = [...namedFiles()].map(([file, variable]) => readCertificates(file, variable).toString());

@@ -78,6 +78,16 @@ test("ranges that get no answer while a sibling does are given back, but not at 
   expect(pass(100)).toEqual([1, 2]);
 });
 
+test("a limit lapses although a download that was given back keeps waiting behind a long range", () => {
+  const { queues, pass, givenBack } = limitedPool();
+  const offers = Array.from({ length: 20 }, () => {
+    const slot = queues.slotFor(givenBack, 3);
+    pass(100);
+    return slot;
+  });
+  expect([...new Set(offers), queues.slotFor(givenBack, 3)]).toEqual([undefined, 3]);
+});
+
 test("ranges that joined the queue later are given back with the first", () => {
   const { start, stream, pass } = pool();
   stream(start(0));
@@ -138,10 +148,13 @@ test("the limit lapses, and lasts longer the next time", () => {
   expect(queues.slotFor(fileAt(), 5)).toBe(5);
 });
 
-test("the limit lasts while work that was given back waits for its turn", () => {
-  const { queues, pass, givenBack } = limitedPool();
+test("the limit lasts while work that was given back is getting its turn", () => {
+  const { queues, start, stream, finish, pass, served, givenBack } = limitedPool();
+  let running = served;
   for (let ticks = 0; ticks < 50; ticks++) {
-    expect(queues.slotFor(givenBack, 5)).toBeUndefined();
+    finish(running);
+    expect(queues.slotFor(givenBack, 5)).toBe(0);
+    running = stream(start(0));
     pass(100);
   }
 });

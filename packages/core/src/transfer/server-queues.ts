@@ -94,9 +94,10 @@ export class ServerQueues {
   slotFor(download: Download, offered: number): number | undefined {
     const { limit, activeRanges, served } = this.#serverOf(download.url);
     if (!limit) return offered;
-    // The limit lasts until what was given back has had its turn, so that the same files are not queued again.
-    if (this.#givenBack.has(download)) limit.until = Math.max(limit.until, this.#now + MIN_PATIENCE_MS);
     if (activeRanges >= limit.ranges) return undefined;
+    // The limit lasts while what was given back is getting its turn, so that the same files are not queued again. Merely
+    // waiting must not prolong it, or one slow start would keep a healthy server at a few connections for good.
+    if (this.#givenBack.has(download)) limit.until = Math.max(limit.until, this.#now + MIN_PATIENCE_MS);
     return this.#slots.idle.findLast((slot) => served.has(slot)) ?? offered;
   }
 

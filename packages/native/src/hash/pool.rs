@@ -36,6 +36,7 @@ struct Table {
     /// Buffers that have been hashed. A range gets one in exchange for a block that it has received.
     spare_buffers: Vec<Vec<u8>>,
     max_threads: usize,
+    sleeping_threads: usize,
     stopped: bool,
 }
 
@@ -49,7 +50,13 @@ struct Step {
 
 impl HashPool {
     pub fn new(max_threads: usize, events: Arc<Events>) -> Self {
-        let table = Table { jobs: BTreeMap::new(), spare_buffers: Vec::new(), max_threads, stopped: false };
+        let table = Table {
+            jobs: BTreeMap::new(),
+            spare_buffers: Vec::new(),
+            max_threads,
+            sleeping_threads: 0,
+            stopped: false,
+        };
         Self { shared: Arc::new(Shared { table: Mutex::new(table), changed: Condvar::new(), events }), started: 0 }
     }
 
@@ -57,8 +64,12 @@ impl HashPool {
         let mut table = self.shared.table.lock();
         if self.started < table.max_threads.min(table.jobs.len() + 1) {
             let shared = self.shared.clone();
-            std::thread::Builder::new().name("weightlift-hash".into()).spawn(move || shared.work())?;
-            self.started += 1;
+            match std::thread::Builder::new().name("weightlift-hash".into()).spawn(move || shared.work()) {
+                Ok(_) => self.started += 1,
+                Err(error) if self.started == 0 => return Err(error),
+                // Where a container limits its threads, those that there are do the work.
+                Err(_) => {}
+            }
         }
         table.jobs.insert(id, Job::new(fd, size, digest));
         self.shared.changed.notify_one();
@@ -91,17 +102,16 @@ impl Table {
         let pairable = self.jobs.values().filter(|job| job.pairable).count();
         // A pair takes less CPU time than two single files, but each of the two advances more slowly.
         let short_of_cores = pairable > 1 && 2 * pairable > self.max_threads;
-        let mut ready: Vec<_> = self.jobs.iter().filter(|(_, job)| job.is_ready()).collect();
-        ready.sort_by_key(|(_, job)| job.size - job.taken);
-        ready.iter().find_map(|&(&id, job)| {
-            if !job.pairable || !short_of_cores {
-                return Some((id, None));
-            }
-            let partner = ready.iter().find(|&&(&other_id, other)| other_id != id && other.pairable);
-            // The wait shrinks towards the end, so that a file is hashed by the time it has arrived.
-            let may_wait = job.backlog() < MAX_WAITING_BYTES.min((job.size - job.front) / 2);
-            (partner.is_some() || !may_wait).then(|| (id, partner.map(|(id, _)| **id)))
-        })
+        let ready = || self.jobs.iter().filter(|(_, job)| job.is_ready());
+        let pairs = |job: &Job| job.pairable && short_of_cores;
+        let has_partner = short_of_cores && ready().filter(|(_, job)| job.pairable).count() > 1;
+        // The wait for a partner shrinks towards the end, so that a file is hashed by the time it has arrived.
+        let may_wait = |job: &Job| job.backlog() < MAX_WAITING_BYTES.min((job.size - job.front) / 2);
+        let bytes_left = |(_, job): &(&u32, &Job)| job.size - job.taken;
+        let (&id, job) =
+            ready().filter(|(_, job)| !pairs(job) || has_partner || !may_wait(job)).min_by_key(bytes_left)?;
+        let partner = ready().filter(|&(&other_id, other)| pairs(job) && other.pairable && other_id != id);
+        Some((id, partner.min_by_key(bytes_left).map(|(id, _)| *id)))
     }
 
     fn take(&mut self, id: u32) -> Option<Step> {
@@ -117,7 +127,13 @@ impl Shared {
         let Some(job) = table.jobs.get_mut(&id) else { return };
         change(job, &mut table.spare_buffers);
         let enough = job.backlog() >= MIN_WAKING_BYTES || job.front == job.size;
-        if enough && table.choose().is_some() {
+        if enough {
+            self.wake_if_needed(table);
+        }
+    }
+
+    fn wake_if_needed(&self, table: &Table) {
+        if table.sleeping_threads > 0 && table.choose().is_some() {
             self.changed.notify_one();
         }
     }
@@ -127,13 +143,13 @@ impl Shared {
         let mut table = self.table.lock();
         while !table.stopped {
             let Some((first, second)) = table.choose() else {
+                table.sleeping_threads += 1;
                 self.changed.wait(&mut table);
+                table.sleeping_threads -= 1;
                 continue;
             };
             let mut steps: Vec<_> = [Some(first), second].into_iter().filter_map(|id| table.take(id?)).collect();
-            if table.choose().is_some() {
-                self.changed.notify_one();
-            }
+            self.wake_if_needed(&table);
             let failures = MutexGuard::unlocked(&mut table, || {
                 catch_unwind(AssertUnwindSafe(|| hash(&mut steps, &mut buffers))).unwrap_or_else(|_| {
                     let message = panics::take_message();

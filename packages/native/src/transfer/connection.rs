@@ -5,7 +5,7 @@ use std::future::poll_fn;
 use std::io;
 use std::net::IpAddr;
 use std::pin::Pin;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 use std::task::{Poll, ready};
 use std::time::Duration;
 
@@ -29,6 +29,12 @@ const BATCH_BYTES: usize = 256 * 1024;
 /// After this long, a smaller batch is read all the same.
 const MAX_BATCH_TIME: Duration = Duration::from_millis(20);
 const NEXT_ADDRESS_AFTER: Duration = Duration::from_secs(1);
+
+/// Only Linux 4.18 and later are known to report the bytes that are waiting when the mark is lowered.
+static CAN_BATCH: LazyLock<bool> = LazyLock::new(|| {
+    let release = std::fs::read_to_string("/proc/sys/kernel/osrelease").unwrap_or_default();
+    release.split('.').map_while(|number| number.parse::<u32>().ok()).ge([4, 18])
+});
 
 sockopt_impl!(
     /// How many bytes a socket collects before it counts as readable.
@@ -116,9 +122,8 @@ impl Connection {
         self.receive(receive).await
     }
 
-    /// Only Linux is known to report the bytes that are waiting when the mark is lowered.
     fn set_batching(&mut self, batching: bool) {
-        if cfg!(target_os = "linux") && self.batching != batching {
+        if self.batching != batching && *CAN_BATCH {
             self.batching = batching;
             _ = setsockopt(&self.socket, LowWaterMark, &if batching { BATCH_BYTES } else { 1 });
         }

@@ -158,8 +158,12 @@ impl Reply<'_> {
             self.stage = Stage::Body(body);
             return;
         }
-        // The head says all that matters of a success with the wrong bytes, and its body may be slow to come.
-        let limit = if matches!(head.status, 200 | 206) { 0 } else { MAX_OTHER_BODY_BYTES };
+        // The head says all that matters of wrong bytes or of a passing failure, and the body may be slow to come.
+        let limit = if matches!(head.status, 200 | 206 | 407 | 408 | 425 | 429 | 500 | 502..=504) {
+            0
+        } else {
+            MAX_OTHER_BODY_BYTES
+        };
         let length = head.body_length();
         self.reusable = head.keeps_alive() && length.is_some_and(|length| length <= limit);
         self.stage = Stage::OtherBody(head_bytes, length.unwrap_or(0).min(limit) as usize);

@@ -46,7 +46,8 @@ pub enum Command {
 /// The thread ends, and closes its connections, when this is dropped.
 pub struct TransferThread {
     commands: UnboundedSender<Command>,
-    handle: JoinHandle<()>,
+    /// It is `None` in a second handle to the same thread.
+    handle: Option<JoinHandle<()>>,
 }
 
 impl TransferThread {
@@ -58,7 +59,7 @@ impl TransferThread {
             .on_thread_unpark(|| IDLE.with(|idle| idle.update(|(total, since)| (total + since.elapsed(), since))))
             .build()?;
         let work = move || LocalSet::new().block_on(&runtime, serve(receiver, shared));
-        Ok(Self { commands, handle: std::thread::Builder::new().name("weightlift-io".into()).spawn(work)? })
+        Ok(Self { commands, handle: Some(std::thread::Builder::new().name("weightlift-io".into()).spawn(work)?) })
     }
 
     /// If the thread has ended, the command is dropped, and the `Reporter` of a range then says so.
@@ -70,9 +71,12 @@ impl TransferThread {
         self.commands.is_closed()
     }
 
-    pub fn join(self) {
-        drop(self.commands);
-        _ = self.handle.join();
+    pub fn share(&self) -> Self {
+        Self { commands: self.commands.clone(), handle: None }
+    }
+
+    pub fn end(self) -> Option<JoinHandle<()>> {
+        self.handle
     }
 }
 

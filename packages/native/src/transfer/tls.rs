@@ -2,6 +2,7 @@
 //! records where they were read. The buffered one would read 4 KiB at a time and copy each record once more.
 
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use rustls::client::UnbufferedClientConnection;
 use rustls::crypto::aws_lc_rs::{default_provider, kx_group};
@@ -9,11 +10,14 @@ use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, ServerName};
 use rustls::unbuffered::{ConnectionState, EncodeError, EncryptError, UnbufferedStatus};
 use rustls::{CipherSuite, ClientConfig, Error, RootCertStore};
+use x509_cert::Certificate;
+use x509_cert::der::Decode;
+use x509_cert::ext::pkix::BasicConstraints;
 
 /// A certificate that rustls cannot read is left out. A server that needs it is then reached through Node's TLS.
 pub fn tls_config(pem: &[u8]) -> Arc<ClientConfig> {
     let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(CertificateDer::pem_slice_iter(pem).flatten());
+    roots.add_parsable_certificates(CertificateDer::pem_slice_iter(pem).flatten().filter(is_valid_root));
     let mut provider = default_provider();
     // AES-128 takes the least CPU time, so it is offered first.
     provider.cipher_suites.sort_by_key(|suite| suite.suite() != CipherSuite::TLS13_AES_128_GCM_SHA256);
@@ -21,6 +25,16 @@ pub fn tls_config(pem: &[u8]) -> Arc<ClientConfig> {
     provider.kx_groups = vec![kx_group::X25519MLKEM768, kx_group::X25519, kx_group::SECP256R1, kx_group::SECP384R1];
     let builder = ClientConfig::builder_with_provider(Arc::new(provider)).with_safe_default_protocol_versions();
     Arc::new(builder.expect("the provider has both versions").with_root_certificates(roots).with_no_client_auth())
+}
+
+/// rustls would trust any certificate that it is given to vouch for every host. OpenSSL, and so Node, trusts only one
+/// that is a CA, has issued itself and has not expired.
+fn is_valid_root(der: &CertificateDer) -> bool {
+    Certificate::from_der(der).is_ok_and(|Certificate { tbs_certificate: fields, .. }| {
+        let valid = fields.validity.not_before.to_system_time()..fields.validity.not_after.to_system_time();
+        let is_ca = matches!(fields.get::<BasicConstraints>(), Ok(Some((_, BasicConstraints { ca: true, .. }))));
+        is_ca && fields.subject == fields.issuer && valid.contains(&SystemTime::now())
+    })
 }
 
 pub struct TlsSession {

@@ -2,29 +2,45 @@ import { ADDRCONFIG, type LookupAddress } from "node:dns";
 import { lookup } from "node:dns/promises";
 
 const DNS_CACHE_MS = 10_000;
+/** The addresses of a host that has not been asked for in this long are too old to use while they are renewed. */
+const MAX_UNUSED_MS = 60_000;
 
-const hosts = new Map<string, { addresses: LookupAddress[] | Promise<LookupAddress[]>; until: number }>();
+interface Host {
+  addresses: LookupAddress[] | Promise<LookupAddress[]>;
+  renewAt: number;
+  usedAt: number;
+}
+
+const hosts = new Map<string, Host>();
 let nextAddress = Math.floor(Math.random() * 64);
 
 /**
  * Asks the resolver once for many connections, and starts each at another of the host's addresses. It returns a promise
- * only while the answer is not known.
+ * only while no address is known. Known ones are renewed in the background and outlast a failing resolver, because the
+ * native transport asks for every range, even one that has a live connection.
  */
 export function spreadAddresses(hostname: string): LookupAddress[] | Promise<LookupAddress[]> {
+  const now = Date.now();
   const known = hosts.get(hostname);
-  const addresses = known && known.until > Date.now() ? known.addresses : lookUp(hostname);
-  return addresses instanceof Promise ? addresses.then(rotate) : rotate(addresses);
+  const host = known && now - known.usedAt < MAX_UNUSED_MS ? known : addHost(hostname, now);
+  host.usedAt = now;
+  if (now >= host.renewAt) lookUp(hostname, host).catch(() => {});
+  return host.addresses instanceof Promise ? host.addresses.then(rotate) : rotate(host.addresses);
 }
 
-function lookUp(hostname: string): Promise<LookupAddress[]> {
-  const addresses = lookup(hostname, { all: true, hints: ADDRCONFIG });
-  const until = Date.now() + DNS_CACHE_MS;
-  hosts.set(hostname, { addresses, until });
-  addresses.then(
-    (found) => hosts.set(hostname, { addresses: found, until }),
-    () => hosts.delete(hostname),
-  );
-  return addresses;
+function addHost(hostname: string, now: number): Host {
+  const host: Host = { addresses: [], renewAt: now, usedAt: now };
+  const first = lookUp(hostname, host);
+  first.catch(() => hosts.delete(hostname));
+  host.addresses = first;
+  hosts.set(hostname, host);
+  return host;
+}
+
+async function lookUp(hostname: string, host: Host): Promise<LookupAddress[]> {
+  host.renewAt = Date.now() + DNS_CACHE_MS;
+  host.addresses = await lookup(hostname, { all: true, hints: ADDRCONFIG });
+  return host.addresses;
 }
 
 function rotate(all: LookupAddress[]): LookupAddress[] {

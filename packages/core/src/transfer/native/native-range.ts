@@ -10,6 +10,7 @@ import type { ActiveRange, RangeListener, RangeOutcome, RangeRequest } from "../
 import type { NativeEvent, NativeOutcome, Route } from "./addon.ts";
 import type { NativeLoop } from "./native-loop.ts";
 import { errorOf } from "./native-loop.ts";
+import type { Verdict } from "./other-reply.ts";
 import { judgeOtherReply } from "./other-reply.ts";
 import { plannerFor } from "./route.ts";
 
@@ -19,6 +20,8 @@ export interface RangeContext {
   thread: number;
   /** The origins whose ranges the portable transport fetches for now. */
   detours: Detours;
+  /** The origins that have ever answered the addon. */
+  answered: Set<string>;
   /** Has the portable transport fetch a range. `viaUndici` spares it a reply that it could not read directly either. */
   fetchPortably(range: RangeRequest, listener: RangeListener, viaUndici: boolean): ActiveRange;
 }
@@ -101,9 +104,10 @@ export class NativeRange implements ActiveRange {
     this.#current = undefined;
     this.#unanswered = event.unanswered;
     if (event.answerMs > 0) this.#listener?.onProgress(event.reached, earlierMs + event.answerMs, false);
+    if (!event.unanswered) this.#context.answered.add(target.origin);
     let outcome: RangeOutcome | undefined;
     try {
-      outcome = this.#goOn(event.outcome, hop, target);
+      outcome = this.#goOn(event.outcome, hop, target, event.answerMs > 0);
     } catch (error) {
       outcome = outcomeOfError(error);
     }
@@ -111,26 +115,31 @@ export class NativeRange implements ActiveRange {
   }
 
   /** Starts the range's next request, or returns or throws what ends the range. */
-  #goOn(ended: NativeOutcome, hop: Hop, target: HttpTarget): RangeOutcome | undefined {
+  #goOn(ended: NativeOutcome, hop: Hop, target: HttpTarget, wasAccepted: boolean): RangeOutcome | undefined {
+    const { answered, detours } = this.#context;
     if (ended.kind === "done") return { kind: "done", hex: ended.hex ?? undefined };
-    if (ended.kind === "stalled") return outcomeOfStall(this.#range);
+    if (ended.kind === "stalled") {
+      // Some firewalls drop the long first message of a post-quantum handshake, so the next try is Node's.
+      if (target.secure && !answered.has(target.origin)) detours.add(target.origin, this.#range);
+      return outcomeOfStall(this.#range);
+    }
     if (ended.kind === "truncated") throw new TransientError(`${target.host} closed the connection`);
-    if (ended.kind === "garbled")
+    if (ended.kind === "garbled" && wasAccepted)
       throw new TransientError(`the TLS session with ${target.host} broke: ${ended.message}`);
     if (ended.kind === "no-tunnel") throw tunnelRefusal(ended.status);
     if (ended.kind === "system" || ended.kind === "crashed") throw errorOf(ended);
-    // Node takes ciphers and certificates that rustls does not, and where it does not, its error says what to do.
-    const verdict =
-      ended.kind === "no-handshake"
-        ? { kind: "unreadable" as const, isFile: ended.incompatible }
-        : judgeOtherReply(ended.bytes, target, this.#range);
+    // Node takes ciphers, certificates and renegotiations that rustls does not. Otherwise its error says what to do.
+    const verdict: Verdict =
+      ended.kind === "other-reply"
+        ? judgeOtherReply(ended.bytes, target, this.#range)
+        : { kind: "unreadable", mayRecur: ended.kind === "garbled" || ended.incompatible };
     if (verdict.kind !== "redirect" && verdict.kind !== "unreadable") return verdict;
     // The next request would not know of the cut.
     if (this.#wasCut) return { kind: "done" };
     if (verdict.kind === "redirect") {
       this.#follow(followRedirect(hop, verdict.location, ++this.#redirects));
     } else {
-      if (verdict.isFile) this.#context.detours.add(target.origin, this.#range);
+      if (verdict.mayRecur) detours.add(target.origin, this.#range);
       this.#handOver(hop, ended.kind === "other-reply");
     }
     return undefined;

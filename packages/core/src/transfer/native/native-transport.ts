@@ -1,4 +1,5 @@
 import type { Settings } from "../../model/index.ts";
+import { descriptorShare } from "../../runtime/index.ts";
 import { MAX_UNUSED_MS } from "../http/connection-limits.ts";
 import { Detours } from "../http/detours.ts";
 import { spoilsConnections } from "../http/outcomes.ts";
@@ -11,6 +12,8 @@ import { RoutePlanner } from "./route.ts";
 
 /** One connection can keep a thread busy on a fast link, so a thread is added for every few of them. */
 const SLOTS_PER_THREAD = 2;
+/** An event loop needs this many of its own. */
+const DESCRIPTORS_PER_THREAD = 3;
 
 /** The transport whose byte loop is the addon's. It leaves to the portable one what the addon cannot do. */
 export class NativeTransport implements RangeTransport {
@@ -18,8 +21,10 @@ export class NativeTransport implements RangeTransport {
   /** It has the same slots, and starts no thread until it is given a range. */
   readonly #portable: PortableTransport;
   readonly #settings: Pick<Settings, "connections" | "limitRate">;
+  readonly #maxThreads: number;
   readonly #slots = new SlotThreads();
   readonly #detours = new Detours();
+  readonly #answered = new Set<string>();
   /** The slots that are to be dialled ahead once their address is known, unless a range or a disconnect comes first. */
   readonly #dialling = new Set<number>();
   /** Each closes a connection that was dialled ahead, if that has had no request. */
@@ -29,13 +34,14 @@ export class NativeTransport implements RangeTransport {
     this.#loop = loop;
     this.#portable = new PortableTransport(settings);
     this.#settings = settings;
+    this.#maxThreads = Math.min(loop.cores, Math.floor(descriptorShare() / DESCRIPTORS_PER_THREAD));
   }
 
   /** The addon's threads take no time to start. */
   start(): void {}
 
   threadsFor(poolSize: number): number {
-    return Math.min(this.#loop.cores, Math.ceil(poolSize / SLOTS_PER_THREAD));
+    return Math.min(this.#maxThreads, Math.ceil(poolSize / SLOTS_PER_THREAD));
   }
 
   addSlot(poolSize: number): number {
@@ -83,6 +89,7 @@ export class NativeTransport implements RangeTransport {
       loop: this.#loop,
       thread: this.threadOf(slot),
       detours: this.#detours,
+      answered: this.#answered,
       fetchPortably: (...args) => {
         if (connections !== undefined) this.#loop.running?.disconnect(this.threadOf(slot), slot, false);
         return this.#portable.fetch(...args);

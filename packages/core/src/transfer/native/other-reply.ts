@@ -9,8 +9,8 @@ import type { RangeOutcome, RangeRequest } from "../range-transport.ts";
 export type Verdict =
   | RangeOutcome
   | { kind: "redirect"; location: string }
-  /** Only the portable transport can read this reply. `isFile` says that the server may send all its files that way. */
-  | { kind: "unreadable"; isFile: boolean };
+  /** Only the portable transport can read this reply. `mayRecur` says that the same may hold for all files there. */
+  | { kind: "unreadable"; mayRecur: boolean };
 
 /**
  * Judges a reply that the addon did not write to the file, from its first bytes. It uses the portable transport's
@@ -24,15 +24,15 @@ export function judgeOtherReply(bytes: Buffer, target: HttpTarget, range: RangeR
   });
   parser.feed(bytes);
   const { head, body } = reply;
-  if (!head) return { kind: "unreadable", isFile: false };
+  if (!head) return { kind: "unreadable", mayRecur: false };
   const { status, headers } = head;
   const outcome = outcomeOfStatus(target.host, head);
   if (outcome) return outcome;
   if (isRedirect(status) && headers.location) return { kind: "redirect", location: headers.location };
   if (status === 200 || status === 206) {
     const verdict = validateReply(head, range);
-    return verdict.kind === "body" ? { kind: "unreadable", isFile: true } : verdict;
+    return verdict.kind === "body" ? { kind: "unreadable", mayRecur: true } : verdict;
   }
-  if (parser.state !== "ended" && body.length < MAX_REFUSAL_BYTES) return { kind: "unreadable", isFile: false };
+  if (parser.state !== "ended" && body.length < MAX_REFUSAL_BYTES) return { kind: "unreadable", mayRecur: false };
   return { kind: "refused", refusal: { status, headers, body: body.toString() } };
 }
