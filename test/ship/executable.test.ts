@@ -1,6 +1,7 @@
 import { chmodSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { hasCargo } from "../../scripts/build/cargo.mjs";
 import { cacheSetup, SMALL_FILES, tiersOf, warningsOf } from "../support/cache.ts";
 import { type Options, startProcess } from "../support/cli.ts";
 import { attachDaemon } from "../support/daemon.ts";
@@ -74,7 +75,13 @@ describe("the executable, with no Node on PATH", () => {
   });
 });
 
-describe.skipIf(noMounts || !origins.S3)("the executable's addons", () => {
+/** The addon that computes CRC32C with each transport. */
+const ADDONS = [
+  { name: "crc32", transport: "portable" },
+  ...(hasCargo() ? [{ name: "native", transport: "auto" }] : []),
+];
+
+describe.skipIf(noMounts || !origins.S3).for(ADDONS)("the executable's $name addon", ({ name, transport }) => {
   /** Pulls with CRC32C, and gives the paths that the C library says it loaded that addon from. */
   async function pull(TMPDIR: string, mounts = ""): Promise<string[]> {
     const { source, env } = await origins.S3();
@@ -86,14 +93,17 @@ describe.skipIf(noMounts || !origins.S3)("the executable's addons", () => {
       LD_DEBUG=libs exec "$@"`;
     const under = [...UNSHARE, "sh", "-ec", script, "sh", to, TMPDIR, bin()];
     const args = ["pull", source, "--to", to, "--json"];
-    const { code, stdout, stderr, events } = await start(args, { env: { ...env, TMPDIR }, under }).result;
+    const { code, stdout, stderr, events } = await start(args, {
+      env: { ...env, TMPDIR, WEIGHTLIFT_TRANSPORT: transport },
+      under,
+    }).result;
     expect(code, stdout + stderr).toBe(0);
     expect(events).toContainEqual(expect.objectContaining({ event: "file", check: "crc32c" }));
     expect(digestsIn(to)).toEqual(digestsOf(FILES));
-    return [...new Set(stderr.match(/(?<=calling init: )\/\S*\/crc32\.[\w-]+\.node/g))];
+    return [...new Set(stderr.match(new RegExp(String.raw`(?<=calling init: )/\S*/${name}\.[\w-]+\.node`, "g")))];
   }
 
-  test("CRC32C is unpacked once into a private folder, and again if that copy is damaged", async () => {
+  test("it is unpacked once into a private folder, and again if that copy is damaged", async () => {
     const temporary = scratch();
     const [addon, ...others] = await pull(temporary);
     const folder = join(addon, "..");
@@ -118,14 +128,14 @@ describe.skipIf(noMounts || !origins.S3)("the executable's addons", () => {
     const loaded = await pull(scratch(), 'mount -t tmpfs -o ro none "$TMPDIR"; mount -t tmpfs none /dev/shm');
     expect(loaded).toEqual([expect.stringMatching(/^\/dev\/shm\//)]);
   });
+});
 
-  test("as PID 1 it reaps orphans", async () => {
-    const hub = await testHub();
-    const script = `pid=$(/bin/sleep 0.1 >/dev/null & echo $!)
+test.skipIf(noMounts)("as PID 1 the executable reaps orphans", async () => {
+  const hub = await testHub();
+  const script = `pid=$(/bin/sleep 0.1 >/dev/null & echo $!)
       while test -e /proc/$pid; do /bin/sleep 0.05; done; echo parent $PPID`;
-    const args = ["run", hub.addRepo("org/name", { a: "1" }).source, "--quiet", "--", "/bin/sh", "-c", script];
-    const under = [...UNSHARE, "-pf", "--mount-proc", "--kill-child"];
-    const result = await start(args, { env: { ...hub.env, TMPDIR: scratch() }, under }).result;
-    expect(result).toMatchObject({ code: 0, stdout: "parent 1\n", stderr: "" });
-  });
+  const args = ["run", hub.addRepo("org/name", { a: "1" }).source, "--quiet", "--", "/bin/sh", "-c", script];
+  const under = [...UNSHARE, "-pf", "--mount-proc", "--kill-child"];
+  const result = await start(args, { env: { ...hub.env, TMPDIR: scratch() }, under }).result;
+  expect(result).toMatchObject({ code: 0, stdout: "parent 1\n", stderr: "" });
 });
