@@ -13,8 +13,8 @@ export {
   tunnelRefusal,
 } from "./faults.ts";
 export { bareEtag, flattenHeaders, MAX_HEADER_BYTES } from "./headers.ts";
-export { closeIdleCallConnections, originsOfQueuedCalls } from "./keep-alive.ts";
-export { proxyCredentials, proxyFor, withDragonflyHeaders } from "./proxy.ts";
+export { closeIdleCallConnections, MAX_IDLE_MS, originsOfQueuedCalls } from "./keep-alive.ts";
+export { proxyCredentials, proxyFor, tunnelRequest, withDragonflyHeaders } from "./proxy.ts";
 export { allowedSilenceMs, announceRetry, retry, retryLimitError } from "./retry.ts";
 export { secureContext, trustedCertificates } from "./trust.ts";
 export {

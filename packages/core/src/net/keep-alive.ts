@@ -7,8 +7,9 @@ import { secureContext } from "./trust.ts";
 import { TunnelAgent } from "./tunnel-agent.ts";
 import type { HttpTarget } from "./url.ts";
 
-/** An idle connection is closed after this long, before most servers would close it under a request. */
-const KEEP_ALIVE = { keepAlive: true, timeout: 4000 };
+/** Any idle connection is closed after this long, before most servers and firewalls would drop it under a request. */
+export const MAX_IDLE_MS = 4000;
+const KEEP_ALIVE = { keepAlive: true, timeout: MAX_IDLE_MS };
 /** A call counts as queued once the server has sent nothing on its new connection for this long. */
 const QUEUED_AFTER_MS = 1000;
 /** Each connection that is closed lets one call in, whose connection then idles in its turn. */

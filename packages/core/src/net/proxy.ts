@@ -28,6 +28,15 @@ export function proxyCredentials(proxy: string): Record<string, string> {
   return { "proxy-authorization": `Basic ${pair.toString("base64")}` };
 }
 
+/** Returns the target and the headers of the `CONNECT` request that asks a proxy for a tunnel to a server. */
+export function tunnelRequest(
+  proxy: string,
+  { hostname, port }: Pick<HttpTarget, "hostname" | "port">,
+): { path: string; headers: Record<string, string> } {
+  const path = `${hostname.includes(":") ? `[${hostname}]` : hostname}:${port}`;
+  return { path, headers: { host: path, ...proxyCredentials(proxy) } };
+}
+
 /** An entry is `*`, a domain with its subdomains, an address or a CIDR block. A name or address may have a port. */
 function exempts(entry: string, { hostname, port }: HttpTarget): boolean {
   if (entry === "*") return true;

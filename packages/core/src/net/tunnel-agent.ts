@@ -4,7 +4,7 @@ import type { Duplex } from "node:stream";
 import { connect } from "node:tls";
 import { tunnelRefusal } from "./faults.ts";
 import { MAX_HEADER_BYTES } from "./headers.ts";
-import { proxyCredentials } from "./proxy.ts";
+import { tunnelRequest } from "./proxy.ts";
 import { splitUrl } from "./url.ts";
 
 /** Node does not pass a request's `signal` on to its agent, so a call that may need a tunnel adds it under this name. */
@@ -30,8 +30,7 @@ export class TunnelAgent extends Agent {
   ): undefined {
     const { hostname, port } = splitUrl(this.#proxy);
     const host = options.host ?? "";
-    const path = `${host.includes(":") ? `[${host}]` : host}:${options.port}`;
-    const headers = { host: path, ...proxyCredentials(this.#proxy) };
+    const { path, headers } = tunnelRequest(this.#proxy, { hostname: host, port: Number(options.port) });
     const { tunnelSignal: signal, servername, secureContext } = options as typeof options & AgentOptions;
     const fail = done as (error: Error) => void;
     request({ method: "CONNECT", hostname, port, path, headers, signal, agent: false, maxHeaderSize: MAX_HEADER_BYTES })

@@ -1,5 +1,6 @@
 // Some servers serve a few connections at a time, and leave the rest waiting without a word. Such a connection cannot
 // be told from a slow one, so all that is done here costs a slow server little, and lapses by itself.
+import { MAX_IDLE_MS } from "../net/index.ts";
 import type { ConnectionSlots } from "./connection-slots.ts";
 import type { Download } from "./download.ts";
 import type { RangeOutcome } from "./range-transport.ts";
@@ -16,9 +17,8 @@ const MAX_TICK_MS = 250;
 /** How long a server's limit lasts. It doubles each time that the server turns out to have one. */
 const FIRST_LIMIT_MS = 2000;
 const MAX_LIMIT_MS = 32_000;
-/** An idle connection is closed after the first of these if something may be waiting for it, and else the second. */
+/** An idle connection is closed after this long if something may be waiting for it. */
 const WANTED_IDLE_MS = 500;
-const MAX_IDLE_MS = 4000;
 
 /** What is known of one origin. */
 class Server {

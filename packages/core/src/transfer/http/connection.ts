@@ -1,7 +1,6 @@
 import type { Socket } from "node:net";
 import type { HttpTarget } from "../../net/index.ts";
-import { TransientError } from "../../net/index.ts";
-import { MAX_UNUSED_MS } from "./connection-limits.ts";
+import { MAX_IDLE_MS, TransientError } from "../../net/index.ts";
 import { dialSocket } from "./dial.ts";
 import type { HttpExchange, ReplyReceiver } from "./exchange.ts";
 import { formatRequest } from "./range-request.ts";
@@ -48,7 +47,7 @@ export class DirectConnection {
   /** Closes a connection that was dialled ahead, unless it gets a request soon. */
   closeIfUnused(): void {
     this.#hasIdled = true;
-    this.#unusedTimer = setTimeout(() => this.close(), MAX_UNUSED_MS);
+    this.#unusedTimer = setTimeout(() => this.close(), MAX_IDLE_MS);
   }
 
   get(target: HttpTarget, headers: Record<string, string>, receiver: ReplyReceiver): HttpExchange {

@@ -1,6 +1,6 @@
 import type { Settings } from "../../model/index.ts";
+import { MAX_IDLE_MS } from "../../net/index.ts";
 import { descriptorShare } from "../../runtime/index.ts";
-import { MAX_UNUSED_MS } from "../http/connection-limits.ts";
 import { Detours } from "../http/detours.ts";
 import { spoilsConnections } from "../http/outcomes.ts";
 import { PortableTransport } from "../http/portable-transport.ts";
@@ -110,7 +110,7 @@ export class NativeTransport implements RangeTransport {
     const planner = new RoutePlanner(origin);
     if (!planner.target.secure || planner.proxy) return;
     const thread = this.threadOf(slot);
-    const timer = setTimeout(() => this.#loop.running?.disconnect(thread, slot, true), MAX_UNUSED_MS);
+    const timer = setTimeout(() => this.#loop.running?.disconnect(thread, slot, true), MAX_IDLE_MS);
     this.#timers.push(timer);
     this.#dialling.add(slot);
     const route = await planner.route();

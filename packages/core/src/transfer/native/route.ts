@@ -1,6 +1,6 @@
 // Tells the addon how to reach a server, and what to send it: directly, through a proxy's tunnel, or to the proxy.
 import type { HttpTarget } from "../../net/index.ts";
-import { proxyCredentials, proxyFor, splitUrl, withDragonflyHeaders } from "../../net/index.ts";
+import { proxyCredentials, proxyFor, splitUrl, tunnelRequest, withDragonflyHeaders } from "../../net/index.ts";
 import { spreadAddresses } from "../http/addresses.ts";
 import { formatRequest } from "../http/range-request.ts";
 import type { Route } from "./addon.ts";
@@ -10,14 +10,19 @@ export class RoutePlanner {
   readonly url: string;
   readonly target: HttpTarget;
   readonly proxy: HttpTarget | undefined;
-  readonly #credentials: Record<string, string>;
+  readonly #credentials: Record<string, string> = {};
+  /** The request for a tunnel, where one is needed. */
+  readonly #tunnel: string | undefined;
 
   constructor(url: string) {
     this.url = url;
     this.target = splitUrl(url);
     const proxy = proxyFor(this.target);
-    this.proxy = proxy === undefined ? undefined : splitUrl(proxy);
-    this.#credentials = proxy === undefined ? {} : proxyCredentials(proxy);
+    if (proxy === undefined) return;
+    this.proxy = splitUrl(proxy);
+    this.#credentials = proxyCredentials(proxy);
+    const { path, headers } = tunnelRequest(proxy, this.target);
+    if (this.target.secure) this.#tunnel = formatRequest("CONNECT", path, headers);
   }
 
   /** Returns the route, or its promise where a name has to be looked up first. */
@@ -37,13 +42,10 @@ export class RoutePlanner {
   }
 
   #routeTo(found: { address: string }[]): Route {
-    const { secure, origin, host, hostname, port } = this.target;
+    const { secure, origin, hostname, port } = this.target;
     const route: Route = { origin, addresses: found.map(({ address }) => address), port: this.proxy?.port ?? port };
     if (secure) route.tlsName = hostname;
-    if (secure && this.proxy) {
-      const authority = `${host.replace(/:\d+$/, "")}:${port}`;
-      route.tunnel = formatRequest("CONNECT", authority, { host: authority, ...this.#credentials });
-    }
+    if (this.#tunnel) route.tunnel = this.#tunnel;
     return route;
   }
 }
